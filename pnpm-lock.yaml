@@ -57,15 +57,24 @@ importers:
 
   packages/cluster:
     dependencies:
-      '@covey/policy':
-        specifier: workspace:*
-        version: link:../policy
       '@covey/proto':
         specifier: workspace:*
         version: link:../../proto
       '@covey/runtime':
         specifier: workspace:*
         version: link:../runtime
+
+  packages/library:
+    dependencies:
+      '@covey/proto':
+        specifier: workspace:*
+        version: link:../../proto
+      '@covey/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@grpc/grpc-js':
+        specifier: ^1.14.7
+        version: 1.14.7
 
   packages/media:
     devDependencies:
@@ -97,9 +106,6 @@ importers:
       yaml:
         specifier: ^2.9.1
         version: 2.9.1
-      zod:
-        specifier: ^4.6.7
-        version: 4.6.7
 
   proto:
     dependencies:
@@ -124,21 +130,18 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
-      '@grpc/grpc-js':
-        specifier: ^1.14.7
-        version: 1.14.7
       ioredis:
         specifier: ^6.2.0
         version: 6.2.0
-      prom-client:
-        specifier: ^15.1.3
-        version: 15.1.3
 
   services/member-proxy:
     dependencies:
       '@covey/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
+      '@covey/library':
+        specifier: workspace:*
+        version: link:../../packages/library
       '@covey/media':
         specifier: workspace:*
         version: link:../../packages/media
@@ -154,21 +157,18 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
-      '@grpc/grpc-js':
-        specifier: ^1.14.7
-        version: 1.14.7
-      koffi:
-        specifier: ^3.3.4
-        version: 3.3.4
       lru-cache:
         specifier: ^11.6.2
         version: 11.6.2
-      prom-client:
-        specifier: ^15.1.3
-        version: 15.1.3
 
   services/origin:
     dependencies:
+      '@covey/cluster':
+        specifier: workspace:*
+        version: link:../../packages/cluster
+      '@covey/library':
+        specifier: workspace:*
+        version: link:../../packages/library
       '@covey/media':
         specifier: workspace:*
         version: link:../../packages/media
@@ -178,15 +178,12 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
-      '@grpc/grpc-js':
-        specifier: ^1.14.7
-        version: 1.14.7
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
       mime:
         specifier: ^4.1.2
         version: 4.1.2
-      prom-client:
-        specifier: ^15.1.3
-        version: 15.1.3
 
   test:
     dependencies:
@@ -1408,9 +1405,6 @@ packages:
     resolution: {integrity: sha512-GZtjxm/J/4TSxuL3FNYjCmLktBTnIw/rVmKSIyKeYAZpmJB2ig9VauCC5xsa82GNKVKDAqpOn3KVzNt0zmrU0g==}
     engines: {node: '>=12'}
 
-  zod@4.6.7:
-    resolution: {integrity: sha512-g8W2D2kU6a8untc053fX1uVBKzM7yqAxW/3zwk83+6RyF2+SKOuV+c0wBDhUwzV1PaGapmZH+rmcUzPf+3CGwg==}
-
 snapshots:
 
   '@biomejs/biome@2.6.11':
@@ -1976,6 +1970,7 @@ snapshots:
       '@koromix/koffi-win32-arm64': 3.3.4
       '@koromix/koffi-win32-ia32': 3.3.4
       '@koromix/koffi-win32-x64': 3.3.4
+    optional: true
 
   lightningcss-android-arm64@1.33.0:
     optional: true
@@ -2302,5 +2297,3 @@ snapshots:
       string-width: 4.2.3
       y18n: 5.0.8
       yargs-parser: 21.1.1
-
-  zod@4.6.7: {}

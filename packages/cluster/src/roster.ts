@@ -1,0 +1,108 @@
+import type { Heartbeat, Holding, ListHoldingsResponse, MemberInfo } from "@covey/proto";
+import { MEMBER_TIMEOUT_MS } from "./topics.ts";
+
+const MAX_MEMBERS = 1024;
+/** Until then a member that comes back needs to send only its changes. */
+const FORGET_AFTER_MS = 10 * 60_000;
+/** Heartbeats kept while a member's full list is on its way; past this the list is simply fetched again. */
+const MAX_EARLY_HEARTBEATS = 64;
+
+/** A member as its heartbeats describe it. */
+export interface Peer {
+  readonly info: MemberInfo;
+  readonly heardAtMs: number;
+  readonly viewers: number;
+  readonly usedBytes: number;
+  readonly planEpoch: number;
+  readonly planNumber: number;
+  /** By path. */
+  readonly holdings: ReadonlyMap<string, Holding>;
+  /** False while some of its changes are missing from `holdings`. */
+  readonly holdingsCurrent: boolean;
+}
+
+class TrackedPeer implements Peer {
+  heardAtMs = 0;
+  viewers = 0;
+  usedBytes = 0;
+  planEpoch = 0;
+  planNumber = 0;
+  holdings = new Map<string, Holding>();
+  #revision = 0;
+  #announcedRevision = 0;
+  readonly #early = new Map<number, Holding[]>();
+
+  constructor(readonly info: MemberInfo) {}
+
+  get holdingsCurrent(): boolean {
+    return this.#revision >= this.#announcedRevision;
+  }
+
+  hear(heartbeat: Heartbeat, nowMs: number): void {
+    const { viewers, usedBytes, planEpoch, planNumber, holdingsRevision, changes } = heartbeat;
+    Object.assign(this, { viewers, usedBytes, planEpoch, planNumber, heardAtMs: nowMs });
+    this.#announcedRevision = Math.max(this.#announcedRevision, holdingsRevision);
+    if (changes.length === 0 || holdingsRevision <= this.#revision) return;
+    if (this.#early.size >= MAX_EARLY_HEARTBEATS) this.#early.clear();
+    this.#early.set(holdingsRevision, changes);
+    this.#catchUp();
+  }
+
+  replaceHoldings({ revision, holdings }: ListHoldingsResponse): void {
+    if (revision < this.#revision) return;
+    this.holdings = new Map(holdings.map((holding) => [holding.path, holding]));
+    this.#revision = revision;
+    this.#catchUp();
+  }
+
+  #catchUp(): void {
+    while (this.#early.has(this.#revision + 1)) {
+      for (const holding of this.#early.get(++this.#revision) ?? []) {
+        if (holding.ranges.length > 0) this.holdings.set(holding.path, holding);
+        else this.holdings.delete(holding.path);
+      }
+    }
+    for (const revision of this.#early.keys()) if (revision <= this.#revision) this.#early.delete(revision);
+  }
+}
+
+/** Who is in the cluster and what each holds. It is told the time and does no I/O. */
+export class Roster {
+  readonly #peers = new Map<string, TrackedPeer>();
+  /** When any heartbeat last came. It stands still while the bus is down. */
+  lastHeardMs = 0;
+
+  /** Takes a heartbeat in, and returns its sender unless that is leaving. */
+  hear(heartbeat: Heartbeat, nowMs: number): Peer | undefined {
+    const { member } = heartbeat;
+    if (!member) return undefined;
+    this.lastHeardMs = nowMs;
+    let peer = this.#peers.get(member.id);
+    const isKnown = peer?.info.incarnation === member.incarnation;
+    if (heartbeat.leaving) {
+      if (isKnown) this.#peers.delete(member.id);
+      return undefined;
+    }
+    if (!peer || !isKnown) {
+      this.#forgetLongGone(nowMs);
+      if (!peer && this.#peers.size >= MAX_MEMBERS) throw new Error(`a cluster has at most ${MAX_MEMBERS} members`);
+      peer = new TrackedPeer(member);
+      this.#peers.set(member.id, peer);
+    }
+    peer.hear(heartbeat, nowMs);
+    return peer;
+  }
+
+  replaceHoldings(memberId: string, list: ListHoldingsResponse): void {
+    const peer = this.#peers.get(memberId);
+    if (peer?.info.incarnation === list.incarnation) peer.replaceHoldings(list);
+  }
+
+  alive(nowMs: number): Peer[] {
+    return [...this.#peers.values()].filter((peer) => nowMs - peer.heardAtMs < MEMBER_TIMEOUT_MS);
+  }
+
+  #forgetLongGone(nowMs: number): void {
+    for (const [id, peer] of this.#peers) if (nowMs - peer.heardAtMs > FORGET_AFTER_MS) this.#peers.delete(id);
+  }
+}

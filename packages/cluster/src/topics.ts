@@ -1,0 +1,12 @@
+import { CacheUpdate, Heartbeat, OriginBeat, UsageReceipt, UsageReport } from "@covey/proto";
+import type { Topic } from "@covey/runtime";
+
+export const HEARTBEATS: Topic<Heartbeat> = { name: "heartbeat", codec: Heartbeat };
+export const ORIGIN_BEATS: Topic<OriginBeat> = { name: "origin", codec: OriginBeat };
+export const USAGE_REPORTS: Topic<UsageReport> = { name: "usage", codec: UsageReport };
+export const USAGE_RECEIPTS: Topic<UsageReceipt> = { name: "receipt", codec: UsageReceipt };
+export const CACHE_UPDATES: Topic<CacheUpdate> = { name: "update", codec: CacheUpdate };
+
+export const HEARTBEAT_MS = 1000;
+/** A member is taken for dead when three heartbeats in a row are missing. */
+export const MEMBER_TIMEOUT_MS = 3.5 * HEARTBEAT_MS;

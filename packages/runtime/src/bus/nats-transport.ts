@@ -1,0 +1,110 @@
+import { type ConnectionOptions, connect, Events, type NatsConnection, type Subscription } from "nats";
+import { messageOf } from "../errors.ts";
+import { Lifetime, pause } from "../lifetime.ts";
+import type { Log } from "../log.ts";
+import type { Transport } from "./bus.ts";
+
+const RETRY_MS = 500;
+const FLUSH_MS = 500;
+
+interface Listener {
+  subject: string;
+  receive(bytes: Uint8Array): void;
+  subscription?: Subscription;
+}
+
+/** Connects in the background and for ever, so a service starts and serves while NATS is away. */
+export class NatsTransport implements Transport {
+  connected = false;
+  #connection: NatsConnection | undefined;
+  readonly #listeners = new Set<Listener>();
+  readonly #life: Lifetime;
+
+  constructor(
+    urls: readonly URL[],
+    private readonly log: Log,
+  ) {
+    this.#life = new Lifetime(log);
+    this.#life.repeat("connecting to NATS", RETRY_MS, (signal) => this.#stayConnected(urls, signal));
+    this.#life.defer(() => this.#hangUp());
+  }
+
+  publish(subject: string, bytes: Uint8Array): void {
+    // Nothing is buffered for later: an old heartbeat is worse than none.
+    if (this.connected && !this.#connection?.isClosed()) this.#connection?.publish(subject, bytes);
+  }
+
+  subscribe(subject: string, receive: (bytes: Uint8Array) => void): () => void {
+    const listener: Listener = { subject, receive };
+    this.#listeners.add(listener);
+    this.#attach(listener);
+    return () => {
+      this.#listeners.delete(listener);
+      listener.subscription?.unsubscribe();
+    };
+  }
+
+  close(): Promise<void> {
+    return this.#life.close();
+  }
+
+  async #stayConnected(urls: readonly URL[], signal: AbortSignal): Promise<void> {
+    const connection = await connect(optionsFor(urls)).catch((error) => {
+      throw new Error(`${urls.map((url) => url.host).join(", ")}: ${messageOf(error)}`);
+    });
+    if (this.#life.signal.aborted || signal.aborted) return connection.close();
+    this.#connection = connection;
+    for (const listener of this.#listeners) this.#attach(listener);
+    this.#setConnected(true);
+    void this.#followStatus(connection);
+    const failure = await connection.closed();
+    this.connected = false;
+    this.#connection = undefined;
+    if (failure) throw failure;
+  }
+
+  async #followStatus(connection: NatsConnection): Promise<void> {
+    for await (const { type } of connection.status()) {
+      if (type === Events.Disconnect || type === Events.Reconnect) this.#setConnected(type === Events.Reconnect);
+    }
+  }
+
+  #setConnected(connected: boolean): void {
+    this.connected = connected;
+    if (connected) this.log.info("connected to NATS");
+    else this.log.warn("lost NATS; will reconnect");
+  }
+
+  #attach(listener: Listener): void {
+    listener.subscription = this.#connection?.subscribe(listener.subject, {
+      callback: (error, message) => {
+        if (error) this.log.warn({ subject: listener.subject, cause: error.message }, "NATS refused a subscription");
+        else listener.receive(message.data);
+      },
+    });
+  }
+
+  async #hangUp(): Promise<void> {
+    const connection = this.#connection;
+    if (!connection) return;
+    // A leaving member's last heartbeat is still in the send buffer.
+    const flushed = new AbortController();
+    if (this.connected) await Promise.race([connection.flush().catch(() => {}), pause(FLUSH_MS, flushed.signal)]);
+    flushed.abort();
+    await connection.close();
+  }
+}
+
+function optionsFor(urls: readonly URL[]): ConnectionOptions {
+  // The client ignores credentials in a URL.
+  const [user, pass] = [urls[0].username, urls[0].password].map(decodeURIComponent);
+  return {
+    servers: urls.map((url) => url.host),
+    ...(pass ? { user, pass } : user ? { token: user } : {}),
+    ...(urls[0].protocol === "tls:" ? { tls: {} } : {}),
+    timeout: 2000,
+    maxReconnectAttempts: -1,
+    reconnectTimeWait: RETRY_MS,
+    pingInterval: 3000,
+  };
+}

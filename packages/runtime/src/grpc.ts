@@ -1,0 +1,126 @@
+import { createServer } from "node:net";
+import {
+  type ChannelCredentials,
+  type Client,
+  type ClientOptions,
+  type ClientReadableStream,
+  credentials,
+  Server,
+  ServerCredentials,
+  type ServerWritableStream,
+  type StatusObject,
+  status,
+} from "@grpc/grpc-js";
+import { messageOf } from "./errors.ts";
+import { type Binding, listen } from "./listen.ts";
+import { Notifier } from "./notifier.ts";
+
+/** The default of 64 KiB starves a long link; this fills 300 Mbit/s at 100 ms. */
+const WINDOW_BYTES = 4 * 1024 * 1024;
+const STILL_ALIVE_MS = 1000;
+
+const OPTIONS = { "grpc-node.flow_control_window": WINDOW_BYTES, "grpc.enable_channelz": 0 };
+
+export async function serveGrpc(
+  binding: Binding,
+  addServices: (server: Server) => void,
+): Promise<{ port: number; close(): void }> {
+  const server = new Server({ ...OPTIONS, "grpc.keepalive_time_ms": 60_000 });
+  addServices(server);
+  // We own the socket so that a port in use is reported as for every other listener.
+  const injector = server.createConnectionInjector(ServerCredentials.createInsecure());
+  const listener = createServer({ noDelay: true }, (socket) => injector.injectConnection(socket));
+  const port = await listen(listener, binding);
+  return {
+    port,
+    close() {
+      listener.close();
+      server.forceShutdown();
+    },
+  };
+}
+
+export function connectGrpc<C extends Client>(
+  Stub: new (address: string, credentials: ChannelCredentials, options: ClientOptions) => C,
+  address: string,
+): C {
+  return new Stub(address, credentials.createInsecure(), {
+    ...OPTIONS,
+    // The default back-off grows to two minutes, long after a restarted service is back.
+    "grpc.initial_reconnect_backoff_ms": 100,
+    "grpc.max_reconnect_backoff_ms": 1000,
+    "grpc.dns_min_time_between_resolutions_ms": 1000,
+    "grpc.use_local_subchannel_pool": 1,
+    "grpc.enable_retries": 0,
+    "grpc.enable_http_proxy": 0,
+    "grpc.service_config_disable_resolution": 1,
+    "grpc.keepalive_time_ms": 30_000,
+  });
+}
+
+interface SendOptions<Response> {
+  /** Sent when the stream has been quiet for a second, so that the caller can tell slow from dead. */
+  stillAlive?: Response;
+  statusOf?: (error: unknown) => Partial<StatusObject>;
+}
+
+/** Answers a streaming call from an iterable, no faster than the caller reads. The signal aborts if it hangs up. */
+export async function sendStream<Response>(
+  call: ServerWritableStream<unknown, Response>,
+  produce: (signal: AbortSignal) => AsyncIterable<Response> | Iterable<Response>,
+  { stillAlive, statusOf = unavailable }: SendOptions<Response> = {},
+): Promise<void> {
+  const hangUp = new AbortController();
+  const drained = new Notifier();
+  call.on("cancelled", () => hangUp.abort()).on("drain", () => drained.notify());
+  const reminder = stillAlive && setInterval(() => call.writableLength === 0 && call.write(stillAlive), STILL_ALIVE_MS);
+  try {
+    for await (const message of produce(hangUp.signal)) {
+      if (!call.write(message)) await drained.next(hangUp.signal);
+      if (hangUp.signal.aborted) return;
+      reminder?.refresh();
+    }
+    call.end();
+  } catch (error) {
+    if (!hangUp.signal.aborted) call.emit("error", statusOf(error));
+  } finally {
+    clearInterval(reminder);
+  }
+}
+
+function unavailable(error: unknown): Partial<StatusObject> {
+  return { code: status.UNAVAILABLE, details: messageOf(error) };
+}
+
+/** Reads a streaming call, and gives up if the other end says nothing for `silenceMs` while we wait on it. */
+export async function* receiveStream<Response>(
+  call: ClientReadableStream<Response>,
+  { silenceMs, signal }: { silenceMs: number; signal?: AbortSignal },
+): AsyncGenerator<Response, void> {
+  let waiting = true;
+  let wentSilent = false;
+  const cancel = (): void => call.cancel();
+  const watchdog = setTimeout(() => {
+    if (!waiting) return;
+    wentSilent = true;
+    cancel();
+  }, silenceMs);
+  // Cancelling raises an error on the call, perhaps after we have stopped reading it.
+  call.on("error", () => {});
+  signal?.addEventListener("abort", cancel);
+  try {
+    signal?.throwIfAborted();
+    for await (const message of call) {
+      waiting = false;
+      yield message;
+      waiting = true;
+      watchdog.refresh();
+    }
+  } catch (error) {
+    throw wentSilent ? new Error(`no answer for ${silenceMs} ms`, { cause: error }) : error;
+  } finally {
+    clearTimeout(watchdog);
+    signal?.removeEventListener("abort", cancel);
+    cancel();
+  }
+}

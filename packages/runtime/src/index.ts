@@ -1,0 +1,25 @@
+export { serveAdmin } from "./admin.ts";
+export { Bus, type Topic } from "./bus/bus.ts";
+export { MemoryTransport } from "./bus/memory-transport.ts";
+export { NatsTransport } from "./bus/nats-transport.ts";
+export { codeOf, messageOf, StartError, UsageError } from "./errors.ts";
+export { replaceFile, UNFINISHED_SUFFIX } from "./files.ts";
+export { connectGrpc, receiveStream, sendStream, serveGrpc } from "./grpc.ts";
+export { Lifetime, pause } from "./lifetime.ts";
+export { type Binding, bindError, hostAndPort, listen, reachableHost } from "./listen.ts";
+export { createLog, type Log } from "./log.ts";
+export { Metrics, type Tally } from "./metrics.ts";
+export { Notifier } from "./notifier.ts";
+export { firstPage, pages } from "./pages.ts";
+export { bindingOf } from "./settings/binding.ts";
+export { resolveSettings } from "./settings/resolve.ts";
+export {
+  type CommandName,
+  definitionsFor,
+  flagName,
+  REQUIRED,
+  type Settings,
+  variableName,
+} from "./settings/schema.ts";
+export { formatBytes } from "./settings/units.ts";
+export { SingleFlight } from "./single-flight.ts";

@@ -1,0 +1,91 @@
+import { setMaxListeners } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { messageOf } from "./errors.ts";
+import type { Log } from "./log.ts";
+
+interface Closable {
+  close(): unknown;
+}
+
+/** The parts and background work of one service. Closing it stops them in the reverse of the order they began. */
+export class Lifetime {
+  readonly #parts: Closable[] = [];
+  readonly #abort = new AbortController();
+  #closed: Promise<void> | undefined;
+
+  constructor(private readonly log: Log) {
+    // Every call under way may listen for the end.
+    setMaxListeners(0, this.signal);
+  }
+
+  /** Builds something inside a new lifetime, and closes whatever had started if the building fails. */
+  static async start<T>(log: Log, build: (life: Lifetime) => Promise<T>): Promise<T & { close(): Promise<void> }> {
+    const life = new Lifetime(log);
+    try {
+      return { ...(await build(life)), close: () => life.close() };
+    } catch (error) {
+      await life.close();
+      throw error;
+    }
+  }
+
+  /** Aborts as soon as closing begins. */
+  get signal(): AbortSignal {
+    return this.#abort.signal;
+  }
+
+  own<T extends Closable>(part: T): T {
+    this.#parts.push(part);
+    return part;
+  }
+
+  defer(close: () => unknown): void {
+    this.#parts.push({ close });
+  }
+
+  /** Runs `work` now and again `pauseMs` after each run ends. A failure is logged once until it changes or clears. */
+  repeat(name: string, pauseMs: number, work: (signal: AbortSignal) => unknown): void {
+    const stop = new AbortController();
+    const { signal } = stop;
+    const loop = async (): Promise<void> => {
+      let lastFailure: string | undefined;
+      while (!signal.aborted) {
+        try {
+          await work(signal);
+          lastFailure = undefined;
+        } catch (error) {
+          const cause = messageOf(error);
+          if (cause !== lastFailure && !signal.aborted) this.log.warn({ cause }, `${name} failed; will try again`);
+          lastFailure = cause;
+        }
+        await pause(pauseMs, signal);
+      }
+    };
+    const done = loop();
+    this.defer(() => {
+      stop.abort();
+      return done;
+    });
+  }
+
+  close(): Promise<void> {
+    this.#closed ??= this.#closeParts();
+    return this.#closed;
+  }
+
+  async #closeParts(): Promise<void> {
+    this.#abort.abort();
+    for (const part of this.#parts.toReversed()) {
+      try {
+        await part.close();
+      } catch (error) {
+        this.log.warn({ cause: messageOf(error) }, "a part did not close cleanly");
+      }
+    }
+  }
+}
+
+/** Waits, but returns early and quietly when the signal aborts. */
+export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
+  await sleep(ms, undefined, { signal }).catch(() => {});
+}

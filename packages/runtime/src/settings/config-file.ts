@@ -1,0 +1,39 @@
+import { readFileSync } from "node:fs";
+import { parse } from "yaml";
+import { messageOf, UsageError } from "../errors.ts";
+import { decodeText } from "../text.ts";
+import { SCHEMA } from "./schema.ts";
+
+/** Keys match whether they are spelled cache-size, cache_size or cacheSize. */
+const fold = (key: string): string => key.replace(/[-_]/g, "").toLowerCase();
+const KEYS = new Map(Object.keys(SCHEMA).map((key) => [fold(key), key]));
+
+/** The text of each setting in a YAML file. One file may serve every command, so only unknown keys are mistakes. */
+export function readConfigFile(file: string): Map<string, string> {
+  const values = new Map<string, string>();
+  for (const [spelling, value] of Object.entries(parseMapping(file))) {
+    const key = KEYS.get(fold(spelling));
+    if (!key) throw new UsageError(`${file}: there is no setting "${spelling}"`);
+    if (values.has(key)) throw new UsageError(`${file}: ${spelling} is set twice`);
+    const items: unknown[] = [value].flat();
+    if (!items.every((item) => typeof item === "string")) {
+      throw new UsageError(`${file}: ${spelling} must be a plain value or a list of them`);
+    }
+    values.set(key, items.join(","));
+  }
+  return values;
+}
+
+function parseMapping(file: string): object {
+  let document: unknown;
+  try {
+    // The failsafe schema leaves every value as text, so it is read just as a flag's would be.
+    document = parse(decodeText(readFileSync(file)).replace(/\r\n?/g, "\n"), { schema: "failsafe" }) ?? {};
+  } catch (error) {
+    throw new UsageError(`--config ${file}: ${messageOf(error).split("\n")[0].replace(/:$/, "")}`);
+  }
+  if (typeof document !== "object" || document === null || Array.isArray(document)) {
+    throw new UsageError(`--config ${file}: expected lines of the form "setting: value"`);
+  }
+  return document;
+}

@@ -1,0 +1,100 @@
+import { isIP } from "node:net";
+import { parseBytes, parseMs } from "./units.ts";
+
+/** How a setting's text becomes its value. `parse` throws an Error that says what it expected. */
+export interface Kind<Value> {
+  /** What stands for the value in help; absent for a flag that takes none. */
+  placeholder?: string;
+  parse(text: string): Value;
+}
+
+function expect(holds: boolean, expected: string): asserts holds {
+  if (!holds) throw new Error(`expected ${expected}`);
+}
+
+function bounded(placeholder: string, parse: (text: string) => number, least: string, most: string): Kind<number> {
+  return {
+    placeholder,
+    parse(text) {
+      const value = parse(text);
+      expect(value >= parse(least) && value <= parse(most), `${least} to ${most}`);
+      return value;
+    },
+  };
+}
+
+function parseWhole(text: string): number {
+  expect(/^\d+$/.test(text), "a whole number");
+  return Number(text);
+}
+
+function matching(placeholder: string, pattern: RegExp, expected: string): Kind<string> {
+  return {
+    placeholder,
+    parse(text) {
+      expect(pattern.test(text), expected);
+      return text;
+    },
+  };
+}
+
+function parseBoolean(text: string): boolean {
+  const word = text.toLowerCase();
+  const isOn = ["on", "true", "yes", "1"].includes(word);
+  expect(isOn || ["off", "false", "no", "0"].includes(word), "on or off");
+  return isOn;
+}
+
+export const size = (least: string, most: string): Kind<number> => bounded("SIZE", parseBytes, least, most);
+export const time = (least: string, most: string): Kind<number> => bounded("TIME", parseMs, least, most);
+export const count = (least: number, most: number): Kind<number> => bounded("N", parseWhole, `${least}`, `${most}`);
+export const port: Kind<number> = bounded("PORT", parseWhole, "0", "65535");
+export const flag: Kind<boolean> = { parse: parseBoolean };
+export const onOff: Kind<boolean> = { placeholder: "on|off", parse: parseBoolean };
+export const path: Kind<string> = matching("PATH", /./, "a path");
+export const name: Kind<string> = matching("NAME", /^[\w][\w.-]{0,62}$/, "up to 63 letters, digits, dots, - and _");
+export const word: Kind<string> = matching("NAME", /^[\w-]{1,63}$/, "up to 63 letters, digits, - and _");
+export const address: Kind<string> = matching("HOST:PORT", /^([\w.-]+|\[[\da-f:.]+\]):\d{1,5}$/i, "HOST:PORT");
+
+export const host: Kind<string> = {
+  placeholder: "HOST",
+  parse(text) {
+    expect(isIP(text) !== 0 || /^[\w.-]+$/.test(text), "a host name or an IP address, without a port");
+    return text;
+  },
+};
+
+export function choice<const Value extends string>(values: readonly Value[]): Kind<Value> {
+  return {
+    placeholder: values.join("|"),
+    parse(text) {
+      const value = values.find((candidate) => candidate === text.toLowerCase());
+      expect(value !== undefined, `one of ${values.join(", ")}`);
+      return value;
+    },
+  };
+}
+
+/** A URL with one of the schemes; a bare HOST:PORT takes the first. */
+export function url(...schemes: string[]): Kind<URL> {
+  return {
+    placeholder: "URL",
+    parse(text) {
+      const whole = text.includes("://") ? text : `${schemes[0]}://${text}`;
+      const parsed = URL.canParse(whole) ? new URL(whole) : undefined;
+      const expected = `a URL that begins with ${schemes.map((scheme) => `${scheme}://`).join(" or ")}`;
+      expect(
+        parsed !== undefined && parsed.hostname !== "" && schemes.includes(parsed.protocol.slice(0, -1)),
+        expected,
+      );
+      return parsed;
+    },
+  };
+}
+
+export function list<Value>(kind: Kind<Value>): Kind<Value[]> {
+  return {
+    placeholder: `${kind.placeholder},...`,
+    parse: (text) => text.split(",").map((item) => kind.parse(item.trim())),
+  };
+}

@@ -1,0 +1,38 @@
+/** Each parser throws an Error whose message says what it expected; the caller names the setting. */
+type Units = Readonly<Record<string, number>>;
+
+const SIZE_UNITS: Units = {
+  b: 1,
+  kb: 1e3,
+  mb: 1e6,
+  gb: 1e9,
+  tb: 1e12,
+  kib: 2 ** 10,
+  mib: 2 ** 20,
+  gib: 2 ** 30,
+  tib: 2 ** 40,
+};
+const TIME_UNITS: Units = { ms: 1, s: 1e3, m: 60e3, min: 60e3, h: 3600e3, d: 86400e3 };
+
+export function parseBytes(text: string): number {
+  return parseQuantity(text, SIZE_UNITS, "a size with a unit, such as 512MiB or 10GiB");
+}
+
+export function parseMs(text: string): number {
+  return parseQuantity(text, TIME_UNITS, "a time with a unit, such as 500ms, 30s or 1h");
+}
+
+function parseQuantity(text: string, units: Units, expected: string): number {
+  const [, digits, unit = ""] = /^(\d+(?:\.\d+)?|\.\d+)\s*([a-z/]*)$/.exec(text.trim().toLowerCase()) ?? [];
+  if (digits === "0" && unit === "") return 0;
+  const value = Math.round(Number(digits) * (Object.hasOwn(units, unit) ? units[unit] : Number.NaN));
+  if (!Number.isSafeInteger(value)) throw new Error(`expected ${expected}`);
+  return value;
+}
+
+/** For people: three significant digits at most, in binary units. */
+export function formatBytes(bytes: number): string {
+  const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
+  const value = bytes / 1024 ** power;
+  return `${value >= 100 ? Math.round(value) : Number(value.toPrecision(3))}${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
+}
