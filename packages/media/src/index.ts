@@ -1,0 +1,10 @@
+export { buildIndex } from "./mp4/build-index.ts";
+export { decodeIndex, encodeIndex } from "./mp4/index-format.ts";
+export { MediaError } from "./mp4/media-error.ts";
+export type { ByteRange, ByteSource, MediaIndex, Samples, Track } from "./mp4/media-index.ts";
+export { indexMemoryBytes } from "./mp4/media-index.ts";
+export { playOrder } from "./mp4/play-order.ts";
+export { decodeSeconds, keySampleAt, presentationSeconds, sampleAt } from "./mp4/timeline.ts";
+export { rtpFormat } from "./rtp/formats.ts";
+export { type PacketRun, packetize } from "./rtp/packetize.ts";
+export { MAX_PACKET_BYTES, RTP_HEADER_BYTES, type RtpFormat } from "./rtp/payload.ts";

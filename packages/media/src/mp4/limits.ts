@@ -1,0 +1,19 @@
+import { MediaError } from "./media-error.ts";
+
+/**
+ * What one file may hold. Twelve hours at 60 frames a second with six audio tracks make 15 million samples.
+ * Nesting needs no number: the walk never recurses, and opens only known paths, at most nine boxes deep.
+ */
+export const LIMITS = {
+  samples: 16_000_000,
+  tracks: 256,
+  "top-level boxes": 2_000_000,
+  "boxes inside one box": 65_536,
+  "bytes of moov and moof": 384 * 2 ** 20,
+  "bytes of codec set-up in a track": 256 * 2 ** 10,
+  "changes of codec set-up in a track": 4096,
+} as const;
+
+export function checkLimit(what: keyof typeof LIMITS, amount: number): void {
+  if (amount > LIMITS[what]) throw new MediaError("too-large", `the file has more than ${LIMITS[what]} ${what}`);
+}

@@ -1,0 +1,79 @@
+import { Fields } from "./fields.ts";
+
+// Whole numbers take seven bits a byte, lowest first. Division stands in for shifts, which stop at 32 bits.
+
+export class VarintWriter {
+  #bytes = Buffer.allocUnsafe(4096);
+  #length = 0;
+
+  get written(): Buffer {
+    return this.#bytes.subarray(0, this.#length);
+  }
+
+  unsigned(value: number): void {
+    this.#makeRoom(8);
+    for (; value >= 128; value = Math.floor(value / 128)) this.#bytes[this.#length++] = 128 + (value % 128);
+    this.#bytes[this.#length++] = value;
+  }
+
+  signed(value: number): void {
+    this.unsigned(value < 0 ? -2 * value - 1 : 2 * value);
+  }
+
+  f64(value: number): void {
+    this.#makeRoom(8);
+    this.#length = this.#bytes.writeDoubleBE(value, this.#length);
+  }
+
+  blob(bytes: Uint8Array): void {
+    this.unsigned(bytes.length);
+    this.#makeRoom(bytes.length);
+    this.#bytes.set(bytes, this.#length);
+    this.#length += bytes.length;
+  }
+
+  text(text: string): void {
+    this.blob(Buffer.from(text));
+  }
+
+  list<T>(items: readonly T[], write: (item: T) => void): void {
+    this.unsigned(items.length);
+    for (const item of items) write(item);
+  }
+
+  #makeRoom(length: number): void {
+    const needed = this.#length + length;
+    if (needed > this.#bytes.length) this.#bytes = Buffer.concat([this.written], 2 * needed);
+  }
+}
+
+export class VarintReader extends Fields {
+  unsigned(): number {
+    let value = 0;
+    for (let scale = 1; ; scale *= 128) {
+      const byte = this.u8();
+      value += (byte & 127) * scale;
+      if (byte < 128) return value;
+    }
+  }
+
+  signed(): number {
+    const value = this.unsigned();
+    return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
+  }
+
+  /** A view of the input, not a copy. */
+  blob(): Buffer {
+    return this.bytes(this.unsigned());
+  }
+
+  text(): string {
+    return this.blob().toString();
+  }
+
+  list<T>(read: () => T): T[] {
+    const length = this.unsigned();
+    this.need(length);
+    return Array.from({ length }, read);
+  }
+}

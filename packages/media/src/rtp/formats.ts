@@ -1,0 +1,50 @@
+import { MediaError } from "../mp4/media-error.ts";
+import type { Track } from "../mp4/media-index.ts";
+import { decoderConfig, parseSampleEntry, type SampleEntry } from "../mp4/sample-entry.ts";
+import { aacFormat } from "./aac.ts";
+import { h264Format } from "./h264.ts";
+import type { Refusal, RtpFormat } from "./payload.ts";
+
+interface Codec {
+  name: string;
+  /** Sample entry formats; where an `esds` box names the codec, its object type follows in hex. */
+  tags: string[];
+  /** `entries` holds the sample entry of each of the track's entry runs. A MediaError becomes a refusal. */
+  format?: (track: Track, entries: SampleEntry[]) => RtpFormat;
+}
+
+const CODECS: Codec[] = [
+  { name: "H.264", tags: ["avc1", "avc3"], format: h264Format },
+  { name: "AAC", tags: ["mp4a.40", "mp4a.66", "mp4a.67", "mp4a.68"], format: aacFormat },
+  { name: "H.265", tags: ["hvc1", "hev1"] },
+  { name: "MPEG-4 Part 2", tags: ["mp4v.20"] },
+  { name: "AV1", tags: ["av01"] },
+  { name: "VP9", tags: ["vp09"] },
+  { name: "MP3", tags: ["mp4a.69", "mp4a.6b", ".mp3"] },
+  { name: "Opus", tags: ["Opus"] },
+  { name: "AC-3", tags: ["ac-3"] },
+  { name: "E-AC-3", tags: ["ec-3"] },
+];
+
+export function rtpFormat(track: Track): RtpFormat | Refusal {
+  let name = `the ${track.kind} track`;
+  try {
+    const entries = track.entryRuns.map(({ entry }) => parseSampleEntry(track.kind, track.sampleEntries[entry]));
+    const tags = entries.map(codecTag);
+    const codec = CODECS.find((candidate) => candidate.tags.includes(tags[0]));
+    name = codec ? `${codec.name} (${tags[0]})` : `the codec ${tags[0]}`;
+    if (!codec?.format) return { refusal: `${name} has no RTP mapping here` };
+    const other = tags.find((tag) => !codec.tags.includes(tag));
+    if (other) return { refusal: `the track changes from ${name} to ${other}` };
+    return codec.format(track, entries);
+  } catch (error) {
+    if (!(error instanceof MediaError)) throw error;
+    return { refusal: `${name} cannot be sent: ${error.message}` };
+  }
+}
+
+function codecTag(entry: SampleEntry): string {
+  const format = entry.format.replace(/[^ -~]/g, "?");
+  const objectType = decoderConfig(entry)?.objectType;
+  return objectType === undefined ? format : `${format}.${objectType.toString(16).padStart(2, "0")}`;
+}
