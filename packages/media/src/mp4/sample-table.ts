@@ -102,6 +102,7 @@ function runLengths(box: Box): Column<number> {
   };
 }
 
+/** QuickTime's partial sync samples (`stps`) do not count: not every decoder can start at one. */
 function keyFlags(stss: Box | undefined): Column<boolean> {
   if (!stss) return () => true;
   let { rows, fields } = table(stss, 4);

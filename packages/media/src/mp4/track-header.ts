@@ -11,6 +11,9 @@ const KINDS = new Map<string, Track["kind"]>([
   ["soun", "audio"],
 ]);
 const ENCRYPTED_FORMATS = new Set(["encv", "enca", "drmi", "drms", "aavd"]);
+/** QuickTime numbers its languages instead of spelling them. These are the first 34. */
+const QUICKTIME_LANGUAGES = `eng fra deu ita nld swe spa dan por nor heb jpn ara fin ell isl mlt
+  tur hrv zho urd hin tha kor lit pol hun est lav smi fao fas rus zho`.split(/\s+/);
 
 /** The video and audio tracks of a movie, without those that only illustrate its chapters. */
 export function readTrackHeaders(moov: Box): { trak: Box; header: TrackHeader }[] {
@@ -64,9 +67,7 @@ function readClock(mdhd: Box) {
   if (timescale === 0) throw new MediaError("malformed", "a track's timescale is 0");
   const packed = fields.skip(timeBytes).u16();
   const letters = String.fromCharCode(...[10, 5, 0].map((bit) => 0x60 + ((packed >> bit) & 0x1f)));
-  // QuickTime's numeric language codes do not spell letters; 0 is its English.
-  const fallback = packed === 0 ? "eng" : "und";
-  return { timescale, language: /^[a-z]{3}$/.test(letters) ? letters : fallback };
+  return { timescale, language: /^[a-z]{3}$/.test(letters) ? letters : (QUICKTIME_LANGUAGES[packed] ?? "und") };
 }
 
 function readSampleEntries(stsd: Box): Buffer[] {
