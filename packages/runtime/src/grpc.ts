@@ -17,7 +17,6 @@ import { Notifier } from "./notifier.ts";
 
 /** The default of 64 KiB starves a long link; this fills 300 Mbit/s at 100 ms. */
 const WINDOW_BYTES = 4 * 1024 * 1024;
-const STILL_ALIVE_MS = 1000;
 
 const OPTIONS = { "grpc-node.flow_control_window": WINDOW_BYTES, "grpc.enable_channelz": 0 };
 
@@ -59,8 +58,9 @@ export function connectGrpc<C extends Client>(
 }
 
 interface SendOptions<Response> {
-  /** Sent when the stream has been quiet for a second, so that the caller can tell slow from dead. */
+  /** Sent when the stream has been quiet for `quietMs`, so that the caller can tell slow from dead. */
   stillAlive?: Response;
+  quietMs?: number;
   statusOf?: (error: unknown) => Partial<StatusObject>;
 }
 
@@ -68,12 +68,12 @@ interface SendOptions<Response> {
 export async function sendStream<Response>(
   call: ServerWritableStream<unknown, Response>,
   produce: (signal: AbortSignal) => AsyncIterable<Response> | Iterable<Response>,
-  { stillAlive, statusOf = unavailable }: SendOptions<Response> = {},
+  { stillAlive, quietMs = 1000, statusOf = unavailable }: SendOptions<Response> = {},
 ): Promise<void> {
   const hangUp = new AbortController();
   const drained = new Notifier();
   call.on("cancelled", () => hangUp.abort()).on("drain", () => drained.notify());
-  const reminder = stillAlive && setInterval(() => call.writableLength === 0 && call.write(stillAlive), STILL_ALIVE_MS);
+  const reminder = stillAlive && setInterval(() => call.writableLength === 0 && call.write(stillAlive), quietMs);
   try {
     for await (const message of produce(hangUp.signal)) {
       if (!call.write(message)) await drained.next(hangUp.signal);
@@ -117,7 +117,8 @@ export async function* receiveStream<Response>(
       watchdog.refresh();
     }
   } catch (error) {
-    throw wentSilent ? new Error(`no answer for ${silenceMs} ms`, { cause: error }) : error;
+    if (!wentSilent) throw error;
+    throw Object.assign(new Error(`no answer for ${silenceMs} ms`), { code: status.DEADLINE_EXCEEDED });
   } finally {
     clearTimeout(watchdog);
     signal?.removeEventListener("abort", cancel);

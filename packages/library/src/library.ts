@@ -1,0 +1,18 @@
+import type {
+  ReadIndexRequest,
+  ReadRangeRequest,
+  ReadRangeResponse,
+  Title,
+  WatchCatalogueResponse,
+} from "@covey/proto";
+
+/** The upstream contract of library.proto, as its servers implement it and its clients offer it. */
+export interface Library {
+  watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse>;
+  getTitle(path: string): Promise<Title>;
+  readIndex(request: ReadIndexRequest): Promise<Buffer>;
+  readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse>;
+}
+
+/** Small enough that a viewer on a thin link gets its first bytes soon. */
+export const CHUNK_BYTES = 64 * 1024;

@@ -1,0 +1,38 @@
+import type { Title } from "@covey/proto";
+import { LibraryError } from "./errors.ts";
+
+const MAX_PATH_BYTES = 4096;
+
+/** Refuses any path that could name something outside the library, on any system. */
+export function checkPath(path: string): void {
+  if (Buffer.byteLength(path) > MAX_PATH_BYTES) throw new LibraryError("bad-request", "the path is too long");
+  if (path.includes("\0") || path.split(/[/\\]/).some((segment) => segment === "." || segment === "..")) {
+    throw new LibraryError("bad-request", `${JSON.stringify(path)} is not a path inside the library`);
+  }
+  if (path.split("/").includes("")) throw notFound(path);
+}
+
+export function notFound(path: string): LibraryError {
+  return new LibraryError("not-found", `there is no title ${JSON.stringify(path)}`);
+}
+
+/** The library path that a percent-encoded URL path names. */
+export function decodePath(encoded: string): string {
+  let path: string;
+  try {
+    path = decodeURIComponent(encoded);
+  } catch {
+    throw new LibraryError("bad-request", "the path is not percent-encoded UTF-8");
+  }
+  checkPath(path);
+  return path;
+}
+
+export function encodePath(path: string): string {
+  return path.split("/").map(encodeURIComponent).join("/");
+}
+
+/** Names one version of a title, so that bytes of two versions never meet. */
+export function titleKey({ path, version }: Pick<Title, "path" | "version">): string {
+  return `${version}\0${path}`;
+}

@@ -1,0 +1,52 @@
+import { LibraryError, titleKey } from "@covey/library";
+import { buildIndex, encodeIndex, MediaError } from "@covey/media";
+import { type Title, TitleKind } from "@covey/proto";
+import { type Log, SingleFlight } from "@covey/runtime";
+import { LRUCache } from "lru-cache";
+import type { Source } from "./source.ts";
+
+const KEPT_BYTES = 64 * 1024 * 1024;
+
+/** Builds each title's index once, and remembers why a title has none. */
+export class Indexer {
+  readonly #building = new SingleFlight<Buffer | LibraryError>();
+  readonly #built = new LRUCache<string, Buffer | LibraryError>({
+    maxSize: KEPT_BYTES,
+    sizeCalculation: (result) => 1024 + (result instanceof LibraryError ? 0 : result.length),
+  });
+
+  constructor(
+    private readonly source: Source,
+    private readonly log: Log,
+  ) {}
+
+  /** The encoded index. */
+  async get(title: Title): Promise<Buffer> {
+    if (title.kind !== TitleKind.MP4) throw new LibraryError("unplayable", `${title.path} is not an MP4 file`);
+    const key = titleKey(title);
+    const result = this.#built.get(key) ?? (await this.#building.run(key, () => this.#build(title)));
+    if (result instanceof LibraryError) throw result;
+    return result;
+  }
+
+  async #build(title: Title): Promise<Buffer | LibraryError> {
+    const read = async (offset: number, length: number): Promise<Buffer> => {
+      const chunks: Buffer[] = [];
+      for await (const chunk of this.source.read(title, offset, offset + length)) chunks.push(chunk);
+      return Buffer.concat(chunks);
+    };
+    let result: Buffer | LibraryError;
+    try {
+      result = await encodeIndex(await buildIndex({ size: title.sizeBytes, read }));
+    } catch (error) {
+      if (!(error instanceof MediaError)) throw error;
+      this.log.warn(
+        { path: title.path, reason: error.reason, cause: error.message },
+        "this file is served over HTTP only",
+      );
+      result = new LibraryError("unplayable", `${title.path}: ${error.message}`);
+    }
+    this.#built.set(titleKey(title), result);
+    return result;
+  }
+}

@@ -1,0 +1,11 @@
+import type { Catalogue } from "@covey/library";
+import type { Title } from "@covey/proto";
+
+/** Where an origin's titles come from. Its failures are LibraryErrors. */
+export interface Source {
+  readonly catalogue: Catalogue;
+  /** Looks at a title afresh and brings the catalogue up to date with what it finds. */
+  lookUp(path: string): Promise<Title>;
+  /** Bytes of exactly this version, from `start` up to `end`. */
+  read(title: Title, start: number, end: number, signal?: AbortSignal): AsyncIterable<Buffer>;
+}
