@@ -42,6 +42,9 @@ importers:
       '@covey/cluster-head':
         specifier: workspace:*
         version: link:../../services/cluster-head
+      '@covey/library':
+        specifier: workspace:*
+        version: link:../library
       '@covey/member-proxy':
         specifier: workspace:*
         version: link:../../services/member-proxy

@@ -1,0 +1,30 @@
+import { Bus, type Lifetime, type Log, NatsTransport, type Settings } from "@covey/runtime";
+import { runServer } from "../run-server.ts";
+
+export function origin(library: string, settings: Settings<"origin">): Promise<void> {
+  return runServer(settings, async (life, log) => {
+    const { startOrigin } = await import("@covey/origin");
+    const bus = settings.nats && connectBus({ ...settings, nats: settings.nats }, life, log);
+    return life.own(await startOrigin(library, settings, { bus, log }));
+  });
+}
+
+export function head(settings: Settings<"head">): Promise<void> {
+  return runServer(settings, async (life, log) => {
+    const { RedisState, startHead } = await import("@covey/cluster-head");
+    const bus = connectBus(settings, life, log);
+    const state = life.own(new RedisState(settings.redis, settings.cluster, log));
+    return life.own(await startHead(settings, { bus, state, log }));
+  });
+}
+
+export function member(settings: Settings<"member">): Promise<void> {
+  return runServer(settings, async (life, log) => {
+    const { startMember } = await import("@covey/member-proxy");
+    return life.own(await startMember(settings, { bus: connectBus(settings, life, log), log }));
+  });
+}
+
+function connectBus({ nats, cluster }: { nats: URL[]; cluster: string }, life: Lifetime, log: Log): Bus {
+  return life.own(new Bus(new NatsTransport(nats, log), cluster, log));
+}

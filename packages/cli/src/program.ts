@@ -1,0 +1,38 @@
+import { Command } from "commander";
+import manifest from "../../../package.json" with { type: "json" };
+import { withSettings } from "./define-command.ts";
+
+/** Each command loads its code only when it runs, so that the others start sooner. */
+export function createProgram(): Command {
+  const program = new Command("covey")
+    .description(manifest.description)
+    .version(manifest.version)
+    .configureOutput({
+      outputError: (text, write) => write(text.replace(/^error:/, "covey:").replace(/\n(?=.)/g, " ")),
+    })
+    .exitOverride();
+  const services = () => import("./commands/services.ts");
+
+  withSettings(
+    program
+      .command("up")
+      .description("Run an origin, a head and members in one process")
+      .argument("[library]", "A folder of videos; sample clips if left out"),
+    "up",
+    async (settings, [library]) => (await import("./commands/up.ts")).up(library, settings),
+  );
+  withSettings(
+    program.command("origin").description("Serve a library to members").argument("<library>", "A folder of videos"),
+    "origin",
+    async (settings, [library]) => (await services()).origin(library, settings),
+  );
+  withSettings(program.command("head").description("Plan which member holds what"), "head", async (settings) =>
+    (await services()).head(settings),
+  );
+  withSettings(
+    program.command("member").description("Cache titles and stream them to players"),
+    "member",
+    async (settings) => (await services()).member(settings),
+  );
+  return program;
+}

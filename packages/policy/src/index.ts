@@ -1,0 +1,1 @@
+export { type Share, Shelf, type Victim } from "./shelf/shelf.ts";

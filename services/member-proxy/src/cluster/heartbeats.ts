@@ -1,0 +1,63 @@
+import { type FollowedPlan, HEARTBEAT_MS, HEARTBEATS } from "@covey/cluster";
+import type { MemberInfo } from "@covey/proto";
+import type { Bus, Lifetime, Log } from "@covey/runtime";
+import type { Cache } from "../store/cache.ts";
+import type { Viewings } from "../viewings.ts";
+import type { Holdings } from "./holdings.ts";
+
+/** News goes out within this time, rather than with the next regular heartbeat. */
+export const NEWS_MS = 50;
+
+interface HeartbeatParts {
+  member: MemberInfo;
+  holdings: Holdings;
+  viewings: Viewings;
+  cache: Cache;
+  plan: FollowedPlan;
+  bus: Bus;
+  log: Log;
+}
+
+/** Announces this member until its lifetime ends, and then says that it is leaving. */
+export function sendHeartbeats(
+  { member, holdings, viewings, cache, plan, bus, log }: HeartbeatParts,
+  life: Lifetime,
+): void {
+  let dueMs = 0;
+  let hasJoined = false;
+  let hasWarned = false;
+  const beat = (leaving: boolean): void => {
+    dueMs = performance.now() + HEARTBEAT_MS;
+    const changes = holdings.takeChanges();
+    bus.publish(HEARTBEATS, {
+      member,
+      viewers: viewings.load,
+      usedBytes: cache.usedBytes,
+      planEpoch: plan.epoch,
+      planNumber: plan.number,
+      holdingsRevision: holdings.revision,
+      changes,
+      leaving,
+      joining: !hasJoined,
+    });
+    hasJoined = true;
+  };
+
+  life.own(
+    bus.subscribe(HEARTBEATS, (heartbeat) => {
+      const other = heartbeat.member;
+      if (!other || other.incarnation === member.incarnation) return;
+      // Until a newcomer has heard from everyone, it disagrees with them about each title's home.
+      if (heartbeat.joining) dueMs = 0;
+      if (other.id === member.id && !hasWarned) {
+        hasWarned = true;
+        log.error({ other: other.grpcAddress }, `another member also has --id ${member.id}; give each its own`);
+      }
+    }),
+  );
+  life.defer(() => beat(true));
+  life.repeat("sending a heartbeat", NEWS_MS, () => {
+    if (!bus.connected) hasJoined = false;
+    else if (!hasJoined || holdings.hasChanges || performance.now() >= dueMs) beat(false);
+  });
+}

@@ -1,0 +1,63 @@
+import { holdingWireBytes } from "@covey/cluster";
+import { Holding, type ListHoldingsResponse } from "@covey/proto";
+import { firstPage, pages } from "@covey/runtime";
+import type { Titles } from "../read/titles.ts";
+import type { Cache } from "../store/cache.ts";
+
+/** A title in more scraps than this is announced by its first ones. */
+const MAX_RANGES = 256;
+
+/** What this member holds of the library's current titles, as numbered changes and as a whole list. */
+export class Holdings {
+  /** Starts above 0, so a listener's first heartbeat makes it fetch the list of what survived a restart. */
+  revision: number;
+  readonly #changed = new Set<string>();
+
+  constructor(
+    private readonly cache: Cache,
+    private readonly titles: Titles,
+  ) {
+    this.revision = cache.usedBytes > 0 ? 1 : 0;
+    cache.on("change", (title) => this.#changed.add(title.path));
+    titles.catalogue.onChange((path, before) => {
+      const versions = [before, titles.catalogue.get(path)];
+      if (versions.some((title) => title && cache.coverage(title) !== "none")) this.#changed.add(path);
+    });
+  }
+
+  get hasChanges(): boolean {
+    return this.#changed.size > 0;
+  }
+
+  /** As many changes as fit a heartbeat. Taking any makes a new revision. */
+  takeChanges(): Holding[] {
+    const changes = firstPage(this.#describe(this.#changed), holdingWireBytes);
+    for (const { path } of changes) this.#changed.delete(path);
+    if (changes.length > 0) this.revision++;
+    return changes;
+  }
+
+  /** The list may be ahead of its revision, which does no harm: a change gives a title's whole state. */
+  *list(incarnation: string): Generator<ListHoldingsResponse> {
+    const { revision } = this;
+    const paths = new Set(this.cache.titles().map((title) => title.path));
+    for (const page of pages(this.#describe(paths), holdingWireBytes)) {
+      yield { incarnation, revision, holdings: page.filter((holding) => holding.ranges.length > 0) };
+    }
+  }
+
+  *#describe(paths: Iterable<string>): Generator<Holding> {
+    const { blockSize } = this.cache;
+    for (const path of paths) {
+      const title = this.titles.catalogue.get(path);
+      const holding = Holding.create(title ?? { path });
+      const { ranges } = holding;
+      for (const block of title ? Uint32Array.from(this.cache.blocksOf(title)).sort() : []) {
+        const [start, end] = [block * blockSize, Math.min((block + 1) * blockSize, holding.sizeBytes)];
+        if (ranges.at(-1) === start) ranges[ranges.length - 1] = end;
+        else if (ranges.length < 2 * MAX_RANGES) ranges.push(start, end);
+      }
+      yield holding;
+    }
+  }
+}

@@ -1,0 +1,64 @@
+import { CHUNK_BYTES, checkRange, type Library, LibraryError } from "@covey/library";
+import {
+  type ReadIndexRequest,
+  type ReadRangeRequest,
+  type ReadRangeResponse,
+  type Title,
+  Urgency,
+  type WatchCatalogueResponse,
+} from "@covey/proto";
+import type { Demand } from "../read/demand.ts";
+import type { Indexes } from "../read/indexes.ts";
+import { slicePiece } from "../read/piece.ts";
+import type { ReadPath } from "../read/read-path.ts";
+import type { Titles } from "../read/titles.ts";
+import type { Cache } from "../store/cache.ts";
+
+interface LibraryParts {
+  titles: Titles;
+  indexes: Indexes;
+  readPath: ReadPath;
+  demand: Demand;
+  cache: Cache;
+}
+
+/** The upstream contract as a member serves it to its peers. */
+export class MemberLibrary implements Library {
+  constructor(private readonly parts: LibraryParts) {}
+
+  watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse> {
+    const { titles } = this.parts;
+    // An empty listing would tell the watcher that every title is gone.
+    if (!titles.isKnown) throw new LibraryError("unavailable", "this member has no catalogue yet");
+    return titles.catalogue.feed(digest, signal);
+  }
+
+  getTitle(path: string): Promise<Title> {
+    return this.parts.titles.find(path);
+  }
+
+  async readIndex(request: ReadIndexRequest): Promise<Buffer> {
+    return this.parts.indexes.encoded(await this.#title(request), request.reach);
+  }
+
+  async *readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse> {
+    const { readPath, demand, cache } = this.parts;
+    const { start, end, reach, urgency } = request;
+    const title = await this.#title(request);
+    checkRange(request, title.sizeBytes);
+    const isForViewer = urgency !== Urgency.FILL;
+    if (isForViewer) cache.touch(title);
+
+    for await (const piece of readPath.read(title, start, end, { signal, reach, urgency })) {
+      for (let at = 0; at < piece.length; at += CHUNK_BYTES) {
+        const data = slicePiece(piece, at, CHUNK_BYTES);
+        yield { data, uplinkBytes: isForViewer ? demand.charge(title, data.length).origin : 0 };
+      }
+    }
+  }
+
+  /** A peer's viewer may still be playing a version that has left the library and that we hold. */
+  async #title(wanted: { path: string; version: string }): Promise<Title> {
+    return this.parts.cache.find(wanted) ?? this.parts.titles.findVersion(wanted);
+  }
+}

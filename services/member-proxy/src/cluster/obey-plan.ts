@@ -1,0 +1,25 @@
+import type { Lifetime } from "@covey/runtime";
+import type { Storage } from "../store/storage.ts";
+import { Filler, type FillerParts, isPlannedFor } from "./filler.ts";
+
+const FILL_PAUSE_MS = 100;
+
+/** Keeps the disk in line with the plan and the catalogue: each title in its share, and every planned copy made. */
+export function obeyPlan(parts: FillerParts & Storage, life: Lifetime): void {
+  const { id, cache, titles, plan, planEvents } = parts;
+  const filler = new Filler(parts);
+  const isMine = (path: string): boolean => isPlannedFor(id, plan.entries.get(path));
+  const replan = (): void => {
+    for (const title of cache.titles()) cache.reconsider(title);
+    filler.wake();
+  };
+
+  planEvents.on("change", replan);
+  titles.catalogue.onChange((path, before) => {
+    for (const title of [before, titles.catalogue.get(path)]) if (title) cache.reconsider(title);
+    if (isMine(path)) filler.wake();
+  });
+  cache.on("loss", ({ path }) => isMine(path) && filler.wake());
+  replan();
+  life.repeat("making a planned copy", FILL_PAUSE_MS, (signal) => filler.fillIfDue(signal));
+}

@@ -1,0 +1,56 @@
+import { USAGE_RECEIPTS, USAGE_REPORTS } from "@covey/cluster";
+import { type Title, TitleUsage, type UsageReport } from "@covey/proto";
+import { type Bus, firstPage, type Lifetime } from "@covey/runtime";
+
+const REPORT_MS = 250;
+const RESEND_MS = 1000;
+/** While no head answers, counts pile up by title. Titles beyond this many go uncounted. */
+const MAX_TITLES = 100_000;
+
+/** Tells the head what has been watched. One report is outstanding at a time, so each is counted exactly once. */
+export class UsageReporter {
+  readonly #pending = new Map<string, TitleUsage>();
+  #outstanding: UsageReport | undefined;
+  #sequence = 0;
+  #sentMs = 0;
+
+  constructor(
+    private readonly member: { id: string; incarnation: string },
+    private readonly bus: Bus,
+    life: Lifetime,
+  ) {
+    life.own(
+      bus.subscribe(USAGE_RECEIPTS, ({ incarnation, sequence }) => {
+        if (incarnation === member.incarnation && sequence === this.#sequence) this.#outstanding = undefined;
+      }),
+    );
+    life.defer(() => this.#report());
+    life.repeat("reporting viewings", REPORT_MS, () => this.#report());
+  }
+
+  /** With no counts, this only tells the head a title's size; 0 says that the title is gone. */
+  add({ path, sizeBytes }: Pick<Title, "path" | "sizeBytes">, { viewings = 0, watchedBytes = 0 } = {}): void {
+    let usage = this.#pending.get(path);
+    if (!usage) {
+      if (this.#pending.size >= MAX_TITLES) return;
+      usage = TitleUsage.create({ path });
+      this.#pending.set(path, usage);
+    }
+    usage.sizeBytes = sizeBytes;
+    usage.viewings += viewings;
+    usage.watchedBytes += watchedBytes;
+  }
+
+  #report(): void {
+    if (this.#outstanding && performance.now() - this.#sentMs < RESEND_MS) return;
+    if (!this.#outstanding) {
+      if (this.#pending.size === 0) return;
+      const titles = firstPage(this.#pending.values(), (usage) => 128 + Buffer.byteLength(usage.path));
+      for (const { path } of titles) this.#pending.delete(path);
+      const { id: memberId, incarnation } = this.member;
+      this.#outstanding = { memberId, incarnation, sequence: ++this.#sequence, titles };
+    }
+    this.#sentMs = performance.now();
+    this.bus.publish(USAGE_REPORTS, this.#outstanding);
+  }
+}

@@ -1,0 +1,34 @@
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
+
+/** One request, and what is needed to answer it. */
+export interface Exchange {
+  request: IncomingMessage;
+  response: ServerResponse;
+  /** The URL's path as it was sent, still percent-encoded. */
+  rawPath: string;
+  query: URLSearchParams;
+  /** Aborts when the connection closes. */
+  signal: AbortSignal;
+  beganMs: number;
+}
+
+/** On every answer, errors and redirects too: after a redirect to another member a browser sends `Origin: null`. */
+const COMMON_HEADERS = {
+  "Access-Control-Allow-Origin": "*",
+  "Access-Control-Expose-Headers": "Accept-Ranges, Cache-Status, Content-Range, ETag",
+  "X-Content-Type-Options": "nosniff",
+};
+
+export function writeHead(response: ServerResponse, status: number, headers: OutgoingHttpHeaders): ServerResponse {
+  return response.writeHead(status, { ...COMMON_HEADERS, ...headers });
+}
+
+export function sendText(response: ServerResponse, status: number, text: string, headers?: OutgoingHttpHeaders): void {
+  const body = Buffer.from(`${text}\n`);
+  const own = {
+    "Content-Type": "text/plain; charset=utf-8",
+    "Content-Length": body.length,
+    "Cache-Control": "no-store",
+  };
+  writeHead(response, status, { ...own, ...headers }).end(body);
+}

@@ -1,0 +1,92 @@
+import { once, setMaxListeners } from "node:events";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { Socket } from "node:net";
+import { decodePath } from "@covey/library";
+import { type Binding, listen, messageOf } from "@covey/runtime";
+import { describeFailure } from "../failure-status.ts";
+import type { MediaParts } from "../media-parts.ts";
+import { type Exchange, sendText, writeHead } from "./exchange.ts";
+import { serveMedia } from "./media.ts";
+
+const MAX_CONNECTIONS = 16_384;
+const MAX_PIPELINED = 64;
+const KEEP_ALIVE_MS = 30_000;
+const ALLOWED = "GET, HEAD, OPTIONS";
+
+interface Connection {
+  closed: AbortController;
+  requests: number;
+}
+
+export async function serveHttp(
+  parts: MediaParts,
+  binding: Binding,
+  graceMs: number,
+): Promise<{ port: number; close(): Promise<void> }> {
+  const connections = new WeakMap<Socket, Connection>();
+  let isClosing = false;
+
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, async (request, response) => {
+    const connection = connections.get(request.socket);
+    if (!connection || connection.requests >= MAX_PIPELINED) return void request.socket.destroy();
+    connection.requests++;
+    await answer(parts, toExchange(request, response, connection.closed.signal));
+    connection.requests--;
+    if (isClosing) setImmediate(() => server.closeIdleConnections());
+  });
+  server.maxConnections = MAX_CONNECTIONS;
+  server.on("connection", (socket) => {
+    const closed = new AbortController();
+    setMaxListeners(2 * MAX_PIPELINED, closed.signal, socket);
+    connections.set(socket, { closed, requests: 0 });
+    socket.once("close", () => closed.abort());
+  });
+
+  return {
+    port: await listen(server, binding),
+    async close() {
+      isClosing = true;
+      const cutOff = setTimeout(() => server.closeAllConnections(), graceMs);
+      await once(server.close(), "close");
+      clearTimeout(cutOff);
+    },
+  };
+}
+
+/** By hand, because the URL class would resolve the dot segments that we must refuse. */
+function toExchange(request: IncomingMessage, response: ServerResponse, signal: AbortSignal): Exchange {
+  const [, rawPath, query] = /^(?:https?:\/\/[^/?]*)?([^?]*)\??(.*)$/is.exec(request.url ?? "") ?? [];
+  return { request, response, rawPath, query: new URLSearchParams(query), signal, beganMs: performance.now() };
+}
+
+async function answer(parts: MediaParts, exchange: Exchange): Promise<void> {
+  const { response, rawPath, signal } = exchange;
+  try {
+    await route(parts, exchange);
+  } catch (error) {
+    const { status, message } = describeFailure(error);
+    if (status >= 500 && !signal.aborted && !exchange.request.socket.destroyed) {
+      parts.log.warn({ url: rawPath, cause: messageOf(error) }, "an HTTP request failed");
+    }
+    // Once the head has gone, only a cut connection tells the player that the body is short.
+    if (response.headersSent) response.destroy();
+    else sendText(response, status, message);
+  }
+}
+
+async function route(parts: MediaParts, exchange: Exchange): Promise<void> {
+  const { request, response, rawPath } = exchange;
+  if (request.method === "OPTIONS") {
+    const cors = {
+      "Access-Control-Allow-Methods": ALLOWED,
+      "Access-Control-Allow-Headers": "*",
+      "Access-Control-Max-Age": 86_400,
+    };
+    return void writeHead(response, 204, { Allow: ALLOWED, ...cors }).end();
+  }
+  if (request.method !== "GET" && request.method !== "HEAD") {
+    return sendText(response, 405, `${request.method} is not allowed`, { Allow: ALLOWED });
+  }
+  if (rawPath.startsWith("/media/")) return serveMedia(parts, exchange, decodePath(rawPath.slice("/media/".length)));
+  sendText(response, 404, "nothing is here; titles are under /media/");
+}

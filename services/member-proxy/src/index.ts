@@ -1,0 +1,1 @@
+export { type Member, startMember } from "./member.ts";

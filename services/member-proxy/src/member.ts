@@ -1,0 +1,126 @@
+import { createHash, randomUUID } from "node:crypto";
+import { hostname } from "node:os";
+import { resolve } from "node:path";
+import { followRoster } from "@covey/cluster";
+import { addLibraryService, LibraryClient } from "@covey/library";
+import { type MemberServiceServer, MemberServiceService } from "@covey/proto";
+import {
+  type Bus,
+  bindingOf,
+  hostAndPort,
+  Lifetime,
+  type Log,
+  pause,
+  reachableHost,
+  type Settings,
+  sendStream,
+  serveAdmin,
+  serveGrpc,
+} from "@covey/runtime";
+import { NEWS_MS, sendHeartbeats } from "./cluster/heartbeats.ts";
+import { Holdings } from "./cluster/holdings.ts";
+import { MemberLibrary } from "./cluster/member-library.ts";
+import { obeyPlan } from "./cluster/obey-plan.ts";
+import { UsageReporter } from "./cluster/usage-reporter.ts";
+import { serveHttp } from "./http/server.ts";
+import { MemberMetrics } from "./metrics.ts";
+import { Demand } from "./read/demand.ts";
+import { Fetcher } from "./read/fetcher.ts";
+import { Indexes } from "./read/indexes.ts";
+import { ReadPath } from "./read/read-path.ts";
+import { Sources } from "./read/sources.ts";
+import { serveRtsp } from "./rtsp/server.ts";
+import { openStorage } from "./store/storage.ts";
+import { loadSystemCalls } from "./system-calls.ts";
+import { Viewings } from "./viewings.ts";
+
+/** Long, because a crowded uplink can hold a connection up for many seconds. */
+const ORIGIN_SILENCE_MS = 20_000;
+/** How long a starting member waits to meet the origin and its peers before it serves without them. */
+const INTRODUCTIONS_MS = 1500;
+
+export interface Member {
+  addresses: { id: string; rtsp: string; http: string; admin: string; grpc: string };
+  close(): Promise<void>;
+}
+
+/** Wires a member together. Its parts stop in the reverse of this order. */
+export function startMember(
+  settings: Omit<Settings<"member">, "nats" | "cluster">,
+  { bus, log: parentLog }: { bus: Bus; log: Log },
+): Promise<Member> {
+  const id = settings.id ?? defaultId(settings.dataDir);
+  const log = parentLog.child({ member: id });
+  return Lifetime.start(log, async (life) => {
+    const self = { id, incarnation: randomUUID(), capacityBytes: settings.cacheSize };
+    const common = { ...self, bus, log, metrics: new MemberMetrics(), system: loadSystemCalls(), demand: new Demand() };
+    const { metrics, demand } = common;
+    if (!common.system) log.info("sendfile and UDP batching are not available here; using portable stand-ins");
+
+    const origin = life.own(new LibraryClient(settings.origin, ORIGIN_SILENCE_MS));
+    const roster = followRoster(bus, life, log);
+    const storage = await openStorage({ ...common, origin }, settings, life);
+    const { cache, titles, plan } = storage;
+
+    const sources = life.own(new Sources({ ...common, roster, origin }));
+    const readPath = new ReadPath(cache, new Fetcher({ ...common, cache, sources, signal: life.signal }), demand);
+    const indexes = new Indexes(cache, sources, metrics);
+    cache.on("change", (title) => void indexes.keep(title));
+
+    const usage = new UsageReporter(self, bus, life);
+    const viewings = new Viewings({ ...common, redirect: settings.redirect, cache, roster, usage });
+    const holdings = new Holdings(cache, titles);
+    const parts = { ...common, ...storage, readPath, indexes, usage, viewings, holdings };
+
+    const grpc = life.own(
+      await serveGrpc(bindingOf(settings, "grpcPort"), (server) => {
+        addLibraryService(server, new MemberLibrary(parts));
+        const service: MemberServiceServer = {
+          listHoldings: (call) => sendStream(call, () => holdings.list(self.incarnation)),
+        };
+        server.addService(MemberServiceService, service);
+      }),
+    );
+    const whyNotReady = (): string | undefined =>
+      life.signal.aborted
+        ? "shutting down"
+        : titles.isKnown
+          ? undefined
+          : `waiting for the origin at ${settings.origin}`;
+    const admin = life.own(await serveAdmin({ binding: bindingOf(settings, "adminPort"), metrics, whyNotReady }));
+    const http = life.own(await serveHttp(parts, bindingOf(settings, "httpPort"), settings.shutdownGrace));
+    const rtspPort = await serveRtsp(parts, settings, life);
+
+    const at = (port: number): string => hostAndPort(reachableHost(settings), port);
+    const addresses = {
+      id,
+      rtsp: `rtsp://${at(rtspPort)}`,
+      http: `http://${at(http.port)}`,
+      admin: `http://${at(admin.port)}`,
+      grpc: at(grpc.port),
+    };
+    const member = {
+      ...self,
+      rtspUrl: addresses.rtsp,
+      httpUrl: addresses.http,
+      adminUrl: addresses.admin,
+      grpcAddress: addresses.grpc,
+    };
+    obeyPlan(parts, life);
+    sendHeartbeats({ ...parts, member, plan }, life);
+
+    const deadlineMs = performance.now() + INTRODUCTIONS_MS;
+    while (!(titles.isCurrent && roster.lastHeardMs > 0) && performance.now() < deadlineMs) await pause(10);
+    await pause(2 * NEWS_MS);
+    log.info(addresses, "member ready");
+    return { addresses };
+  });
+}
+
+function defaultId(dataDir: string): string {
+  const folder = createHash("sha256").update(resolve(dataDir)).digest("hex").slice(0, 6);
+  return `${hostname()
+    .split(".")[0]
+    .replace(/[^\w-]/g, "")
+    .slice(0, 48)}-${folder}`;
+}

@@ -1,0 +1,54 @@
+import { titleKey } from "@covey/library";
+import type { Title } from "@covey/proto";
+import type { Source } from "../metrics.ts";
+
+interface TitleDemand {
+  /** How many readers want each block. */
+  holds: Map<number, number>;
+  /** Bytes fetched for those readers and not yet sent to any. */
+  unsent: { peer: number; origin: number };
+}
+
+/** What readers want right now. A wanted block is not evicted, and a queued fetch that nobody wants is dropped. */
+export class Demand {
+  readonly #titles = new Map<string, TitleDemand>();
+
+  isHeld(key: string, block: number): boolean {
+    return this.#titles.get(key)?.holds.has(block) ?? false;
+  }
+
+  /** Returns the function that lets the blocks go. */
+  hold(title: Title, blocks: readonly number[]): () => void {
+    const key = titleKey(title);
+    if (blocks.length === 0) return () => {};
+    const demand = this.#titles.get(key) ?? { holds: new Map(), unsent: { peer: 0, origin: 0 } };
+    this.#titles.set(key, demand);
+    for (const block of blocks) demand.holds.set(block, (demand.holds.get(block) ?? 0) + 1);
+    return () => {
+      for (const block of blocks) {
+        const others = (demand.holds.get(block) ?? 1) - 1;
+        if (others > 0) demand.holds.set(block, others);
+        else demand.holds.delete(block);
+      }
+      if (demand.holds.size === 0) this.#titles.delete(key);
+    };
+  }
+
+  noteFetched(title: Title, source: "peer" | "origin", bytes: number): void {
+    const demand = this.#titles.get(titleKey(title));
+    if (demand) demand.unsent[source] += bytes;
+  }
+
+  /**
+   * Says where bytes being sent came from. Each fetched byte is charged to its source once, even if read-ahead put it
+   * on disk first or ninety viewers share it, so the counters add up to what the origin really sent.
+   */
+  charge(title: Title, bytes: number): Record<Source, number> {
+    const unsent = this.#titles.get(titleKey(title))?.unsent ?? { peer: 0, origin: 0 };
+    const origin = Math.min(bytes, unsent.origin);
+    const peer = Math.min(bytes - origin, unsent.peer);
+    unsent.origin -= origin;
+    unsent.peer -= peer;
+    return { origin, peer, local: bytes - origin - peer };
+  }
+}

@@ -1,0 +1,126 @@
+import { LibraryError, titleKey } from "@covey/library";
+import { type MemberInfo, Reach, type Title, type Urgency } from "@covey/proto";
+import { LRUCache } from "lru-cache";
+import type { MemberMetrics } from "../metrics.ts";
+import type { Cache } from "../store/cache.ts";
+import type { Demand } from "./demand.ts";
+import { Lane } from "./lane.ts";
+import type { Sources, Upstream } from "./sources.ts";
+import { Transfer } from "./transfer.ts";
+
+const MAX_TRANSFERS = 8192;
+/** Blocks that the disk did not take stay a while in memory, for the readers just behind and for read-ahead. */
+const UNSTORED_BYTES = 48 * 1024 * 1024;
+const UNSTORED_MS = 30_000;
+
+interface FetcherParts {
+  cache: Cache;
+  sources: Sources;
+  demand: Demand;
+  metrics: MemberMetrics;
+  /** Aborts at shutdown; nothing else stops a fetch that has begun. */
+  signal: AbortSignal;
+}
+
+/** Brings blocks in from other members and the origin, each once however many readers want it. */
+export class Fetcher {
+  readonly #underWay = new Map<string, Transfer>();
+  readonly #unstored = new LRUCache<string, Transfer>({
+    maxSize: UNSTORED_BYTES,
+    sizeCalculation: (transfer) => transfer.length + 1024,
+    ttl: UNSTORED_MS,
+  });
+  /** A lane each, so that members waiting on one another cannot use up the turns that they are waiting for. */
+  readonly #lanes = { holder: new Lane(), home: new Lane(), origin: new Lane() };
+
+  constructor(private readonly parts: FetcherParts) {}
+
+  /** The fetch of a block that is under way or just over, made at least as urgent as the caller. */
+  join(title: Title, block: number, urgency: Urgency): Transfer | undefined {
+    const key = transferKey(title, block);
+    const transfer = this.#underWay.get(key) ?? this.#unstored.get(key);
+    if (transfer?.hurry(urgency)) for (const lane of Object.values(this.#lanes)) lane.advance();
+    return transfer;
+  }
+
+  begin(title: Title, block: number, urgency: Urgency, reach: Reach): Transfer {
+    if (this.#underWay.size >= MAX_TRANSFERS) throw new LibraryError("unavailable", "too many fetches are waiting");
+    const { cache, sources } = this.parts;
+    const home = reach === Reach.HOME ? undefined : sources.homeOf(title);
+    const start = block * cache.blockSize;
+    const length = Math.min(cache.blockSize, title.sizeBytes - start);
+    const transfer = new Transfer(title, block, start, length, urgency, home !== undefined);
+    this.#underWay.set(transferKey(title, block), transfer);
+    void this.#run(transfer, home);
+    return transfer;
+  }
+
+  async #run(transfer: Transfer, home: MemberInfo | undefined): Promise<void> {
+    const { title, block, start, length } = transfer;
+    const key = transferKey(title, block);
+    let failure: Error | undefined;
+    try {
+      const { role } = await this.parts.sources.askInTurn(title, { range: [start, start + length], home }, (upstream) =>
+        this.#lanes[upstream.role].run(transfer, () => this.#pull(transfer, upstream).then(() => upstream)),
+      );
+      // What came from a peer is in the cluster already, so a second copy gets only room that nothing else wants.
+      const isStored = await this.parts.cache.offer(
+        title,
+        block,
+        transfer.bytes,
+        role === "origin" ? "on-demand" : "spare",
+      );
+      if (!isStored) this.#unstored.set(key, transfer);
+    } catch (error) {
+      failure = error as Error;
+    }
+    this.#underWay.delete(key);
+    transfer.end(failure);
+  }
+
+  /** Takes the rest of a block from one upstream. */
+  async #pull(transfer: Transfer, upstream: Upstream): Promise<void> {
+    const { demand, signal } = this.parts;
+    const { title, start, length } = transfer;
+    if (!demand.isHeld(titleKey(title), transfer.block)) throw new Error("nobody wants the block any more");
+
+    while (transfer.received < length) {
+      signal.throwIfAborted();
+      const { urgency } = transfer;
+      const call = new AbortController();
+      // A home queues our request by its urgency, so it must be asked again when a viewer starts to wait.
+      const isOutdated = (): boolean => upstream.role === "home" && transfer.urgency < urgency;
+      void this.#abortWhen(call, transfer, isOutdated);
+      try {
+        const range = { start: start + transfer.received, end: start + length };
+        const request = { path: title.path, version: title.version, ...range, reach: upstream.reach, urgency };
+        for await (const { data, uplinkBytes } of upstream.library.readRange(request, call.signal)) {
+          this.#count(transfer, upstream, data.length, uplinkBytes);
+          transfer.append(data);
+        }
+      } catch (error) {
+        if (!isOutdated()) throw error;
+      } finally {
+        call.abort();
+      }
+    }
+  }
+
+  async #abortWhen(call: AbortController, transfer: Transfer, condition: () => boolean): Promise<void> {
+    while (!call.signal.aborted && !condition()) await transfer.changed.next(call.signal);
+    call.abort();
+  }
+
+  #count({ title, isForViewer }: Transfer, { role }: Upstream, bytes: number, uplinkBytes: number): void {
+    const { metrics, demand } = this.parts;
+    (role === "origin" ? metrics.uplink : metrics.fromPeers)(isForViewer ? "viewer" : "fill", bytes);
+    if (!isForViewer) return;
+    const fromOrigin = role === "origin" ? bytes : uplinkBytes;
+    demand.noteFetched(title, "origin", fromOrigin);
+    demand.noteFetched(title, "peer", bytes - fromOrigin);
+  }
+}
+
+function transferKey(title: Title, block: number): string {
+  return `${block}\0${titleKey(title)}`;
+}

@@ -1,0 +1,83 @@
+import { failureOf, LibraryError, titleKey } from "@covey/library";
+import { decodeIndex, indexMemoryBytes, type MediaIndex } from "@covey/media";
+import { type MemberInfo, Reach, type Title, TitleKind } from "@covey/proto";
+import { SingleFlight } from "@covey/runtime";
+import { LRUCache } from "lru-cache";
+import type { MemberMetrics } from "../metrics.ts";
+import type { Cache } from "../store/cache.ts";
+import type { Sources } from "./sources.ts";
+
+const MiB = 1024 * 1024;
+
+/** Titles' indexes, which travel as blocks do: from our disk, a holder, the title's home or the origin. */
+export class Indexes {
+  readonly #encoded = new LRUCache<string, Buffer | LibraryError>({
+    maxSize: 16 * MiB,
+    sizeCalculation: (result) => 1024 + (result instanceof LibraryError ? 0 : result.length),
+  });
+  readonly #decoded = new LRUCache<string, MediaIndex>({
+    maxSize: 128 * MiB,
+    sizeCalculation: (index) => 1024 + indexMemoryBytes(index),
+  });
+  readonly #fetching = new SingleFlight<Buffer>();
+  readonly #decoding = new SingleFlight<MediaIndex>();
+  readonly #keeping = new SingleFlight<void>();
+
+  constructor(
+    private readonly cache: Cache,
+    private readonly sources: Sources,
+    private readonly metrics: MemberMetrics,
+  ) {}
+
+  async get(title: Title): Promise<MediaIndex> {
+    const key = titleKey(title);
+    return (
+      this.#decoded.get(key) ??
+      this.#decoding.run(key, async () => {
+        const index = await decodeIndex(await this.encoded(title, Reach.UNSPECIFIED));
+        this.#decoded.set(key, index);
+        return index;
+      })
+    );
+  }
+
+  async encoded(title: Title, reach: Reach): Promise<Buffer> {
+    if (title.kind !== TitleKind.MP4) throw new LibraryError("unplayable", `${title.path} is not an MP4 file`);
+    const key = titleKey(title);
+    const known = this.#encoded.get(key) ?? (await this.cache.readIndex(title)) ?? this.#encoded.get(key);
+    if (known instanceof LibraryError) throw known;
+    if (known) return known;
+    if (reach === Reach.HELD) throw new LibraryError("not-held", `the index of ${title.path} is not here`);
+
+    const home = reach === Reach.HOME ? undefined : this.sources.homeOf(title);
+    // As with blocks, a peer must not wait on a fetch that waits on a home.
+    return this.#fetching.run(`${home?.id}\0${key}`, () => this.#fetch(title, home));
+  }
+
+  /** Stores the index of a title that has blocks here, so that it plays over every protocol with the origin down. */
+  keep(title: Title): Promise<void> {
+    return this.#keeping.run(titleKey(title), async () => {
+      if (title.kind !== TitleKind.MP4 || this.cache.hasIndex(title) || this.cache.coverage(title) === "none") return;
+      // A failure shows when a viewer needs the index, and the title's next block tries again.
+      const index = await this.encoded(title, Reach.UNSPECIFIED).catch(() => undefined);
+      if (index) await this.cache.offerIndex(title, index);
+    });
+  }
+
+  async #fetch(title: Title, home: MemberInfo | undefined): Promise<Buffer> {
+    const { path, version } = title;
+    try {
+      const index = await this.sources.askInTurn(title, { home }, async ({ role, library, reach }) => {
+        const bytes = await library.readIndex({ path, version, reach });
+        (role === "origin" ? this.metrics.uplink : this.metrics.fromPeers)("index", bytes.length);
+        return bytes;
+      });
+      this.#encoded.set(titleKey(title), index);
+      await this.cache.offerIndex(title, index);
+      return index;
+    } catch (error) {
+      if (failureOf(error) === "unplayable") this.#encoded.set(titleKey(title), error as LibraryError);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,108 @@
+import { covers, type Peer, type Roster } from "@covey/cluster";
+import { failureOf, type Library, LibraryClient } from "@covey/library";
+import { homeOf } from "@covey/policy";
+import { type MemberInfo, Reach, type Title } from "@covey/proto";
+import { type Log, messageOf } from "@covey/runtime";
+import { LRUCache } from "lru-cache";
+import type { MemberMetrics } from "../metrics.ts";
+
+/** A peer speaks every second even while it waits for the origin, so this much silence means that it hangs. */
+const PEER_SILENCE_MS = 3000;
+const SHUN_MS = 10_000;
+const MAX_HOLDERS_TRIED = 2;
+
+/** Somewhere to ask for bytes. */
+export interface Upstream {
+  role: "holder" | "home" | "origin";
+  name: string;
+  library: Library;
+  reach: Reach;
+}
+
+interface SourcesParts {
+  id: string;
+  capacityBytes: number;
+  roster: Roster;
+  origin: Library;
+  metrics: MemberMetrics;
+  log: Log;
+}
+
+/** Knows where to go for what this member lacks. */
+export class Sources {
+  readonly #clients = new LRUCache<string, LibraryClient>({ max: 256, dispose: (client) => client.close() });
+  readonly #shunned = new LRUCache<string, true>({ max: 256, ttl: SHUN_MS });
+
+  constructor(private readonly parts: SourcesParts) {}
+
+  /** The member that alone asks the origin for a title, unless that is this one. */
+  homeOf(title: Title): MemberInfo | undefined {
+    const { id, capacityBytes } = this.parts;
+    const others = this.#peers().map((peer) => peer.info);
+    const home = homeOf(title.path, [{ id, capacityBytes }, ...others]);
+    return others.find((member) => member.id === home?.id);
+  }
+
+  /**
+   * Asks in turn a member that holds the bytes, the title's home, and the origin, until `ask` succeeds.
+   * Without a range, any member that holds some of the title will do.
+   */
+  async askInTurn<T>(
+    title: Title,
+    { range, home }: { range?: [start: number, end: number]; home: MemberInfo | undefined },
+    ask: (upstream: Upstream) => Promise<T>,
+  ): Promise<T> {
+    const peers = this.#holders(title, range).map((holder) => this.#upstream("holder", holder.info));
+    if (home) peers.push(this.#upstream("home", home));
+    for (const peer of peers) {
+      if (this.#shunned.has(peer.name)) continue;
+      try {
+        return await ask(peer);
+      } catch (error) {
+        this.#notePeerFailure(peer, error);
+      }
+    }
+    try {
+      return await ask({ role: "origin", name: "origin", library: this.parts.origin, reach: Reach.UNSPECIFIED });
+    } catch (error) {
+      if (failureOf(error) === "unavailable" || failureOf(error) === "silent")
+        this.parts.metrics.failedFetches("origin");
+      throw error;
+    }
+  }
+
+  close(): void {
+    this.#clients.clear();
+  }
+
+  /** Rethrows a failure that no other source would mend. */
+  #notePeerFailure(peer: Upstream, error: unknown): void {
+    const failure = failureOf(error);
+    if (!failure || (peer.role === "home" && (failure === "unplayable" || failure === "replaced"))) throw error;
+    if (failure === "silent") this.#shunned.set(peer.name, true);
+    if (failure !== "not-held") this.parts.metrics.failedFetches("peer");
+    this.parts.log.debug({ peer: peer.name, cause: messageOf(error) }, "a peer could not help");
+  }
+
+  /** While the bus is down the roster's clock stands still, so the last known peers go on being asked. */
+  #peers(): Peer[] {
+    const { roster, id } = this.parts;
+    return roster.alive(roster.lastHeardMs).filter((peer) => peer.info.id !== id);
+  }
+
+  #holders({ path, version }: Title, range: [number, number] | undefined): Peer[] {
+    return this.#peers()
+      .filter((peer) => {
+        const holding = peer.holdings.get(path);
+        return holding?.version === version && (!range || covers(holding, ...range));
+      })
+      .sort((a, b) => a.viewers - b.viewers)
+      .slice(0, MAX_HOLDERS_TRIED);
+  }
+
+  #upstream(role: "holder" | "home", { id, grpcAddress }: MemberInfo): Upstream {
+    const library = this.#clients.get(grpcAddress) ?? new LibraryClient(grpcAddress, PEER_SILENCE_MS);
+    this.#clients.set(grpcAddress, library);
+    return { role, name: id, library, reach: role === "home" ? Reach.HOME : Reach.HELD };
+  }
+}

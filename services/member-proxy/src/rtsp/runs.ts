@@ -1,0 +1,65 @@
+import { titleKey } from "@covey/library";
+import { type ByteRange, type PacketRun, packetize, type Track } from "@covey/media";
+import type { Title } from "@covey/proto";
+import { SingleFlight } from "@covey/runtime";
+import { LRUCache } from "lru-cache";
+import { gather } from "../read/gather.ts";
+import type { ReadPath } from "../read/read-path.ts";
+import type { RtpTrack } from "./presentation.ts";
+
+const KEPT_BYTES = 48 * 1024 * 1024;
+
+/** Consecutive samples of a track, from `first` up to `end`. */
+export interface Span {
+  first: number;
+  end: number;
+}
+
+/** Runs of ready-made RTP packets. Each is made when first played, and then serves every viewer of its title. */
+export class Runs {
+  readonly #making = new SingleFlight<PacketRun>();
+  readonly #made = new LRUCache<string, PacketRun>({
+    maxSize: KEPT_BYTES,
+    sizeCalculation: (run) => 1024 + run.bytes.length,
+  });
+
+  constructor(
+    private readonly readPath: ReadPath,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  async get(title: Title, { track, format }: RtpTrack, span: Span): Promise<PacketRun> {
+    const key = `${track.id} ${span.first} ${span.end} ${titleKey(title)}`;
+    return (
+      this.#made.get(key) ??
+      this.#making.run(key, async () => {
+        const run = packetize(
+          format,
+          span.first,
+          await gather(this.readPath, title, rangesOf(track, span), this.signal),
+        );
+        this.#made.set(key, run);
+        return run;
+      })
+    );
+  }
+
+  /** The blocks that a span's samples lie in. */
+  blocksOf(track: Track, { first, end }: Span): number[] {
+    const { offsets, sizes } = track.samples;
+    const { blockSize } = this.readPath;
+    const blocks = new Set<number>();
+    for (let sample = first; sample < end; sample++) {
+      const last = Math.floor((offsets[sample] + sizes[sample] - 1) / blockSize);
+      for (let block = Math.floor(offsets[sample] / blockSize); block <= last; block++) blocks.add(block);
+    }
+    return [...blocks];
+  }
+}
+
+function rangesOf({ samples: { offsets, sizes } }: Track, { first, end }: Span): ByteRange[] {
+  return Array.from({ length: end - first }, (_, i) => ({
+    start: offsets[first + i],
+    end: offsets[first + i] + sizes[first + i],
+  }));
+}

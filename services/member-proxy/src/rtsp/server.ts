@@ -1,0 +1,52 @@
+import { createServer } from "node:net";
+import { bindingOf, type Lifetime, listen, type Settings } from "@covey/runtime";
+import type { MediaParts } from "../media-parts.ts";
+import { Connection } from "./connection.ts";
+import { Methods } from "./methods.ts";
+import { Pacer } from "./pacer.ts";
+import { Runs } from "./runs.ts";
+import { Sessions } from "./sessions.ts";
+import { UdpPorts } from "./udp-ports.ts";
+
+const MAX_CONNECTIONS = 16_384;
+const SWEEP_MS = 500;
+
+type RtspSettings = Pick<Settings<"member">, "host" | "anyPort" | "rtspPort" | "rtpPort" | "sessionTimeout">;
+
+/** Serves RTSP until the lifetime ends, and returns the port. */
+export async function serveRtsp(parts: MediaParts, settings: RtspSettings, life: Lifetime): Promise<number> {
+  const udp = life.own(await UdpPorts.open(bindingOf(settings, "rtpPort"), parts.system, parts.log));
+  const pacer = life.own(new Pacer());
+  const sessions = new Sessions(
+    { ...parts, pacer, runs: new Runs(parts.readPath, life.signal) },
+    settings.sessionTimeout,
+  );
+  const connections = new Set<Connection>();
+
+  // Half-open, so that a client which sends its requests and shuts its side still gets the replies.
+  const server = createServer({ noDelay: true, allowHalfOpen: true }, async (socket) => {
+    const connection = new Connection(socket, parts.log);
+    const methods = new Methods({ ...parts, sessions, udp }, connection);
+    connections.add(connection);
+    await connection.serve((request) => methods.answer(request));
+    connections.delete(connection);
+    // A UDP session may go on without its connection, until it times out.
+    for (const session of connection.interleavedSessions) sessions.end(session, false);
+  });
+  server.maxConnections = MAX_CONNECTIONS;
+  const port = await listen(server, bindingOf(settings, "rtspPort"));
+
+  life.defer(() => {
+    server.close();
+    sessions.close();
+    for (const connection of connections) connection.close();
+  });
+  life.repeat("expiring RTSP sessions", SWEEP_MS, () => {
+    for (const connection of connections) {
+      connection.noticeProgress();
+      if (connection.sessions.size === 0 && sessions.isOverdue(connection.lastHeardMs)) connection.close();
+    }
+    sessions.expire();
+  });
+  return port;
+}

@@ -1,0 +1,59 @@
+import type { Presentation } from "./presentation.ts";
+import { RtspRefusal } from "./refusal.ts";
+import { Session, type SessionParts } from "./session.ts";
+
+const MAX_SESSIONS = 8192;
+/** Clients send their keep-alive just before the time that we announce, or just after it. */
+const PATIENCE = 1.5;
+
+/** Every RTSP session of this member. */
+export class Sessions {
+  readonly #sessions = new Map<string, Session>();
+
+  constructor(
+    private readonly parts: SessionParts,
+    private readonly timeoutMs: number,
+  ) {}
+
+  /** `onFailed` is called if the session has to end because its title can no longer be read. */
+  create(presentation: Presentation, host: string, onFailed: () => void): Session {
+    if (this.#sessions.size >= MAX_SESSIONS) throw new RtspRefusal(453, "this member has no room for another session");
+    const session: Session = new Session(this.parts, presentation, host, () => {
+      this.end(session, true);
+      onFailed();
+    });
+    this.#sessions.set(session.id, session);
+    this.parts.viewings.viewers.rtsp++;
+    return session;
+  }
+
+  /** The session that a Session header names, which is thereby kept alive. */
+  find(header: string, host: string): Session | undefined {
+    const session = this.#sessions.get(header.split(";")[0].trim());
+    if (session?.host !== host) return undefined;
+    session.lastHeardMs = performance.now();
+    return session;
+  }
+
+  headerFor(session: Session): string {
+    return `${session.id};timeout=${Math.floor(this.timeoutMs / 1000)}`;
+  }
+
+  end(session: Session, bye: boolean): void {
+    if (!this.#sessions.delete(session.id)) return;
+    this.parts.viewings.viewers.rtsp--;
+    session.close(bye);
+  }
+
+  isOverdue(lastHeardMs: number): boolean {
+    return performance.now() - lastHeardMs > this.timeoutMs * PATIENCE;
+  }
+
+  expire(): void {
+    for (const session of this.#sessions.values()) if (this.isOverdue(session.lastHeardMs)) this.end(session, true);
+  }
+
+  close(): void {
+    for (const session of this.#sessions.values()) this.end(session, true);
+  }
+}

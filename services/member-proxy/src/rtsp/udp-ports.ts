@@ -1,0 +1,114 @@
+import { randomInt } from "node:crypto";
+import { createSocket, type Socket } from "node:dgram";
+import { once } from "node:events";
+import { isIPv6 } from "node:net";
+import { MAX_PACKET_BYTES, type PacketRun } from "@covey/media";
+import { isRtcp } from "@covey/rtsp";
+import { type Binding, bindError, codeOf, type Log, UsageError } from "@covey/runtime";
+import { descriptorOf, type SystemCalls, socketAddress } from "../system-calls.ts";
+import type { Sink } from "./sink.ts";
+
+/** A default receive buffer of 208 KiB holds about 90 full packets. */
+const BURST_PACKETS = 32;
+const MAX_SEGMENTS = 44;
+const SEND_BUFFER_BYTES = 4 * 1024 * 1024;
+const MAX_QUEUED_PACKETS = 4096;
+
+interface Viewer {
+  host: string;
+  rtpPort: number;
+  rtcpPort: number;
+  onRtcp(): void;
+}
+
+/** The member's one pair of UDP ports, which every UDP session shares. */
+export class UdpPorts {
+  readonly port: number;
+  /** By the address that each viewer's RTCP comes from. */
+  readonly #viewers = new Map<string, Viewer>();
+  readonly #isSegmenting: boolean;
+
+  private constructor(
+    private readonly rtp: Socket,
+    private readonly rtcp: Socket,
+    private readonly system: SystemCalls | undefined,
+    log: Log,
+  ) {
+    this.port = rtp.address().port;
+    this.#isSegmenting = system?.setSegmentSize(descriptorOf(rtp) ?? -1, MAX_PACKET_BYTES) ?? false;
+    for (const socket of [rtp, rtcp])
+      socket.on("error", (error) => log.debug({ cause: error.message }, "a UDP send failed"));
+    rtcp.on("message", (packet, from) => isRtcp(packet) && this.#viewers.get(`${from.address} ${from.port}`)?.onRtcp());
+  }
+
+  static async open(binding: Binding, system: SystemCalls | undefined, log: Log): Promise<UdpPorts> {
+    if (binding.port % 2 === 1) throw new UsageError(`${binding.flag}: expected an even port, got ${binding.port}`);
+    for (let tries = 1; ; tries++) {
+      const port = binding.port || 2 * randomInt(16_384, 30_000);
+      const type = isIPv6(binding.host) ? "udp6" : "udp4";
+      const [rtp, rtcp] = [createSocket({ type, sendBufferSize: SEND_BUFFER_BYTES }), createSocket(type)];
+      try {
+        await once(rtp.bind(port, binding.host), "listening");
+        await once(rtcp.bind(port + 1, binding.host), "listening");
+        return new UdpPorts(rtp, rtcp, system, log);
+      } catch (error) {
+        rtp.close();
+        rtcp.close();
+        if (binding.port !== 0 || codeOf(error) !== "EADDRINUSE" || tries === 50)
+          throw bindError({ ...binding, port }, error);
+      }
+    }
+  }
+
+  sinkFor(viewer: Viewer): Sink {
+    const { host, rtpPort, rtcpPort } = viewer;
+    const key = `${host} ${rtcpPort}`;
+    const address = socketAddress(host, rtpPort);
+    let canSegment = this.#isSegmenting;
+    this.#viewers.set(key, viewer);
+
+    const sendRtp = (run: PacketRun, from: number, to: number): number => {
+      let packet = from;
+      while (packet < to) {
+        const end = address && canSegment ? endOfBatch(run, packet, to) : packet + 1;
+        const outcome = this.#send(run.bytes.subarray(run.offsets[packet], run.offsets[end]), viewer, address);
+        if (outcome === "full") break;
+        // Some routes cannot take a batch: the card has no checksum offload, say.
+        if (outcome === "failed" && end > packet + 1) canSegment = false;
+        else packet = end;
+      }
+      return packet - from;
+    };
+    return {
+      transport: `RTP/AVP;unicast;client_port=${rtpPort}-${rtcpPort};server_port=${this.port}-${this.port + 1}`,
+      batchMs: 40,
+      burstPackets: BURST_PACKETS,
+      isFull: false,
+      sendRtp,
+      sendRtcp: (packet) => this.rtcp.send(packet, rtcpPort, host),
+      close: () => this.#viewers.get(key) === viewer && this.#viewers.delete(key),
+    };
+  }
+
+  async close(): Promise<void> {
+    // Node sends on the next turn of the loop, and the sessions' BYEs are among what it has yet to send.
+    await new Promise(setImmediate);
+    this.rtp.close();
+    this.rtcp.close();
+  }
+
+  #send(bytes: Buffer, { host, rtpPort }: Viewer, address: Buffer | undefined): "sent" | "full" | "failed" {
+    if (address && this.system) return this.system.sendDatagrams(descriptorOf(this.rtp) ?? -1, bytes, address);
+    if (this.rtp.getSendQueueCount() >= MAX_QUEUED_PACKETS) return "full";
+    this.rtp.send(Buffer.from(bytes), rtpPort, host);
+    return "sent";
+  }
+}
+
+/** The kernel cuts a batch at the full packet size, so only a batch's last packet may be shorter. */
+function endOfBatch({ offsets }: PacketRun, from: number, to: number): number {
+  const limit = Math.min(to, from + MAX_SEGMENTS);
+  let end = from + 1;
+  while (end < limit && offsets[end] - offsets[end - 1] === MAX_PACKET_BYTES) end++;
+  return end;
+}

@@ -1,0 +1,189 @@
+import { EventEmitter } from "node:events";
+import { readdirSync } from "node:fs";
+import { titleKey } from "@covey/library";
+import { type Share, Shelf, type Victim } from "@covey/policy";
+import type { Title } from "@covey/proto";
+import { type Log, messageOf } from "@covey/runtime";
+import type { MemberMetrics } from "../metrics.ts";
+import type { SystemCalls } from "../system-calls.ts";
+import type { CacheFolder } from "./cache-folder.ts";
+import { DamagedError, TitleFolder } from "./title-folder.ts";
+
+const COMPLAINT_PAUSE_MS = 60_000;
+
+interface CacheParts {
+  folder: CacheFolder;
+  capacityBytes: number;
+  /** The share that a title has whatever brought its blocks here, if it has one. */
+  fixedShare(title: Title): Share | undefined;
+  isInUse(titleKey: string, block: number): boolean;
+  system: SystemCalls | undefined;
+  metrics: MemberMetrics;
+  log: Log;
+}
+
+/** The blocks on this member's disk. The shelf decides what stays, and the title folders do the file work. */
+export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: Title] }> {
+  readonly blockSize: number;
+  readonly #titles = new Map<string, TitleFolder>();
+  readonly #shelf: Shelf;
+  #quietUntilMs = 0;
+
+  constructor(private readonly parts: CacheParts) {
+    super();
+    this.blockSize = parts.folder.blockSize;
+    this.#shelf = new Shelf(parts.capacityBytes, parts.isInUse);
+    parts.metrics.gauge("covey_cache_capacity_bytes", "The most that this member stores", () => parts.capacityBytes);
+    parts.metrics.gaugeBy(
+      "covey_cache_bytes",
+      "Bytes stored, by share of the disk",
+      "share",
+      () => this.#shelf.usedBytes,
+    );
+  }
+
+  /** Takes stock of the disk, and comes within the size limit. */
+  async load(): Promise<void> {
+    const { titlesPath } = this.parts.folder;
+    const found = readdirSync(titlesPath).flatMap((name) => TitleFolder.scan(titlesPath, name, this.blockSize) ?? []);
+    for (const { folder } of found.sort((a, b) => a.changedMs - b.changedMs)) {
+      this.#titles.set(folder.key, folder);
+      const share = this.parts.fixedShare(folder.title) ?? "on-demand";
+      for (const block of folder.blocks.keys()) this.#shelf.restore(folder.key, block, folder.blockBytes(block), share);
+    }
+    await this.#evict(this.#shelf.trim());
+  }
+
+  get usedBytes(): number {
+    return Object.values(this.#shelf.usedBytes).reduce((sum, bytes) => sum + bytes);
+  }
+
+  titles(): Title[] {
+    return [...this.#titles.values()].map((folder) => folder.title);
+  }
+
+  find(version: Pick<Title, "path" | "version">): Title | undefined {
+    return this.#titles.get(titleKey(version))?.title;
+  }
+
+  blocksOf(title: Title): number[] {
+    return [...(this.#folderOf(title)?.blocks.keys() ?? [])];
+  }
+
+  has(title: Title, block: number): boolean {
+    return this.#folderOf(title)?.blocks.has(block) ?? false;
+  }
+
+  /** How much of a range of bytes is here. */
+  coverage(title: Title, start = 0, end = title.sizeBytes): "all" | "some" | "none" {
+    const blocks = this.#folderOf(title)?.blocks;
+    if (start >= end || blocks?.size === Math.ceil(title.sizeBytes / this.blockSize)) return "all";
+    if (!blocks) return "none";
+    const [first, last] = [start, end - 1].map((offset) => Math.floor(offset / this.blockSize));
+    let held = 0;
+    for (let block = first; block <= last; block++) if (blocks.has(block)) held++;
+    return held === 0 ? "none" : held > last - first ? "all" : "some";
+  }
+
+  /** A descriptor whose file begins with the verified block, for the caller to close; undefined if it is not here. */
+  async open(title: Title, block: number): Promise<number | undefined> {
+    const folder = this.#folderOf(title);
+    try {
+      return await folder?.openBlock(block, this.parts.system);
+    } catch (error) {
+      if (!(folder && error instanceof DamagedError)) throw error;
+      if (folder.blocks.has(block)) {
+        this.#reportDamage(title, `block ${block}`, error);
+        this.#shelf.remove(folder.key, block);
+        await this.#delete(folder, block);
+        this.emit("loss", title);
+      }
+      return undefined;
+    }
+  }
+
+  /** Stores a block if there is room for it in its share. It never fails: a member can serve without storing. */
+  async offer(title: Title, block: number, bytes: Buffer, share: Share): Promise<boolean> {
+    const key = titleKey(title);
+    const victims = this.#shelf.admit(key, block, bytes.length, this.parts.fixedShare(title) ?? share);
+    if (!victims) return false;
+    const evicted = this.#evict(victims);
+    const folder = this.#titles.get(key) ?? new TitleFolder(this.parts.folder.titlesPath, title, this.blockSize);
+    this.#titles.set(key, folder);
+    try {
+      await folder.writeBlock(block, bytes, evicted);
+      this.emit("change", title);
+      return true;
+    } catch (error) {
+      this.#reportFailedWrite(error);
+      this.#shelf.remove(key, block);
+      await this.#delete(folder, block);
+      return false;
+    }
+  }
+
+  hasIndex(title: Title): boolean {
+    return this.#folderOf(title)?.hasIndex ?? false;
+  }
+
+  async readIndex(title: Title): Promise<Buffer | undefined> {
+    const folder = this.#folderOf(title);
+    if (!folder?.hasIndex) return undefined;
+    return folder.readIndex().catch((error) => void this.#reportDamage(title, "the index", error));
+  }
+
+  /** Keeps an index for as long as any of its title's blocks. */
+  async offerIndex(title: Title, index: Buffer): Promise<void> {
+    await this.#folderOf(title)
+      ?.writeIndex(index)
+      .catch((error) => this.#reportFailedWrite(error));
+  }
+
+  touch(title: Title): void {
+    this.#shelf.touch(titleKey(title));
+  }
+
+  /** To be called when the plan or the catalogue has changed its mind about a title. */
+  reconsider(title: Title): void {
+    const key = titleKey(title);
+    const current = this.#shelf.shareOf(key);
+    const share = this.parts.fixedShare(title) ?? (current === "planned" ? "on-demand" : current);
+    if (share && share !== current) this.#shelf.move(key, share);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#titles.values()].map((folder) => folder.settled()));
+  }
+
+  #folderOf(title: Title): TitleFolder | undefined {
+    return this.#titles.get(titleKey(title));
+  }
+
+  async #evict(victims: readonly Victim[]): Promise<void> {
+    await Promise.all(
+      victims.map(({ title, block }) => {
+        const folder = this.#titles.get(title);
+        if (folder) this.parts.metrics.evicted(folder.blockBytes(block));
+        return folder && this.#delete(folder, block);
+      }),
+    );
+  }
+
+  async #delete(folder: TitleFolder, block: number): Promise<void> {
+    await folder.deleteBlock(block).catch((error) => this.#reportFailedWrite(error));
+    if (folder.isIdle && this.#titles.get(folder.key) === folder) this.#titles.delete(folder.key);
+    this.emit("change", folder.title);
+  }
+
+  #reportDamage({ path }: Title, part: string, error: unknown): void {
+    this.parts.metrics.storeFaults("damaged");
+    this.parts.log.warn({ path, cause: messageOf(error) }, `discarded ${part}; it will be fetched again`);
+  }
+
+  #reportFailedWrite(error: unknown): void {
+    this.parts.metrics.storeFaults("write-failed");
+    if (performance.now() < this.#quietUntilMs) return;
+    this.#quietUntilMs = performance.now() + COMPLAINT_PAUSE_MS;
+    this.parts.log.error({ cause: messageOf(error) }, "cannot write to the cache folder; serving without storing");
+  }
+}

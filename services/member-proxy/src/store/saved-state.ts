@@ -1,0 +1,40 @@
+import type { Lifetime, Topic } from "@covey/runtime";
+import type { CacheFolder } from "./cache-folder.ts";
+
+const SAVE_PAUSE_MS = 1000;
+
+/** One message kept in the cache folder, so that a member restarted on its own carries on where it was. */
+export class SavedState<Message> {
+  #unsaved: (() => Message) | undefined;
+
+  constructor(
+    private readonly folder: CacheFolder,
+    private readonly name: string,
+    private readonly codec: Topic<Message>["codec"],
+    life: Lifetime,
+  ) {
+    life.defer(() => this.#flush());
+    life.repeat(`saving the ${name}`, SAVE_PAUSE_MS, () => this.#flush());
+  }
+
+  async load(): Promise<Message | undefined> {
+    const bytes = await this.folder.load(this.name);
+    return bytes && this.codec.decode(bytes);
+  }
+
+  /** Saves what `current` returns, soon. Many changes in a row cost one write. */
+  saveSoon(current: () => Message): void {
+    this.#unsaved = current;
+  }
+
+  async #flush(): Promise<void> {
+    const current = this.#unsaved;
+    this.#unsaved = undefined;
+    try {
+      if (current) await this.folder.save(this.name, this.codec.encode(current()).finish());
+    } catch (error) {
+      this.#unsaved ??= current;
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,70 @@
+import { EventEmitter } from "node:events";
+import { type FollowedPlan, followPlan } from "@covey/cluster";
+import type { Library } from "@covey/library";
+import type { Share } from "@covey/policy";
+import { Plan, SavedCatalogue, type Title } from "@covey/proto";
+import type { Bus, Lifetime, Log, Settings } from "@covey/runtime";
+import { isPlannedFor } from "../cluster/filler.ts";
+import type { MemberMetrics } from "../metrics.ts";
+import type { Demand } from "../read/demand.ts";
+import { Titles } from "../read/titles.ts";
+import type { SystemCalls } from "../system-calls.ts";
+import { Cache } from "./cache.ts";
+import { CacheFolder } from "./cache-folder.ts";
+import { SavedState } from "./saved-state.ts";
+
+interface StorageParts {
+  id: string;
+  origin: Library;
+  demand: Demand;
+  bus: Bus;
+  system: SystemCalls | undefined;
+  metrics: MemberMetrics;
+  log: Log;
+}
+
+export interface Storage {
+  cache: Cache;
+  titles: Titles;
+  plan: FollowedPlan;
+  planEvents: EventEmitter<{ change: [] }>;
+}
+
+/** Brings back what a member keeps across restarts: its blocks, the catalogue, and the plan that protects its copies. */
+export async function openStorage(
+  parts: StorageParts,
+  settings: Pick<Settings<"member">, "dataDir" | "blockSize" | "cacheSize">,
+  life: Lifetime,
+): Promise<Storage> {
+  const { id, demand, bus, log } = parts;
+  const folder = life.own(await CacheFolder.open(settings.dataDir, settings.blockSize, parts.system));
+
+  const savedPlan = new SavedState<Plan>(folder, "plan", Plan, life);
+  const planEvents = new EventEmitter<{ change: [] }>();
+  const plan = followPlan(bus, life, log, {
+    initial: await savedPlan.load(),
+    onChange() {
+      savedPlan.saveSoon(() => ({
+        epoch: plan.epoch,
+        number: plan.number,
+        madeMs: plan.madeMs,
+        entries: [...plan.entries.values()],
+      }));
+      planEvents.emit("change");
+    },
+  });
+
+  const titles = new Titles(parts.origin);
+  await titles.start(new SavedState<SavedCatalogue>(folder, "catalogue", SavedCatalogue, life), life);
+
+  const fixedShare = (title: Title): Share | undefined => {
+    // A title that has left the library is not deleted: its folder may only be unmounted for a while.
+    if (titles.isKnown && !titles.isInLibrary(title)) return "spare";
+    return isPlannedFor(id, plan.entries.get(title.path)) ? "planned" : undefined;
+  };
+  const isInUse = (key: string, block: number): boolean => demand.isHeld(key, block);
+  const cache = life.own(new Cache({ ...parts, folder, capacityBytes: settings.cacheSize, fixedShare, isInUse }));
+  await cache.load();
+  titles.recover(cache.titles());
+  return { cache, titles, plan, planEvents };
+}

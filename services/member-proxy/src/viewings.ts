@@ -1,0 +1,86 @@
+import { heldBytes, type Peer, type Roster } from "@covey/cluster";
+import type { MemberInfo, Title } from "@covey/proto";
+import type { UsageReporter } from "./cluster/usage-reporter.ts";
+import { type MemberMetrics, type Protocol, SOURCES } from "./metrics.ts";
+import type { Demand } from "./read/demand.ts";
+import type { Cache } from "./store/cache.ts";
+
+/** The query parameter that marks the second leg of a redirect, which is neither counted nor redirected again. */
+export const VIA = "via";
+
+interface ViewingsParts {
+  id: string;
+  redirect: boolean;
+  cache: Cache;
+  demand: Demand;
+  roster: Roster;
+  usage: UsageReporter;
+  metrics: MemberMetrics;
+}
+
+/** Decides where each new viewing is served, and keeps count of viewers and what they are sent. */
+export class Viewings {
+  readonly viewers: Record<Protocol, number> = { http: 0, rtsp: 0 };
+  /** Viewers sent to each peer since its last heartbeat. Without it a burst would all go to one. */
+  readonly #sentTo = new WeakMap<Peer, { heardAtMs: number; viewers: number }>();
+
+  constructor(private readonly parts: ViewingsParts) {
+    parts.metrics.gaugeBy(
+      "covey_viewers",
+      "RTSP sessions and HTTP responses under way",
+      "protocol",
+      () => this.viewers,
+    );
+  }
+
+  get load(): number {
+    return Object.values(this.viewers).reduce((sum, viewers) => sum + viewers);
+  }
+
+  /** The query for a redirect's URL. */
+  get redirectQuery(): string {
+    return `${VIA}=${this.parts.id}`;
+  }
+
+  /** The least loaded member that holds a title whole, if a viewer would be better off there. */
+  betterHolder(title: Title): MemberInfo | undefined {
+    return this.#betterHolder(title)?.info;
+  }
+
+  /** Counts a new viewing. Returns the member to redirect it to, or undefined to serve it from here. */
+  begin(title: Title): MemberInfo | undefined {
+    const { cache, usage, metrics } = this.parts;
+    const holder = this.#betterHolder(title);
+    usage.add(title, { viewings: 1 });
+    metrics.viewings(holder ? "redirected" : cache.coverage(title) === "all" ? "local" : "relayed");
+    if (holder) this.#sentTo.set(holder, { heardAtMs: holder.heardAtMs, viewers: this.#sentSinceHeard(holder) + 1 });
+    return holder?.info;
+  }
+
+  /** Counts media bytes that went to a viewer. */
+  sent(title: Title, bytes: number): void {
+    const { cache, demand, usage, metrics } = this.parts;
+    const bySource = demand.charge(title, bytes);
+    for (const source of SOURCES) metrics.served(source, bySource[source]);
+    usage.add(title, { watchedBytes: bytes });
+    cache.touch(title);
+  }
+
+  #betterHolder(title: Title): Peer | undefined {
+    const { id, redirect, cache, roster } = this.parts;
+    if (!redirect || cache.coverage(title) === "all") return undefined;
+    const loadOf = (peer: Peer): number => peer.viewers + this.#sentSinceHeard(peer);
+    return roster
+      .alive(performance.now())
+      .filter((peer) => {
+        const holding = peer.holdings.get(title.path);
+        return peer.info.id !== id && holding?.version === title.version && heldBytes(holding) === title.sizeBytes;
+      })
+      .sort((a, b) => loadOf(a) - loadOf(b))[0];
+  }
+
+  #sentSinceHeard(peer: Peer): number {
+    const sent = this.#sentTo.get(peer);
+    return sent?.heardAtMs === peer.heardAtMs ? sent.viewers : 0;
+  }
+}

@@ -1,0 +1,89 @@
+import { type ChildProcess, execFile, spawn } from "node:child_process";
+import { once } from "node:events";
+import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
+import { stopProcess } from "./servers.ts";
+
+export const COVEY = fileURLToPath(new URL("../../dist/covey.js", import.meta.url));
+
+export type Flags = Record<string, string | number | boolean | undefined>;
+
+export function toArgs(flags: Flags): string[] {
+  return Object.entries(flags).flatMap(([name, value]) =>
+    value === undefined || value === false ? [] : value === true ? `--${name}` : [`--${name}`, `${value}`],
+  );
+}
+
+/** Runs a program to its end, whatever its exit status. */
+export function runProgram(
+  program: string,
+  args: string[],
+  options: { env?: object; cwd?: string; timeout?: number } = {},
+) {
+  return new Promise<{ status: number | string; stdout: string; stderr: string }>((resolve) => {
+    const all = {
+      timeout: 100_000,
+      maxBuffer: 2 ** 28,
+      killSignal: "SIGKILL" as const,
+      ...options,
+      env: { ...process.env, ...options.env },
+    };
+    execFile(program, args, all, (error, stdout, stderr) =>
+      resolve({ status: error ? (error.code ?? `${error.signal}`) : 0, stdout, stderr }),
+    );
+  });
+}
+
+export const runCovey = (args: string[], env = {}) => runProgram(process.execPath, [COVEY, ...args], { env });
+
+/** One running `covey` server. */
+export class Service<Addresses = Record<string, string>> {
+  addresses!: Addresses;
+  log = "";
+  child!: ChildProcess;
+
+  private constructor(
+    private readonly args: string[],
+    public flags: Flags,
+    private readonly script: string,
+  ) {}
+
+  static async start<Addresses = Record<string, string>>(args: string[], flags: Flags, script = COVEY) {
+    const service = new Service<Addresses>(args, { "any-port": true, ...flags }, script);
+    await service.start();
+    return service;
+  }
+
+  async start(flags: Flags = {}) {
+    this.flags = { ...this.flags, ...flags };
+    const child = spawn(process.execPath, [this.script, ...this.args, ...toArgs({ ...this.flags, json: true })]);
+    this.child = child;
+    child.stderr.on("data", (text) => {
+      this.log = (this.log + text).slice(-1_000_000);
+    });
+    const [line] = await Promise.race([once(createInterface(child.stdout), "line"), once(child, "close")]);
+    if (typeof line !== "string") throw new Error(`covey ${this.args[0]} exited with ${line}:\n${this.log}`);
+    this.addresses = JSON.parse(line);
+  }
+
+  stop(signal?: NodeJS.Signals) {
+    return stopProcess(this.child, signal);
+  }
+
+  /** True if it ended without being told to. */
+  get hasCrashed() {
+    return !this.child.killed && (this.child.exitCode !== null || this.child.signalCode !== null);
+  }
+}
+
+/** The sum of a metric's series whose labels include the given ones. */
+export async function metric(service: { admin: string }, name: string, labels: Record<string, string> = {}) {
+  const lines = (await (await fetch(`${service.admin}/metrics`)).text()).split("\n");
+  const series = lines.filter(
+    (line) =>
+      line.split(/[{ ]/)[0] === name &&
+      Object.entries(labels).every(([key, value]) => line.includes(`${key}="${value}"`)),
+  );
+  if (series.length === 0) throw new Error(`${service.admin} has no ${name} ${JSON.stringify(labels)}`);
+  return series.reduce((sum, line) => sum + Number(line.split(" ").at(-1)), 0);
+}
