@@ -136,6 +136,9 @@ importers:
       ioredis:
         specifier: ^6.2.0
         version: 6.2.0
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
 
   services/member-proxy:
     dependencies:

@@ -129,14 +129,12 @@ test("six members hold 6, 3, 2 and 1 copies by the paper's rule, and the copies 
   await expectOnDisk();
 
   await view({ "d.mp4": 2000 });
-  await expect
-    .poll(copies)
-    .toMatchObject({
-      "a.mp4": [0.005, 3, 3],
-      "b.mp4": [0.0025, 2, 2],
-      "c.mp4": [0.00125, 1, 1],
-      "d.mp4": [0.5005, 6, 6],
-    });
+  await expect.poll(copies).toMatchObject({
+    "a.mp4": [0.005, 3, 3],
+    "b.mp4": [0.0025, 2, 2],
+    "c.mp4": [0.00125, 1, 1],
+    "d.mp4": [0.5005, 6, 6],
+  });
   await expectOnDisk();
   expect(await cluster.originSent()).toBe(35_000);
 });

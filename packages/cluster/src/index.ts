@@ -1,4 +1,6 @@
+export { followPlan } from "./follow-plan.ts";
 export { followRoster } from "./follow-roster.ts";
 export { covers, heldBytes, holdingWireBytes } from "./holdings.ts";
+export { changesBetween, entryWireBytes, PlanCopy } from "./plan-copy.ts";
 export { type Peer, Roster } from "./roster.ts";
 export * from "./topics.ts";

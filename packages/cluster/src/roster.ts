@@ -80,7 +80,8 @@ export class Roster {
     let peer = this.#peers.get(member.id);
     const isKnown = peer?.info.incarnation === member.incarnation;
     if (heartbeat.leaving) {
-      if (isKnown) this.#peers.delete(member.id);
+      // As if it had just timed out: no viewer is sent there, but the head gives it time to come back.
+      if (peer && isKnown) peer.heardAtMs = nowMs - MEMBER_TIMEOUT_MS;
       return undefined;
     }
     if (!peer || !isKnown) {
@@ -99,7 +100,12 @@ export class Roster {
   }
 
   alive(nowMs: number): Peer[] {
-    return [...this.#peers.values()].filter((peer) => nowMs - peer.heardAtMs < MEMBER_TIMEOUT_MS);
+    return this.recent(nowMs, 0);
+  }
+
+  /** The members that are alive, or were until less than `graceMs` ago. */
+  recent(nowMs: number, graceMs: number): Peer[] {
+    return [...this.#peers.values()].filter((peer) => peer.heardAtMs > nowMs - MEMBER_TIMEOUT_MS - graceMs);
   }
 
   #forgetLongGone(nowMs: number): void {

@@ -1,4 +1,4 @@
-import type { FollowedPlan } from "@covey/cluster";
+import type { PlanCopy } from "@covey/cluster";
 import { failureOf } from "@covey/library";
 import type { PlanEntry } from "@covey/proto";
 import { messageOf } from "@covey/runtime";
@@ -13,7 +13,7 @@ const BLOCKS_AT_ONCE = 2;
 
 export interface FillerParts {
   id: string;
-  plan: FollowedPlan;
+  plan: PlanCopy;
   titles: Titles;
   cache: Cache;
   readPath: ReadPath;

@@ -1,4 +1,4 @@
-import { type FollowedPlan, HEARTBEAT_MS, HEARTBEATS } from "@covey/cluster";
+import { HEARTBEAT_MS, HEARTBEATS, type PlanCopy } from "@covey/cluster";
 import type { MemberInfo } from "@covey/proto";
 import type { Bus, Lifetime, Log } from "@covey/runtime";
 import type { Cache } from "../store/cache.ts";
@@ -13,7 +13,7 @@ interface HeartbeatParts {
   holdings: Holdings;
   viewings: Viewings;
   cache: Cache;
-  plan: FollowedPlan;
+  plan: PlanCopy;
   bus: Bus;
   log: Log;
 }

@@ -1,5 +1,5 @@
 import { EventEmitter } from "node:events";
-import { type FollowedPlan, followPlan } from "@covey/cluster";
+import { followPlan, PlanCopy } from "@covey/cluster";
 import type { Library } from "@covey/library";
 import type { Share } from "@covey/policy";
 import { Plan, SavedCatalogue, type Title } from "@covey/proto";
@@ -26,7 +26,7 @@ interface StorageParts {
 export interface Storage {
   cache: Cache;
   titles: Titles;
-  plan: FollowedPlan;
+  plan: PlanCopy;
   planEvents: EventEmitter<{ change: [] }>;
 }
 
@@ -36,22 +36,16 @@ export async function openStorage(
   settings: Pick<Settings<"member">, "dataDir" | "blockSize" | "cacheSize">,
   life: Lifetime,
 ): Promise<Storage> {
-  const { id, demand, bus, log } = parts;
+  const { id, demand } = parts;
   const folder = life.own(await CacheFolder.open(settings.dataDir, settings.blockSize, parts.system));
 
   const savedPlan = new SavedState<Plan>(folder, "plan", Plan, life);
   const planEvents = new EventEmitter<{ change: [] }>();
-  const plan = followPlan(bus, life, log, {
-    initial: await savedPlan.load(),
-    onChange() {
-      savedPlan.saveSoon(() => ({
-        epoch: plan.epoch,
-        number: plan.number,
-        madeMs: plan.madeMs,
-        entries: [...plan.entries.values()],
-      }));
-      planEvents.emit("change");
-    },
+  const plan = new PlanCopy();
+  plan.replace((await savedPlan.load()) ?? Plan.create());
+  followPlan(plan, parts, life, () => {
+    savedPlan.saveSoon(() => plan.toPlan());
+    planEvents.emit("change");
   });
 
   const titles = new Titles(parts.origin);

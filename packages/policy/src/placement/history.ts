@@ -1,0 +1,105 @@
+/** How much one title was watched. */
+export interface Usage {
+  path: string;
+  /** The latest size known; 0 once the title has left the library. */
+  sizeBytes: number;
+  viewings: number;
+  watchedBytes: number;
+}
+
+export interface Period {
+  readonly number: number;
+  readonly titles: ReadonlyMap<string, Usage>;
+}
+
+/** Counts for one title in one period. Past this many, the oldest periods go early. */
+const MAX_ENTRIES = 4_000_000;
+
+/**
+ * Viewings over a sliding window of periods. A period without any does not count, so a holiday does not make a
+ * campus forget its courses.
+ */
+export class History {
+  readonly #closed: Period[] = [];
+  #open = { number: 0, titles: new Map<string, Usage>() };
+  readonly #totals = new Map<string, Usage & { periods: number }>();
+  #entries = 0;
+
+  constructor(private readonly windowPeriods: number) {}
+
+  get open(): Period {
+    return this.#open;
+  }
+
+  /** Oldest first. */
+  get closed(): readonly Period[] {
+    return this.#closed;
+  }
+
+  /** Each title's sums over the closed periods, which is what plans are made from. */
+  get totals(): ReadonlyMap<string, Readonly<Usage>> {
+    return this.#totals;
+  }
+
+  /** Each title's sums with the open period included. */
+  live(): Usage[] {
+    const sums = new Map<string, Usage>();
+    for (const titles of [this.#totals, this.#open.titles]) for (const usage of titles.values()) addTo(sums, usage);
+    return [...sums.values()];
+  }
+
+  add(usage: Readonly<Usage>): void {
+    const { titles } = this.#open;
+    if (titles.size < MAX_ENTRIES / 2 || titles.has(usage.path)) addTo(titles, usage);
+    const total = this.#totals.get(usage.path);
+    if (total) total.sizeBytes = usage.sizeBytes;
+  }
+
+  /** Ends the open period, if anyone began a viewing in it. */
+  closePeriod(): void {
+    if ([...this.#open.titles.values()].some((usage) => usage.viewings > 0)) this.beginPeriod(this.#open.number + 1);
+  }
+
+  /** Ends the open period whatever it holds; for rebuilding a history that was stored. */
+  beginPeriod(number: number): void {
+    if (this.#open.titles.size > 0) this.#enter(this.#open);
+    this.#open = { number, titles: new Map() };
+    while (this.#closed.length > this.windowPeriods || this.#entries > MAX_ENTRIES) this.#dropOldest();
+  }
+
+  #enter(period: Period): void {
+    this.#closed.push(period);
+    this.#entries += period.titles.size;
+    for (const usage of period.titles.values()) {
+      const total = this.#totals.get(usage.path) ?? { ...nothingOf(usage), periods: 0 };
+      this.#totals.set(usage.path, total);
+      accumulate(total, usage, 1);
+      total.periods++;
+    }
+  }
+
+  #dropOldest(): void {
+    for (const usage of this.#closed.shift()?.titles.values() ?? []) {
+      this.#entries--;
+      const total = this.#totals.get(usage.path);
+      if (total && --total.periods > 0) accumulate(total, usage, -1);
+      else this.#totals.delete(usage.path);
+    }
+  }
+}
+
+function nothingOf({ path, sizeBytes }: Usage): Usage {
+  return { path, sizeBytes, viewings: 0, watchedBytes: 0 };
+}
+
+function addTo(sums: Map<string, Usage>, usage: Usage): void {
+  const sum = sums.get(usage.path) ?? nothingOf(usage);
+  sums.set(usage.path, sum);
+  sum.sizeBytes = usage.sizeBytes;
+  accumulate(sum, usage, 1);
+}
+
+function accumulate(sum: Usage, usage: Usage, sign: 1 | -1): void {
+  sum.viewings += sign * usage.viewings;
+  sum.watchedBytes += sign * usage.watchedBytes;
+}

@@ -1,0 +1,98 @@
+import { entryWireBytes, followRoster, type Roster } from "@covey/cluster";
+import { type GetPlanResponse, type PlanServiceServer, PlanServiceService } from "@covey/proto";
+import {
+  type Bus,
+  bindingOf,
+  hostAndPort,
+  Lifetime,
+  type Log,
+  Metrics,
+  pages,
+  pause,
+  reachableHost,
+  type Settings,
+  sendStream,
+  serveAdmin,
+  serveGrpc,
+} from "@covey/runtime";
+import { apiRoutes } from "./api.ts";
+import { Leadership } from "./leadership.ts";
+import { countCopies } from "./overview.ts";
+import type { StateStore } from "./state/state-store.ts";
+
+/** How long a starting head waits to learn who leads before it says that it is up. */
+const INTRODUCTIONS_MS = 1500;
+
+export interface Head {
+  addresses: { grpc: string; admin: string };
+  close(): Promise<void>;
+}
+
+export function startHead(
+  settings: Omit<Settings<"head">, "nats" | "redis" | "cluster">,
+  { bus, state, log }: { bus: Bus; state: StateStore; log: Log },
+): Promise<Head> {
+  return Lifetime.start(log, async (life) => {
+    const metrics = new Metrics();
+    const roster = followRoster(bus, life, log);
+    const addresses = { grpc: "", admin: "" };
+    const onPlan = metrics.counter("covey_plans_total", "Plans that this head has made");
+    const leadership = new Leadership({ settings, addresses, state, roster, bus, log, onPlan }, settings.lease);
+    declareGauges(metrics, leadership, roster, settings.period);
+
+    const service: PlanServiceServer = { getPlan: (call) => sendStream(call, () => planPages(leadership)) };
+    const grpc = life.own(
+      await serveGrpc(bindingOf(settings, "grpcPort"), (server) => server.addService(PlanServiceService, service)),
+    );
+    const whyNotReady = (): string | undefined => {
+      if (!bus.connected) return "waiting for NATS";
+      return leadership.isStoreUp || leadership.otherLeader ? undefined : "waiting for Redis";
+    };
+    const routes = apiRoutes(leadership, roster);
+    const admin = life.own(
+      await serveAdmin({ binding: bindingOf(settings, "adminPort"), metrics, whyNotReady, routes }),
+    );
+    addresses.grpc = hostAndPort(reachableHost(settings), grpc.port);
+    addresses.admin = `http://${hostAndPort(reachableHost(settings), admin.port)}`;
+
+    leadership.start(life);
+    const deadlineMs = performance.now() + INTRODUCTIONS_MS;
+    while (!(leadership.term || leadership.otherLeader) && performance.now() < deadlineMs) await pause(10);
+    log.info(addresses, "head ready");
+    return { addresses };
+  });
+}
+
+function* planPages({ term }: Leadership): Generator<GetPlanResponse> {
+  if (!term) throw new Error("this head does not lead");
+  const { plan } = term;
+  for (const entries of pages(plan.entries, entryWireBytes)) yield { plan: { ...plan, entries } };
+}
+
+function declareGauges(metrics: Metrics, leadership: Leadership, roster: Roster, periodMs: number): void {
+  const plan = () => leadership.term?.plan ?? leadership.otherLeader;
+  const alive = () => roster.alive(performance.now());
+  metrics.gauge("covey_head_leader", "1 on the head that holds the lease", () => (leadership.term ? 1 : 0));
+  metrics.gauge(
+    "covey_head_epoch",
+    "The leading head's epoch, which rises with each change of leader",
+    () => plan()?.epoch ?? 0,
+  );
+  metrics.gauge("covey_members", "Members whose heartbeats this head hears", () => alive().length);
+  metrics.gauge("covey_plan_period_seconds", "How often the head plans", () => periodMs / 1000);
+  metrics.gauge("covey_plan_age_seconds", "Time since the latest plan was made; 0 before the first", () => {
+    const madeMs = plan()?.madeMs;
+    return madeMs ? (Date.now() - madeMs) / 1000 : 0;
+  });
+  metrics.gauge(
+    "covey_planned_titles",
+    "Titles in the plan; 0 on a standby",
+    () => leadership.term?.plan.entries.length ?? 0,
+  );
+  metrics.gaugeBy(
+    "covey_copies",
+    "Copies of planned titles: wanted by their popularity, given room, and confirmed on disk; 0 on a standby",
+    "state",
+    () => countCopies(leadership.term, alive()),
+  );
+}

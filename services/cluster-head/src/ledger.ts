@@ -1,0 +1,99 @@
+import { History, type Period } from "@covey/policy";
+import { SavedProgress, SavedUsage, type TitleUsage, type UsageReceipt, type UsageReport } from "@covey/proto";
+import { LRUCache } from "lru-cache";
+import type { RecordChanges, Records } from "./state/state-store.ts";
+
+const PROGRESS = "progress";
+const USAGE = "usage/";
+const MAX_REPORTERS = 4096;
+/** The open period's small records are merged into one when there are this many. */
+const MAX_SCRAPS = 256;
+
+/**
+ * The history, and how it is stored: each report counted once, appended in small records, and merged into one record
+ * a period. It does no I/O.
+ */
+export class Ledger {
+  readonly history: History;
+  /** The last sequence counted, by incarnation. */
+  readonly #counted = new LRUCache<string, number>({ max: MAX_REPORTERS });
+  /** The names of each period's records. */
+  readonly #stored = new Map<number, string[]>();
+  #nextSerial = 0;
+  #unrecorded: TitleUsage[] = [];
+  #changes: RecordChanges = new Map();
+  #receipts = new Map<string, UsageReceipt>();
+
+  constructor(windowPeriods: number, records: Records) {
+    const history = new History(windowPeriods);
+    this.history = history;
+    const serialOf = (name: string): number => Number(name.slice(USAGE.length));
+    const usage = [...records].filter(([name]) => name.startsWith(USAGE)).sort(([a], [b]) => serialOf(a) - serialOf(b));
+    for (const [name, bytes] of usage) {
+      const { period, titles } = SavedUsage.decode(bytes);
+      if (period > history.open.number) history.beginPeriod(period);
+      for (const title of titles) history.add(title);
+      this.#stored.set(period, [...(this.#stored.get(period) ?? []), name]);
+      this.#nextSerial = serialOf(name) + 1;
+    }
+    const { period, counted } = SavedProgress.decode(records.get(PROGRESS) ?? new Uint8Array());
+    if (period > history.open.number) history.beginPeriod(period);
+    for (const { incarnation, sequence } of counted) this.#counted.set(incarnation, sequence);
+  }
+
+  count({ incarnation, sequence, titles }: UsageReport): void {
+    if (this.#receipts.size < MAX_REPORTERS) this.#receipts.set(incarnation, { incarnation, sequence });
+    if (sequence <= (this.#counted.get(incarnation) ?? 0)) return;
+    this.#counted.set(incarnation, sequence);
+    for (const title of titles) {
+      this.history.add(title);
+      this.#unrecorded.push(title);
+    }
+  }
+
+  closePeriod(): void {
+    const { open } = this.history;
+    this.history.closePeriod();
+    if (this.history.open === open) return;
+    this.#merge(open);
+    const oldest = this.history.closed[0].number;
+    for (const period of this.#stored.keys()) if (period < oldest) this.#erase(period);
+  }
+
+  /** Has every record written anew, for a store that has lost them. */
+  rewriteAll(): void {
+    for (const period of [...this.history.closed, this.history.open]) this.#merge(period);
+  }
+
+  /** What to store, and the receipts to send once it is stored. Each is handed over once. */
+  takeChanges(): { changes: RecordChanges; receipts: UsageReceipt[] } {
+    const { open } = this.history;
+    if ((this.#stored.get(open.number)?.length ?? 0) >= MAX_SCRAPS) this.#merge(open);
+    if (this.#unrecorded.length > 0) this.#append(open.number, this.#unrecorded.splice(0));
+    const [changes, receipts] = [this.#changes, [...this.#receipts.values()]];
+    this.#changes = new Map();
+    this.#receipts = new Map();
+    if (changes.size > 0) {
+      const counted = [...this.#counted.rentries()].map(([incarnation, sequence]) => ({ incarnation, sequence }));
+      changes.set(PROGRESS, SavedProgress.encode({ period: open.number, counted: counted as UsageReceipt[] }).finish());
+    }
+    return { changes, receipts };
+  }
+
+  #merge({ number, titles }: Period): void {
+    this.#unrecorded = [];
+    this.#erase(number);
+    this.#append(number, [...titles.values()]);
+  }
+
+  #append(period: number, titles: TitleUsage[]): void {
+    const name = `${USAGE}${this.#nextSerial++}`;
+    this.#stored.set(period, [...(this.#stored.get(period) ?? []), name]);
+    this.#changes.set(name, SavedUsage.encode({ period, titles }).finish());
+  }
+
+  #erase(period: number): void {
+    for (const name of this.#stored.get(period) ?? []) this.#changes.set(name, undefined);
+    this.#stored.delete(period);
+  }
+}

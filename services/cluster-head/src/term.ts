@@ -1,0 +1,119 @@
+import {
+  CACHE_UPDATES,
+  changesBetween,
+  entryWireBytes,
+  MEMBER_TIMEOUT_MS,
+  type Peer,
+  type Roster,
+  USAGE_RECEIPTS,
+} from "@covey/cluster";
+import { Plan, type PlanChanges, type UsageReceipt } from "@covey/proto";
+import { type Bus, firstPage, type Log, type Settings } from "@covey/runtime";
+import { Ledger } from "./ledger.ts";
+import { makePlan } from "./make-plan.ts";
+import type { RecordChanges, StateStore } from "./state/state-store.ts";
+
+const PLAN = "plan";
+/** A member that is back within this time, as from a restart, keeps its copies. */
+const MEMBER_GRACE_MS = 30_000;
+
+export interface TermParts {
+  settings: Pick<Settings<"head">, "period" | "history" | "policy">;
+  /** Where this head is reached. */
+  addresses: { grpc: string; admin: string };
+  state: StateStore;
+  roster: Roster;
+  bus: Bus;
+  log: Log;
+  onPlan(): void;
+}
+
+/** What a head does for the length of one epoch: count viewings, plan, and say so. */
+export class Term {
+  #unsaved: RecordChanges = new Map();
+  readonly #unsent = new Map<string, UsageReceipt>();
+  readonly #beganMs = performance.now();
+  #periodEndsMs: number;
+  /** The members that the plan was made for. */
+  #planned: string | undefined;
+
+  private constructor(
+    private readonly parts: TermParts,
+    readonly ledger: Ledger,
+    public plan: Plan,
+  ) {
+    this.#periodEndsMs = this.#beganMs + parts.settings.period;
+  }
+
+  /** Takes up the stored history and plan. If the store has lost them, this head's last term supplies them. */
+  static async begin(parts: TermParts, epoch: number, last: Term | undefined): Promise<Term> {
+    const records = await parts.state.load();
+    if (records.size === 0 && last) {
+      last.ledger.rewriteAll();
+      const term = new Term(parts, last.ledger, { ...last.plan, epoch, number: 0 });
+      term.#unsaved.set(PLAN, Plan.encode(term.plan).finish());
+      return term;
+    }
+    const plan = Plan.decode(records.get(PLAN) ?? new Uint8Array());
+    return new Term(parts, new Ledger(parts.settings.history, records), { ...plan, epoch, number: 0 });
+  }
+
+  /** Plans if a period has ended or the members have changed. */
+  planIfDue(): void {
+    const { roster, settings, log, onPlan } = this.parts;
+    const nowMs = performance.now();
+    const isPeriodOver = nowMs >= this.#periodEndsMs;
+    if (isPeriodOver) {
+      this.#periodEndsMs = Math.max(nowMs, this.#periodEndsMs + settings.period);
+      this.ledger.closePeriod();
+    }
+    // Silence from everyone means that the bus is down, not that the disks are gone.
+    if (roster.alive(nowMs).length === 0) return;
+    // A member that this head has yet to hear from would lose its copies to the others.
+    if (this.plan.entries.length > 0 && nowMs - this.#beganMs < MEMBER_TIMEOUT_MS) return;
+    const members = roster.recent(nowMs, Math.min(MEMBER_GRACE_MS, settings.period));
+    if (!isPeriodOver && describe(members) === this.#planned) return;
+
+    const entries = makePlan(settings.policy, this.ledger.history, members, this.plan.entries);
+    const changes = changesBetween(this.plan.entries, entries);
+    this.#planned = describe(members);
+    this.plan = { epoch: this.plan.epoch, number: this.plan.number + 1, madeMs: Date.now(), entries };
+    this.announce(firstPage(changes, entryWireBytes).length === changes.length ? { entries: changes } : undefined);
+    onPlan();
+    if (changes.length === 0) return;
+    this.#unsaved.set(PLAN, Plan.encode(this.plan).finish());
+    log.info(
+      { number: this.plan.number, members: members.length, titles: entries.length, changed: changes.length },
+      "planned",
+    );
+  }
+
+  announce(changes?: PlanChanges): void {
+    const { epoch, number, madeMs } = this.plan;
+    const { grpc: headGrpcAddress, admin: headAdminUrl } = this.parts.addresses;
+    this.parts.bus.publish(CACHE_UPDATES, { epoch, number, madeMs, headGrpcAddress, headAdminUrl, changes });
+  }
+
+  /** Stores what has changed, and only then tells members that their reports are safe. Calls must not overlap. */
+  async save(): Promise<void> {
+    const { changes, receipts } = this.ledger.takeChanges();
+    for (const receipt of receipts) this.#unsent.set(receipt.incarnation, receipt);
+    const all = new Map([...this.#unsaved, ...changes]);
+    this.#unsaved = new Map();
+    try {
+      if (all.size > 0) await this.parts.state.write(this.plan.epoch, all);
+    } catch (error) {
+      this.#unsaved = new Map([...all, ...this.#unsaved]);
+      throw error;
+    }
+    for (const receipt of this.#unsent.values()) this.parts.bus.publish(USAGE_RECEIPTS, receipt);
+    this.#unsent.clear();
+  }
+}
+
+function describe(members: readonly Peer[]): string {
+  return members
+    .map(({ info }) => `${info.id} ${info.capacityBytes}`)
+    .sort()
+    .join();
+}
