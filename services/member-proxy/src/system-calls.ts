@@ -1,3 +1,4 @@
+import { Socket as UdpSocket } from "node:dgram";
 import { createRequire } from "node:module";
 import { isIPv4 } from "node:net";
 import { constants, endianness } from "node:os";
@@ -11,9 +12,10 @@ export interface SystemCalls {
   isInPageCache(file: number, position: number): boolean;
   /** Takes an exclusive lock that lasts until the file closes. False if another process has it. */
   lock(file: number): boolean;
-  /** Has the kernel cut every longer send on a UDP socket into datagrams of this size; 0 turns that off. */
-  setSegmentSize(socket: number, bytes: number): boolean;
-  sendDatagrams(socket: number, bytes: Buffer, address: Buffer): "sent" | "full" | "failed";
+  /** Whether the kernel can cut one send on a UDP socket into many datagrams. */
+  canSegment(socket: number): boolean;
+  /** Sends datagrams of `segmentBytes` each, and a shorter last one. More than one needs `canSegment`. */
+  sendDatagrams(socket: number, bytes: Buffer, segmentBytes: number, address: Buffer): "sent" | "full" | "failed";
 }
 
 const RWF_NOWAIT = 8;
@@ -39,10 +41,11 @@ function bind(koffi: typeof Koffi): SystemCalls {
   const preadv2 = libc.func("long preadv2(int, void *, int, long, int)");
   const flock = libc.func("int flock(int, int)");
   const setsockopt = libc.func("int setsockopt(int, int, int, void *, int)");
-  const sendto = libc.func("long sendto(int, void *, size_t, int, void *, int)");
+  const sendmsg = libc.func("long sendmsg(int, void *, int)");
 
   const offset = new BigInt64Array(1);
   const oneByteVector = new BigUint64Array([koffi.address(koffi.alloc("uint8_t", 1)), 1n]);
+  const datagramMessage = datagramMessages(koffi);
 
   return {
     sendFile(socket, file, position, length) {
@@ -54,18 +57,52 @@ function bind(koffi: typeof Koffi): SystemCalls {
     isInPageCache: (file, position) => preadv2(file, oneByteVector, 1, position, RWF_NOWAIT) === 1,
     // A file system without locks fails in some other way, and that is no reason to refuse it.
     lock: (file) => flock(file, LOCK_EX_NB) === 0 || koffi.errno() !== EAGAIN,
-    setSegmentSize: (socket, bytes) => setsockopt(socket, SOL_UDP, UDP_SEGMENT, Int32Array.of(bytes), 4) === 0,
-    sendDatagrams(socket, bytes, address) {
-      if (sendto(socket, bytes, bytes.length, 0, address, address.length) >= 0) return "sent";
+    canSegment: (socket) => setsockopt(socket, SOL_UDP, UDP_SEGMENT, Int32Array.of(0), 4) === 0,
+    sendDatagrams(socket, bytes, segmentBytes, address) {
+      if (sendmsg(socket, datagramMessage(bytes, segmentBytes, address), 0) >= 0) return "sent";
       return [EAGAIN, ENOBUFS].includes(koffi.errno()) ? "full" : "failed";
     },
   };
 }
 
-/** The descriptor behind a TCP socket or a UDP handle. Ask for it at each use: a closed one's number is soon reused. */
+/**
+ * Fills in a `msghdr`, the same one each time. The segment size goes with each batch and not on the socket, because
+ * there it would also stop single datagrams on any route that cannot segment, such as a VPN's with its small MTU.
+ */
+function datagramMessages(
+  koffi: typeof Koffi,
+): (bytes: Buffer, segmentBytes: number, address: Buffer) => BigUint64Array {
+  const vector = new BigUint64Array(2);
+  // A `cmsghdr`: its length in two words, level, type, and the segment size with padding.
+  const control = Uint32Array.of(18, 0, SOL_UDP, UDP_SEGMENT, 0, 0);
+  const message = new BigUint64Array(7);
+  return (bytes, segmentBytes, address) => {
+    vector[0] = koffi.address(bytes);
+    vector[1] = BigInt(bytes.length);
+    control[4] = segmentBytes;
+    message[0] = koffi.address(address);
+    message[1] = BigInt(address.length);
+    message[2] = koffi.address(vector);
+    message[3] = 1n;
+    message[4] = koffi.address(control);
+    message[5] = bytes.length > segmentBytes ? BigInt(control.byteLength) : 0n;
+    return message;
+  };
+}
+
+/** The descriptor behind a TCP or UDP socket. Ask for it at each use: a closed one's number is soon reused. */
 export function descriptorOf(socket: object): number | undefined {
-  const fd = (socket as { _handle?: { fd?: number } | null })._handle?.fd;
+  const fd = handleOf(socket)?.fd;
   return fd !== undefined && fd >= 0 ? fd : undefined;
+}
+
+type Handle = { fd?: number } | null | undefined;
+
+function handleOf(socket: object): Handle {
+  if (!(socket instanceof UdpSocket)) return (socket as { _handle?: Handle })._handle;
+  // A UDP socket's `_handle` prints a deprecation warning into the log.
+  const state = Object.getOwnPropertySymbols(socket).find(({ description }) => description === "state symbol");
+  return state && Reflect.get(socket, state)?.handle;
 }
 
 /** A `sockaddr` for an IPv4 address, plain or mapped into IPv6. Others are left to Node. */

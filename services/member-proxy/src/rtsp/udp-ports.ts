@@ -35,7 +35,7 @@ export class UdpPorts {
     log: Log,
   ) {
     this.port = rtp.address().port;
-    this.#isSegmenting = system?.setSegmentSize(descriptorOf(rtp) ?? -1, MAX_PACKET_BYTES) ?? false;
+    this.#isSegmenting = system?.canSegment(descriptorOf(rtp) ?? -1) ?? false;
     for (const socket of [rtp, rtcp])
       socket.on("error", (error) => log.debug({ cause: error.message }, "a UDP send failed"));
     rtcp.on("message", (packet, from) => isRtcp(packet) && this.#viewers.get(`${from.address} ${from.port}`)?.onRtcp());
@@ -73,7 +73,7 @@ export class UdpPorts {
         const end = address && canSegment ? endOfBatch(run, packet, to) : packet + 1;
         const outcome = this.#send(run.bytes.subarray(run.offsets[packet], run.offsets[end]), viewer, address);
         if (outcome === "full") break;
-        // Some routes cannot take a batch: the card has no checksum offload, say.
+        // Some routes cannot take a batch: their MTU is below a full packet, say.
         if (outcome === "failed" && end > packet + 1) canSegment = false;
         else packet = end;
       }
@@ -98,7 +98,8 @@ export class UdpPorts {
   }
 
   #send(bytes: Buffer, { host, rtpPort }: Viewer, address: Buffer | undefined): "sent" | "full" | "failed" {
-    if (address && this.system) return this.system.sendDatagrams(descriptorOf(this.rtp) ?? -1, bytes, address);
+    if (address && this.system && this.#isSegmenting)
+      return this.system.sendDatagrams(descriptorOf(this.rtp) ?? -1, bytes, MAX_PACKET_BYTES, address);
     if (this.rtp.getSendQueueCount() >= MAX_QUEUED_PACKETS) return "full";
     this.rtp.send(Buffer.from(bytes), rtpPort, host);
     return "sent";
