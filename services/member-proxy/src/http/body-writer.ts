@@ -53,10 +53,11 @@ export class BodyWriter {
     const { response } = this;
     const { socket } = response.req;
     return new Promise((resolve, reject) => {
-      const stall = setTimeout(() => socket.destroy(), STALL_MS);
+      // A pipelined response that is still waiting its turn has not stalled.
+      const stall = setInterval(() => response.socket?.destroy(), STALL_MS);
       const onClose = (): void => finish(new Error("the viewer hung up"));
       const finish = (error?: Error | null): void => {
-        clearTimeout(stall);
+        clearInterval(stall);
         socket.off("close", onClose);
         if (error) reject(error);
         else resolve();

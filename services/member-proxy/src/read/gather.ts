@@ -7,10 +7,13 @@ import type { ReadPath } from "./read-path.ts";
 export async function gather(
   readPath: ReadPath,
   title: Title,
-  ranges: readonly ByteRange[],
+  wanted: readonly ByteRange[],
   signal: AbortSignal,
 ): Promise<Buffer[]> {
-  const results = ranges.map(({ start, end }) => Buffer.allocUnsafe(end - start));
+  const results = wanted.map(({ start, end }) => Buffer.allocUnsafe(end - start));
+  // An empty range needs no block, wherever it points.
+  const ranges = wanted.filter(({ start, end }) => start < end);
+  const targets = results.filter(({ length }) => length > 0);
   for (let first = 0; first < ranges.length; ) {
     const last = endOfSweep(ranges, first, readPath.blockSize);
     let next = first;
@@ -20,7 +23,7 @@ export async function gather(
       for (; next <= last && ranges[next].start < pieceEnd; next++) {
         const { start, end } = ranges[next];
         const from = Math.max(start, at);
-        copyPiece(piece, from - at, results[next].subarray(from - start, Math.min(end, pieceEnd) - start));
+        copyPiece(piece, from - at, targets[next].subarray(from - start, Math.min(end, pieceEnd) - start));
         if (end > pieceEnd) break;
       }
       at = pieceEnd;

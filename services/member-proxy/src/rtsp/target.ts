@@ -1,6 +1,10 @@
 import { decodePath, encodePath } from "@covey/library";
 import { RtspRefusal } from "./refusal.ts";
 
+// Each matches only from the first slash of a run, or a URL full of slashes would take quadratic time.
+const TRACK = /(?<!\/)\/+trackID=(\d{1,10})\/*(?=\?|$)/i;
+const CLOSING_SLASHES = /(?<!\/)\/+$/;
+
 /** What a request's URL names. */
 export interface Target {
   path: string;
@@ -15,15 +19,15 @@ export interface Target {
  * the query. `ownUrl` stands in for the scheme and host when the request has only a path.
  */
 export function parseTarget(url: string, ownUrl: string): Target {
-  const [, server = ownUrl, rest] = /^(rtsp[su]?:\/\/[^/?]*)?(\/.*|\?.*|)$/i.exec(url) ?? [];
+  const [, server = ownUrl, rest] = /^(rtsp[su]?:\/\/[^/?]*)?(\/.*|\?.*|)$/is.exec(url) ?? [];
   if (rest === undefined) throw new RtspRefusal(400, "the URL is not an rtsp:// one");
-  const track = /\/+trackID=(\d{1,10})\/*(?=\?|$)/i.exec(rest);
-  const [, rawPath, query] = /^\/?([^?]*?)\/*(?:\?(.*?)\/*)?$/.exec(track ? rest.replace(track[0], "") : rest) ?? [];
-  const path = decodePath(rawPath ?? "");
+  const track = TRACK.exec(rest);
+  const [, rawPath, query] = /^\/?([^?]*)\??(.*)$/s.exec(track ? rest.replace(track[0], "") : rest) ?? [];
+  const path = decodePath(rawPath.replace(CLOSING_SLASHES, ""));
   return {
     path,
     trackId: track ? Number(track[1]) : undefined,
-    query: new URLSearchParams(query),
+    query: new URLSearchParams(query.replace(CLOSING_SLASHES, "")),
     base: `${server.replace(/\/\/.*@/, "//")}/${encodePath(path)}/`,
   };
 }

@@ -1,0 +1,57 @@
+import fc from "fast-check";
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { Pacer, TICK_MS } from "./pacer.ts";
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+const sleeper = () => ({ wake: vi.fn((_nowMs: number): number | undefined => undefined) });
+
+test("each sleeper wakes once, within a tick of the last time that it asked for", () => {
+  const requests = fc.array(fc.array(fc.option(fc.nat(500), { nil: undefined }), { minLength: 1 }));
+  fc.assert(
+    fc.property(requests, fc.nat(TICK_MS), (delaysOfEach, phaseMs) => {
+      vi.advanceTimersByTime(phaseMs);
+      const [pacer, startMs] = [new Pacer(), performance.now()];
+      const sleepers = delaysOfEach.map((delays) => {
+        const paced = sleeper();
+        for (const delay of delays) pacer.wakeAt(paced, delay === undefined ? undefined : startMs + delay);
+        return { wakes: paced.wake.mock.calls, delay: delays.at(-1) };
+      });
+      expect(vi.getTimerCount()).toBeLessThanOrEqual(1);
+      vi.advanceTimersByTime(500 + TICK_MS);
+      for (const { wakes, delay } of sleepers) {
+        expect(wakes).toHaveLength(delay === undefined ? 0 : 1);
+        if (delay !== undefined) expect(Math.abs(wakes[0][0] - startMs - delay)).toBeLessThanOrEqual(TICK_MS);
+      }
+      expect(vi.getTimerCount()).toBe(0);
+    }),
+  );
+});
+
+test("a sleeper that is always behind gets one turn a tick, until the pacer closes", () => {
+  const [pacer, wake] = [new Pacer(), vi.fn(() => 0)];
+  pacer.wakeAt({ wake }, 0);
+  vi.advanceTimersByTime(5 * TICK_MS);
+  pacer.close();
+  vi.advanceTimersByTime(5 * TICK_MS);
+  expect(wake).toHaveBeenCalledTimes(5);
+});
+
+test("ticks missed during a stall run at once, oldest first", () => {
+  const [pacer, early, late] = [new Pacer(), sleeper(), sleeper()];
+  pacer.wakeAt(late, performance.now() + 300);
+  pacer.wakeAt(early, performance.now() + 100);
+  vi.spyOn(performance, "now").mockReturnValueOnce(performance.now() + 1000);
+  vi.advanceTimersByTime(TICK_MS);
+  expect(early.wake).toHaveBeenCalledBefore(late.wake);
+  expect(late.wake).toHaveBeenCalledOnce();
+});
+
+test("a sleeper can call off another of the same tick", () => {
+  const [pacer, second] = [new Pacer(), sleeper()];
+  pacer.wakeAt({ wake: () => void pacer.wakeAt(second, undefined) }, 0);
+  pacer.wakeAt(second, 0);
+  vi.advanceTimersByTime(2 * TICK_MS);
+  expect(second.wake).not.toHaveBeenCalled();
+});
