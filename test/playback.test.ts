@@ -35,14 +35,19 @@ describe.each([["a clip", clip()], ...bunny.map((file) => ["Big Buck Bunny", fil
 
   test("plays in GStreamer to its end", async () => {
     const cluster = await startUp({ "film.mp4": file }, { members: 1 });
-    const original = await play(file);
-    const viewings = ["tcp", "udp"].map(async (protocol) => {
-      const pipeline = `rtspsrc location=${rtspUrl(cluster.members[0], "film.mp4")} protocols=${protocol} name=source
-        source. ! rtph264depay ! h264parse ! avdec_h264 ! queue ! checksumsink hash=md5
-        source. ! rtpmp4gdepay ! avdec_aac ! queue ! fakesink`;
+    const DECODE = "h264parse ! avdec_h264 ! queue ! checksumsink hash=md5 sync=false";
+    const hashesOf = async (pipeline: string) => {
       const { status, stdout, stderr } = await runProgram("gst-launch-1.0", ["-q", ...pipeline.split(/\s+/)]);
       expect(status, stderr).toBe(0);
-      expect(stdout.match(/\b[\da-f]{32}\b/g)).toEqual(original.video.map((frame) => frame.hash));
+      return stdout.match(/\b[\da-f]{32}\b/g);
+    };
+    const original = await hashesOf(`filesrc location=${file} ! qtdemux ! ${DECODE}`);
+    expect(original?.length).toBeGreaterThan(50);
+    const viewings = ["tcp", "udp"].map(async (protocol) => {
+      const pipeline = `rtspsrc location=${rtspUrl(cluster.members[0], "film.mp4")} protocols=${protocol} name=source
+        source. ! rtph264depay ! ${DECODE}
+        source. ! rtpmp4gdepay ! avdec_aac ! queue ! fakesink`;
+      expect(await hashesOf(pipeline)).toEqual(original);
     });
     await Promise.all(viewings);
   });

@@ -46,6 +46,7 @@ export class MemberLibrary implements Library {
     const { start, end, reach, urgency } = request;
     const title = await this.#title(request);
     checkRange(request, title.sizeBytes);
+    if (start === end) return readPath.hurry(title, start, urgency);
     const isForViewer = urgency !== Urgency.FILL;
     if (isForViewer) cache.touch(title);
 

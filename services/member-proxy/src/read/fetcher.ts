@@ -1,5 +1,5 @@
-import { LibraryError, titleKey } from "@covey/library";
-import { type MemberInfo, Reach, type Title, type Urgency } from "@covey/proto";
+import { type Library, LibraryError, titleKey } from "@covey/library";
+import { type MemberInfo, Reach, type ReadRangeRequest, type Title, Urgency } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Cache } from "../store/cache.ts";
@@ -84,31 +84,33 @@ export class Fetcher {
     const { title, start, length } = transfer;
     if (!demand.isHeld(titleKey(title), transfer.block)) throw new Error("nobody wants the block any more");
 
-    while (transfer.received < length) {
-      signal.throwIfAborted();
-      const { urgency } = transfer;
-      const call = new AbortController();
-      // A home queues our request by its urgency, so it must be asked again when a viewer starts to wait.
-      const isOutdated = (): boolean => upstream.role === "home" && transfer.urgency < urgency;
-      void this.#abortWhen(call, transfer, isOutdated);
-      try {
-        const range = { start: start + transfer.received, end: start + length };
-        const request = { path: title.path, version: title.version, ...range, reach: upstream.reach, urgency };
-        for await (const { data, uplinkBytes } of upstream.library.readRange(request, call.signal)) {
-          this.#count(transfer, upstream, data.length, uplinkBytes);
-          transfer.append(data);
-        }
-      } catch (error) {
-        if (!isOutdated()) throw error;
-      } finally {
-        call.abort();
+    signal.throwIfAborted();
+
+    const { library, reach, role } = upstream;
+    const range = { start: start + transfer.received, end: start + length };
+    const request = { path: title.path, version: title.version, ...range, reach, urgency: transfer.urgency };
+    const over = new AbortController();
+    if (role === "home") this.#passOnUrgency(transfer, library, request, over.signal).catch(() => {});
+    try {
+      for await (const { data, uplinkBytes } of library.readRange(request, signal)) {
+        this.#count(transfer, upstream, data.length, uplinkBytes);
+        transfer.append(data);
       }
+    } finally {
+      over.abort();
     }
   }
 
-  async #abortWhen(call: AbortController, transfer: Transfer, condition: () => boolean): Promise<void> {
-    while (!call.signal.aborted && !condition()) await transfer.changed.next(call.signal);
-    call.abort();
+  /** A home queues our request by its urgency, so it must be told when a viewer starts to wait. */
+  async #passOnUrgency(transfer: Transfer, home: Library, request: ReadRangeRequest, over: AbortSignal): Promise<void> {
+    for (let { urgency } = request; urgency !== Urgency.UNSPECIFIED && !over.aborted; ) {
+      if (transfer.urgency === urgency) {
+        await transfer.changed.next(over);
+      } else {
+        urgency = transfer.urgency;
+        for await (const _ of home.readRange({ ...request, end: request.start, urgency }, over));
+      }
+    }
   }
 
   #count({ title, isForViewer }: Transfer, { role }: Upstream, bytes: number, uplinkBytes: number): void {

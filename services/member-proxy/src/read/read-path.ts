@@ -60,6 +60,11 @@ export class ReadPath {
     return release;
   }
 
+  /** Makes any fetch of the block at `position` at least this urgent. */
+  hurry(title: Title, position: number, urgency: Urgency): void {
+    this.fetcher.join(title, Math.floor(position / this.blockSize), urgency);
+  }
+
   /** Brings a block to the disk in the background. False if the disk had no room for it. */
   async fill(title: Title, block: number, signal: AbortSignal): Promise<boolean> {
     const release = this.demand.hold(title, [block]);

@@ -1,0 +1,75 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { History } from "./history.ts";
+import { homeOf } from "./home.ts";
+import { place } from "./place.ts";
+import { replicasOf, tierOf } from "./popularity.ts";
+
+const disks = (...sizes: number[]) => sizes.map((capacityBytes, i) => ({ id: `m${i}`, capacityBytes }));
+const title = (path: string, viewings: number, sizeBytes = 10) => ({ path, viewings, sizeBytes, watchedBytes: 0 });
+const holdersIn = (plan) => Object.fromEntries(plan.map(({ path, copies }) => [path, copies.map((copy) => copy.memberId).sort()]));
+const countsIn = (plan) => Object.fromEntries(plan.map(({ path, copies }) => [path, copies.length]));
+const nobody = () => [];
+
+test("with six members, 1%, 0.5%, 0.25%, 0.1% and 0 get 6, 3, 2, 1 and no copies", () => {
+  expect([2000, 20, 19, 10, 5, 2, 0].map((viewings) => replicasOf(tierOf(viewings, 2000), 6))).toEqual([6, 6, 3, 3, 2, 1, 0]);
+});
+
+test("homes follow disk size, and a member that leaves moves only its own titles", () => {
+  const members = disks(100, 100, 200);
+  const paths = Array.from({ length: 8000 }, (_, i) => `course/${i}.mp4`);
+  const share = (id: string) => paths.filter((path) => homeOf(path, members)?.id === id).length / paths.length;
+  expect(members.map(({ id }) => share(id))).toEqual([0.25, 0.25, 0.5].map((part) => expect.closeTo(part, 1.5)));
+  const moved = paths.filter((path) => homeOf(path, members) !== homeOf(path, members.slice(1).reverse()));
+  expect(new Set(moved.map((path) => homeOf(path, members)?.id))).toEqual(new Set(["m0"]));
+});
+
+test("when room is short, the paper copies the hits and the default first covers the library", () => {
+  const input = { titles: [title("a", 5), title("b", 4), title("c", 3)], members: disks(20, 20), incumbentsOf: nobody };
+  expect(countsIn(place({ ...input, policy: "paper" }))).toEqual({ a: 2, b: 2 });
+  expect(countsIn(place({ ...input, policy: "default" }))).toEqual({ a: 2, b: 1, c: 1 });
+});
+
+test("a newcomer displaces the least popular title and nothing else", () => {
+  const before = { a: ["m0"], b: ["m1"], c: ["m2"] };
+  const titles = [title("new", 9), title("a", 5), title("b", 3), title("c", 4)];
+  const plan = place({ policy: "default", titles, members: disks(10, 10, 10), incumbentsOf: (path) => before[path] ?? [] });
+  expect(holdersIn(plan)).toEqual({ new: ["m1"], a: ["m0"], c: ["m2"] });
+});
+
+test("no plan overfills a disk or doubles a copy, and planning again moves nothing", () => {
+  const library = fc.array(fc.tuple(fc.nat(500), fc.integer({ min: 1, max: 40 })), { maxLength: 40, size: "max" });
+  const sizes = fc.array(fc.nat(150), { minLength: 1, maxLength: 7 });
+  fc.assert(
+    fc.property(library, sizes, fc.constantFrom("default", "paper"), (rows, capacities, policy) => {
+      const input = { policy, titles: rows.map((row, i) => title(`t${i}`, 50 * row[0] + i, row[1])), members: disks(...capacities) };
+      const plan = place({ ...input, incumbentsOf: nobody });
+      for (const { id, capacityBytes } of input.members) {
+        const copies = plan.flatMap((entry) => entry.copies).filter((copy) => copy.memberId === id);
+        expect(copies.reduce((sum, copy) => sum + copy.bytes, 0)).toBeLessThanOrEqual(capacityBytes);
+      }
+      for (const { copies, tier } of plan) {
+        expect(new Set(copies.map((copy) => copy.memberId)).size).toBe(copies.length);
+        expect(copies.length).toBeLessThanOrEqual(replicasOf(tier, capacities.length));
+      }
+      const incumbentsOf = (path: string) => plan.find((entry) => entry.path === path)?.copies.map((copy) => copy.memberId) ?? [];
+      expect(holdersIn(place({ ...input, incumbentsOf }))).toEqual(holdersIn(plan));
+    }),
+  );
+});
+
+test("the history sums exactly the last periods that had viewings", () => {
+  const period = fc.array(fc.tuple(fc.constantFrom("a", "b", "c"), fc.integer({ min: 1, max: 9 })), { maxLength: 4 });
+  fc.assert(
+    fc.property(fc.array(period), fc.integer({ min: 1, max: 4 }), (periods, window) => {
+      const history = new History(window);
+      for (const counts of periods) {
+        for (const [path, viewings] of counts) history.add(title(path, viewings));
+        history.closePeriod();
+      }
+      const expected = {};
+      for (const [path, viewings] of periods.filter((counts) => counts.length > 0).slice(-window).flat()) expected[path] = (expected[path] ?? 0) + viewings;
+      expect(Object.fromEntries([...history.totals].map(([path, usage]) => [path, usage.viewings]))).toEqual(expected);
+    }),
+  );
+});
