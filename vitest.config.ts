@@ -1,8 +1,10 @@
 import { defineConfig } from "vitest/config";
+import { SummaryReporter } from "./test/support/summary-reporter.ts";
 
 export default defineConfig({
   test: {
     maxWorkers: 2,
+    reporters: ["default", new SummaryReporter()],
     projects: [
       {
         test: {

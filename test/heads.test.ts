@@ -12,7 +12,8 @@ test("a standby answers for the leader, and takes over with the history and a hi
   await expect.poll(() => metric(cluster.head, "covey_head_leader")).toBe(1);
   const standby = await cluster.addHead(head);
   for (let i = 0; i < 3; i++) await watch(cluster.members[0], "a.mp4");
-  const placement = async () => JSON.parse((await ask(`${standby.addresses.admin}/api/placement`)).body.toString()).titles;
+  const placement = async () =>
+    JSON.parse((await ask(`${standby.addresses.admin}/api/placement`)).body.toString()).titles;
   await expect.poll(placement).toMatchObject([{ path: "a.mp4", viewings: 3, holders: ["m1", "m2"] }]);
   expect(await metric(standby.addresses, "covey_head_leader")).toBe(0);
   const epoch = await metric(cluster.head, "covey_head_epoch");

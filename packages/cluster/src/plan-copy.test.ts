@@ -7,7 +7,9 @@ const entry = fc.record({
   path: fc.constantFrom("a", "b", "c", "d"),
   tier: fc.nat(2),
   sizeBytes: fc.constant(5),
-  copies: fc.subarray(["m1", "m2", "m3"], { minLength: 1 }).map((ids) => ids.map((memberId) => ({ memberId, bytes: 5 }))),
+  copies: fc
+    .subarray(["m1", "m2", "m3"], { minLength: 1 })
+    .map((ids) => ids.map((memberId) => ({ memberId, bytes: 5 }))),
 });
 const plans = fc.array(fc.uniqueArray(entry, { selector: ({ path }) => path }), { minLength: 1 });
 
@@ -18,7 +20,10 @@ test("whatever updates are lost, repeated or reordered, a copy is always a plan 
       const copy = new PlanCopy();
       let latest = -1;
       for (const i of picks.map((pick) => pick % all.length)) {
-        const update = CacheUpdate.create({ ...planAt(i), changes: { entries: changesBetween(all[i - 1] ?? [], all[i]) } });
+        const update = CacheUpdate.create({
+          ...planAt(i),
+          changes: { entries: changesBetween(all[i - 1] ?? [], all[i]) },
+        });
         if (copy.hear(update) === "behind") copy.replace(planAt(i));
         latest = Math.max(latest, i);
         expect(copy.number).toBe(latest + 1);

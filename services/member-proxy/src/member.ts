@@ -101,8 +101,8 @@ export function startMember(
     };
     const member = {
       ...self,
-      rtspUrl: addresses.rtsp,
-      httpUrl: addresses.http,
+      rtspUrl: baseOf(settings.advertiseRtsp) ?? addresses.rtsp,
+      httpUrl: baseOf(settings.advertiseHttp) ?? addresses.http,
       adminUrl: addresses.admin,
       grpcAddress: addresses.grpc,
     };
@@ -115,6 +115,10 @@ export function startMember(
     log.info(addresses, "member ready");
     return { addresses };
   });
+}
+
+function baseOf(url: URL | undefined): string | undefined {
+  return url && `${url.protocol}//${url.host}${url.pathname.replace(/\/+$/, "")}`;
 }
 
 function defaultId(dataDir: string): string {

@@ -30,7 +30,8 @@ export function up(library: string | undefined, settings: Settings<"up">): Promi
       const id = `m${i + 1}`;
       const own = { id, origin: origin.addresses.grpc, dataDir: join(settings.dataDir, id), rtpPort: 0 };
       const ports = { httpPort: nth(settings.httpPort, i), rtspPort: nth(settings.rtspPort, i) };
-      return startMember({ ...serviceSettings(2 + i), ...own, ...ports }, { bus, log });
+      const unadvertised = { advertiseHttp: undefined, advertiseRtsp: undefined };
+      return startMember({ ...serviceSettings(2 + i), ...own, ...ports, ...unadvertised }, { bus, log });
     });
     // Together, so that the grace for viewers is waited out once.
     life.defer(() => Promise.allSettled(starting.map(async (member) => (await member).close())));

@@ -7,12 +7,15 @@ import { replicasOf, tierOf } from "./popularity.ts";
 
 const disks = (...sizes: number[]) => sizes.map((capacityBytes, i) => ({ id: `m${i}`, capacityBytes }));
 const title = (path: string, viewings: number, sizeBytes = 10) => ({ path, viewings, sizeBytes, watchedBytes: 0 });
-const holdersIn = (plan) => Object.fromEntries(plan.map(({ path, copies }) => [path, copies.map((copy) => copy.memberId).sort()]));
+const holdersIn = (plan) =>
+  Object.fromEntries(plan.map(({ path, copies }) => [path, copies.map((copy) => copy.memberId).sort()]));
 const countsIn = (plan) => Object.fromEntries(plan.map(({ path, copies }) => [path, copies.length]));
 const nobody = () => [];
 
 test("with six members, 1%, 0.5%, 0.25%, 0.1% and 0 get 6, 3, 2, 1 and no copies", () => {
-  expect([2000, 20, 19, 10, 5, 2, 0].map((viewings) => replicasOf(tierOf(viewings, 2000), 6))).toEqual([6, 6, 3, 3, 2, 1, 0]);
+  expect([2000, 20, 19, 10, 5, 2, 0].map((viewings) => replicasOf(tierOf(viewings, 2000), 6))).toEqual([
+    6, 6, 3, 3, 2, 1, 0,
+  ]);
 });
 
 test("homes follow disk size, and a member that leaves moves only its own titles", () => {
@@ -33,7 +36,12 @@ test("when room is short, the paper copies the hits and the default first covers
 test("a newcomer displaces the least popular title and nothing else", () => {
   const before = { a: ["m0"], b: ["m1"], c: ["m2"] };
   const titles = [title("new", 9), title("a", 5), title("b", 3), title("c", 4)];
-  const plan = place({ policy: "default", titles, members: disks(10, 10, 10), incumbentsOf: (path) => before[path] ?? [] });
+  const plan = place({
+    policy: "default",
+    titles,
+    members: disks(10, 10, 10),
+    incumbentsOf: (path) => before[path] ?? [],
+  });
   expect(holdersIn(plan)).toEqual({ new: ["m1"], a: ["m0"], c: ["m2"] });
 });
 
@@ -42,7 +50,11 @@ test("no plan overfills a disk or doubles a copy, and planning again moves nothi
   const sizes = fc.array(fc.nat(150), { minLength: 1, maxLength: 7 });
   fc.assert(
     fc.property(library, sizes, fc.constantFrom("default", "paper"), (rows, capacities, policy) => {
-      const input = { policy, titles: rows.map((row, i) => title(`t${i}`, 50 * row[0] + i, row[1])), members: disks(...capacities) };
+      const input = {
+        policy,
+        titles: rows.map((row, i) => title(`t${i}`, 50 * row[0] + i, row[1])),
+        members: disks(...capacities),
+      };
       const plan = place({ ...input, incumbentsOf: nobody });
       for (const { id, capacityBytes } of input.members) {
         const copies = plan.flatMap((entry) => entry.copies).filter((copy) => copy.memberId === id);
@@ -52,7 +64,8 @@ test("no plan overfills a disk or doubles a copy, and planning again moves nothi
         expect(new Set(copies.map((copy) => copy.memberId)).size).toBe(copies.length);
         expect(copies.length).toBeLessThanOrEqual(replicasOf(tier, capacities.length));
       }
-      const incumbentsOf = (path: string) => plan.find((entry) => entry.path === path)?.copies.map((copy) => copy.memberId) ?? [];
+      const incumbentsOf = (path: string) =>
+        plan.find((entry) => entry.path === path)?.copies.map((copy) => copy.memberId) ?? [];
       expect(holdersIn(place({ ...input, incumbentsOf }))).toEqual(holdersIn(plan));
     }),
   );
@@ -68,7 +81,11 @@ test("the history sums exactly the last periods that had viewings", () => {
         history.closePeriod();
       }
       const expected = {};
-      for (const [path, viewings] of periods.filter((counts) => counts.length > 0).slice(-window).flat()) expected[path] = (expected[path] ?? 0) + viewings;
+      for (const [path, viewings] of periods
+        .filter((counts) => counts.length > 0)
+        .slice(-window)
+        .flat())
+        expected[path] = (expected[path] ?? 0) + viewings;
       expect(Object.fromEntries([...history.totals].map(([path, usage]) => [path, usage.viewings]))).toEqual(expected);
     }),
   );

@@ -85,6 +85,16 @@ export const SCHEMA = {
     help: "The name or address by which other services reach this one, if it is not --host",
     on: servers(null),
   },
+  advertiseHttp: {
+    kind: kinds.url("http", "https"),
+    help: "Where redirects send HTTP players for this member, if they cannot reach it as other services do",
+    on: { member: null },
+  },
+  advertiseRtsp: {
+    kind: kinds.url("rtsp", "rtsps"),
+    help: "Where redirects send RTSP players for this member, if they cannot reach it as other services do",
+    on: { member: null },
+  },
   anyPort: { kind: kinds.flag, help: "Put every listener on a free port", on: servers("off") },
   httpPort: {
     kind: kinds.port,

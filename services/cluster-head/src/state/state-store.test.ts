@@ -20,7 +20,8 @@ async function inRedis() {
     await expect.poll(() => state.load(), { timeout: 20_000 }).toBeDefined();
     return state;
   };
-  const setFormat = (format: number) => execFileSync("redis-cli", ["-p", `${server.port}`, "hset", "covey:{test}:meta", "format", `${format}`]);
+  const setFormat = (format: number) =>
+    execFileSync("redis-cli", ["-p", `${server.port}`, "hset", "covey:{test}:meta", "format", `${format}`]);
   return { open, setFormat };
 }
 
@@ -60,7 +61,14 @@ describe.each([
     const first = await open();
     const bytes = Buffer.from([0, 255, 13]);
     await first.lease("a", LONG, 0);
-    await first.write(1, new Map([["kept", bytes], ["empty", Buffer.alloc(0)], ["gone", bytes]]));
+    await first.write(
+      1,
+      new Map([
+        ["kept", bytes],
+        ["empty", Buffer.alloc(0)],
+        ["gone", bytes],
+      ]),
+    );
     await first.write(1, new Map([["gone", undefined]]));
     await first.release("a");
     await first.close();
@@ -68,7 +76,12 @@ describe.each([
     const second = await open();
     expect(await second.lease("b", LONG, 0)).toBe(2);
     await expect(second.write(1, new Map([["kept", undefined]]))).rejects.toThrow("epoch 1 is over");
-    expect(await second.load()).toEqual(new Map([["kept", bytes], ["empty", Buffer.alloc(0)]]));
+    expect(await second.load()).toEqual(
+      new Map([
+        ["kept", bytes],
+        ["empty", Buffer.alloc(0)],
+      ]),
+    );
   });
 
   test("a later format is refused", async () => {
