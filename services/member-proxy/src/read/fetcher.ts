@@ -60,22 +60,26 @@ export class Fetcher {
     const key = transferKey(title, block);
     let failure: Error | undefined;
     try {
-      const { role } = await this.parts.sources.askInTurn(title, { range: [start, start + length], home }, (upstream) =>
-        this.#lanes[upstream.role].run(transfer, () => this.#pull(transfer, upstream).then(() => upstream)),
+      await this.parts.sources.askInTurn(title, { range: [start, start + length], home }, (upstream) =>
+        // The turn lasts until the block is stored, so that blocks cannot pile up in memory ahead of a slow disk.
+        this.#lanes[upstream.role].run(transfer, async () => {
+          await this.#pull(transfer, upstream);
+          await this.#store(transfer, upstream);
+        }),
       );
-      // What came from a peer is in the cluster already, so a second copy gets only room that nothing else wants.
-      const isStored = await this.parts.cache.offer(
-        title,
-        block,
-        transfer.bytes,
-        role === "origin" ? "on-demand" : "spare",
-      );
-      if (!isStored) this.#unstored.set(key, transfer);
     } catch (error) {
       failure = error as Error;
     }
     this.#underWay.delete(key);
     transfer.end(failure);
+  }
+
+  async #store(transfer: Transfer, { role }: Upstream): Promise<void> {
+    const { title, block } = transfer;
+    // What came from a peer is in the cluster already, so a second copy gets only room that nothing else wants.
+    const share = role === "origin" ? "on-demand" : "spare";
+    if (await this.parts.cache.offer(title, block, transfer.bytes, share)) transfer.markStored();
+    else this.#unstored.set(transferKey(title, block), transfer);
   }
 
   /** Takes the rest of a block from one upstream. */

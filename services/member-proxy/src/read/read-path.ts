@@ -73,7 +73,7 @@ export class ReadPath {
       const transfer = this.#transfer(title, block, { urgency: Urgency.FILL });
       await transfer.over(signal);
       // It may have been fetched, and turned away, before the plan wanted it.
-      return this.cache.has(title, block) || (await this.cache.offer(title, block, transfer.bytes, "spare"));
+      return transfer.isStored || (await this.cache.offer(title, block, transfer.bytes, "spare"));
     } finally {
       release();
     }
@@ -93,7 +93,6 @@ export class ReadPath {
       // 1. Our own disk.
       const file = this.cache.has(title, block) ? await this.cache.open(title, block) : undefined;
       if (file !== undefined) {
-        transfer = undefined;
         try {
           this.#prefetch(title, ahead, options);
           return yield { file, position, length: to - position };
@@ -103,13 +102,12 @@ export class ReadPath {
       }
 
       // 2. A fetch under way, or else a new one: from a holder, through the title's home, or from the origin.
-      if (!transfer) {
+      if (!transfer || transfer.isStored) {
         transfer = this.#transfer(title, block, options);
         this.#prefetch(title, ahead, options);
       }
       const bytes = Buffer.from(await transfer.read(position, Math.min(to, position + COPY_BYTES), options.signal));
       position += bytes.length;
-      if (this.cache.has(title, block)) transfer = undefined;
       yield bytes;
     }
   }

@@ -11,6 +11,7 @@ export class Transfer {
   failure: Error | undefined;
   /** True once the block has been offered to the cache, or the fetch has failed. */
   isOver = false;
+  isStored = false;
   #bytes: Buffer = NOTHING;
 
   constructor(
@@ -45,6 +46,12 @@ export class Transfer {
     this.urgency = urgency;
     this.changed.notify();
     return true;
+  }
+
+  /** Lets the bytes go, so that a slow reader does not keep them in memory. */
+  markStored(): void {
+    this.isStored = true;
+    this.#bytes = NOTHING;
   }
 
   end(failure?: Error): void {
