@@ -20,6 +20,10 @@ export class FolderWatcher {
     private readonly rescanMs: number,
   ) {}
 
+  get hasPending(): boolean {
+    return this.#pending.size > 0;
+  }
+
   /** Looks at whatever needs it. Calls must not overlap. */
   async catchUp(signal: AbortSignal): Promise<void> {
     const paths = this.#pending;

@@ -1,8 +1,8 @@
 import { TitleKind } from "@covey/proto";
-import type { Lifetime, Log } from "@covey/runtime";
+import { type Lifetime, type Log, pause } from "@covey/runtime";
 import { Indexer } from "../indexer.ts";
 import type { Source } from "../source.ts";
-import { FolderSource } from "./folder-source.ts";
+import { FolderSource, SETTLE_MS } from "./folder-source.ts";
 import { FolderWatcher } from "./folder-watcher.ts";
 
 const WATCH_PAUSE_MS = 100;
@@ -24,6 +24,8 @@ export async function startFolder(
 
   const watcher = life.own(new FolderWatcher(source, rescanMs));
   await watcher.catchUp(life.signal);
+  // Files copied in just before the start belong in the first catalogue.
+  if (watcher.hasPending) await pause(SETTLE_MS).then(() => watcher.catchUp(life.signal));
   life.repeat("scanning the library", WATCH_PAUSE_MS, (signal) => watcher.catchUp(signal));
   life.repeat("indexing new files", WATCH_PAUSE_MS, async (signal) => {
     for (const path of unindexed) {
