@@ -1,4 +1,5 @@
 import { isIP } from "node:net";
+import { homedir } from "node:os";
 import { parseBytes, parseMs } from "./units.ts";
 
 /** How a setting's text becomes its value. `parse` throws an Error that says what it expected. */
@@ -51,10 +52,26 @@ export const count = (least: number, most: number): Kind<number> => bounded("N",
 export const port: Kind<number> = bounded("PORT", parseWhole, "0", "65535");
 export const flag: Kind<boolean> = { parse: parseBoolean };
 export const onOff: Kind<boolean> = { placeholder: "on|off", parse: parseBoolean };
-export const path: Kind<string> = matching("PATH", /./, "a path");
 export const name: Kind<string> = matching("NAME", /^[\w][\w.-]{0,62}$/, "up to 63 letters, digits, dots, - and _");
 export const word: Kind<string> = matching("NAME", /^[\w-]{1,63}$/, "up to 63 letters, digits, - and _");
-export const address: Kind<string> = matching("HOST:PORT", /^([\w.-]+|\[[\da-f:.]+\]):\d{1,5}$/i, "HOST:PORT");
+
+export const path: Kind<string> = {
+  placeholder: "PATH",
+  parse(text) {
+    expect(text !== "", "a path");
+    // No shell has expanded a ~ that comes from a file.
+    return text.replace(/^~(?=$|[/\\])/, () => homedir());
+  },
+};
+
+export const address: Kind<string> = {
+  placeholder: "HOST:PORT",
+  parse(text) {
+    const portNumber = Number(/^(?:[\w.-]+|\[[\da-f:.]+\]):(\d+)$/i.exec(text)?.[1]);
+    expect(portNumber >= 1 && portNumber <= 65_535, "HOST:PORT, with a port from 1 to 65535");
+    return text;
+  },
+};
 
 export const host: Kind<string> = {
   placeholder: "HOST",
@@ -87,9 +104,20 @@ export function url(...schemes: string[]): Kind<URL> {
         parsed !== undefined && parsed.hostname !== "" && schemes.includes(parsed.protocol.slice(0, -1)),
         expected,
       );
+      expect(hasSoundCredentials(parsed), "the user name and password to be percent-encoded");
       return parsed;
     },
   };
+}
+
+/** A bare / ? or # in a password ends the host early, which puts the rest of the password where logs show it. */
+function hasSoundCredentials({ username, password, pathname, search, hash }: URL): boolean {
+  try {
+    decodeURIComponent(`${username}:${password}`);
+  } catch {
+    return false;
+  }
+  return !`${pathname}${search}${hash}`.includes("@");
 }
 
 export function list<Value>(kind: Kind<Value>): Kind<Value[]> {

@@ -1,5 +1,6 @@
 import { messageOf, UsageError } from "../errors.ts";
 import { readConfigFile } from "./config-file.ts";
+import { withoutPassword } from "./password.ts";
 import { type CommandName, definitionsFor, flagName, REQUIRED, type Settings, variableName } from "./schema.ts";
 
 /** Reads a command's settings: a flag beats a variable, which beats the file, which beats the default. */
@@ -35,8 +36,4 @@ export function resolveSettings<Command extends CommandName>(
     }
   }
   return settings as Settings<Command>;
-}
-
-function withoutPassword(text: string): string {
-  return text.replace(/[^/,]*@/g, "***@");
 }
