@@ -31,7 +31,7 @@ export async function serveAdmin(options: AdminOptions): Promise<{ port: number;
 }
 
 async function answer(options: AdminOptions, request: IncomingMessage, response: ServerResponse): Promise<void> {
-  const [path, query] = (request.url ?? "/").split("?", 2);
+  const [path, query] = (request.url ?? "/").split(/\?(.*)/);
   if (request.method !== "GET" && request.method !== "HEAD") {
     return sendJson(response.setHeader("Allow", "GET, HEAD"), 405, { error: `${request.method} is not allowed` });
   }

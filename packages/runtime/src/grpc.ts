@@ -1,4 +1,4 @@
-import { createServer } from "node:net";
+import { createServer, type Socket } from "node:net";
 import {
   type ChannelCredentials,
   type Client,
@@ -28,13 +28,19 @@ export async function serveGrpc(
   addServices(server);
   // We own the socket so that a port in use is reported as for every other listener.
   const injector = server.createConnectionInjector(ServerCredentials.createInsecure());
-  const listener = createServer({ noDelay: true }, (socket) => injector.injectConnection(socket));
+  const sockets = new Set<Socket>();
+  const listener = createServer({ noDelay: true }, (socket) => {
+    sockets.add(socket.on("close", () => sockets.delete(socket)));
+    injector.injectConnection(socket);
+  });
   const port = await listen(listener, binding);
   return {
     port,
     close() {
       listener.close();
       server.forceShutdown();
+      // That leaves injected connections open, and serving.
+      for (const socket of sockets) socket.destroy();
     },
   };
 }

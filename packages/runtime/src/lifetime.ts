@@ -34,13 +34,15 @@ export class Lifetime {
     return this.#abort.signal;
   }
 
+  /** A part that was still starting when the closing began is closed at once. */
   own<T extends Closable>(part: T): T {
-    this.#parts.push(part);
+    if (this.signal.aborted) void this.#closePart(part);
+    else this.#parts.push(part);
     return part;
   }
 
   defer(close: () => unknown): void {
-    this.#parts.push({ close });
+    this.own({ close });
   }
 
   /** Runs `work` now and again `pauseMs` after each run ends. A failure is logged once until it changes or clears. */
@@ -75,12 +77,14 @@ export class Lifetime {
 
   async #closeParts(): Promise<void> {
     this.#abort.abort();
-    for (const part of this.#parts.toReversed()) {
-      try {
-        await part.close();
-      } catch (error) {
-        this.log.warn({ cause: messageOf(error) }, "a part did not close cleanly");
-      }
+    for (const part of this.#parts.toReversed()) await this.#closePart(part);
+  }
+
+  async #closePart(part: Closable): Promise<void> {
+    try {
+      await part.close();
+    } catch (error) {
+      this.log.warn({ cause: messageOf(error) }, "a part did not close cleanly");
     }
   }
 }
