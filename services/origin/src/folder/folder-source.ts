@@ -78,18 +78,34 @@ export class FolderSource implements Source {
   /** The real location of a path, or undefined if it has none inside the library. */
   async locate(path: string): Promise<string | undefined> {
     if (path.split("/").some((segment) => segment.startsWith("."))) return undefined;
-    const real = await realpath(join(this.root, path));
-    if (real === this.root || real.startsWith(join(this.root, sep))) return real;
-    this.complain(path, "it is a link that leads out of the library");
-    return undefined;
+    const named = join(this.root, path);
+    const real = await realpath(named);
+    if (real === named) return real;
+    const fault = await this.#faultOfLinks(path);
+    if (fault) this.complain(path, fault);
+    return fault ? undefined : real;
   }
 
   /** Reports a path that is left out, once for each cause. One that has simply gone is no news. */
   complain(path: string, error: unknown): void {
-    const cause = messageOf(error);
-    if (["ENOENT", "ENOTDIR", "ENAMETOOLONG"].includes(codeOf(error) ?? "")) return;
+    // Node lists a name in a legacy encoding with replacement characters, and then cannot find it.
+    const isMisread = codeOf(error) === "ENOENT" && path.includes("\ufffd");
+    if (!isMisread && ["ENOENT", "ENOTDIR", "ENAMETOOLONG"].includes(codeOf(error) ?? "")) return;
+    const cause = isMisread ? "its name is not UTF-8; rename it" : messageOf(error);
     if (this.#complaints.get(path) !== cause) this.log.warn({ path, cause }, "left out of the library");
     this.#complaints.set(path, cause);
+  }
+
+  /** A link back to a folder on the way would give each file endless names, and each name a place in the catalogue. */
+  async #faultOfLinks(path: string): Promise<string | undefined> {
+    const passed = [this.root];
+    for (const name of path.split("/")) {
+      const real = await realpath(join(passed[0], name));
+      if (passed.includes(real)) return "it is a link that leads round in a circle";
+      if (!real.startsWith(join(this.root, sep))) return "it is a link that leads out of the library";
+      passed.unshift(real);
+    }
+    return undefined;
   }
 
   async #find(path: string): Promise<Finding> {

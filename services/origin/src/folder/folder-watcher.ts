@@ -44,7 +44,7 @@ export class FolderWatcher {
   async #scan(path: string, signal: AbortSignal): Promise<void> {
     const found = new Set<string>();
     const wasFolder = this.#watches.has(path);
-    await this.#visit(path, [], found, signal);
+    await this.#visit(path, found, signal);
     if (signal.aborted || !(wasFolder || path === "")) return;
 
     const isMissing = (other: string): boolean =>
@@ -55,20 +55,18 @@ export class FolderWatcher {
     for (const folder of this.#watches.keys()) if (isMissing(folder)) this.#unwatch(folder);
   }
 
-  async #visit(path: string, ancestors: readonly string[], found: Set<string>, signal: AbortSignal): Promise<void> {
+  async #visit(path: string, found: Set<string>, signal: AbortSignal): Promise<void> {
     if (signal.aborted) return;
     const finding = await this.source.examine(path);
     if (finding === "unsettled") this.#note(path);
     if (finding !== "absent") return void found.add(path);
     try {
       const real = await this.source.locate(path);
-      if (!real || ancestors.includes(real) || !(await stat(real)).isDirectory()) return;
-      if (ancestors.length >= MAX_DEPTH) throw new Error(`it is more than ${MAX_DEPTH} folders deep`);
+      if (!real || !(await stat(real)).isDirectory()) return;
+      if (path.split("/").length > MAX_DEPTH) throw new Error(`it is more than ${MAX_DEPTH} folders deep`);
       found.add(path);
       this.#watch(path);
-      for (const name of await readdir(real)) {
-        await this.#visit(posix.join(path, name), [...ancestors, real], found, signal);
-      }
+      for (const name of await readdir(real)) await this.#visit(posix.join(path, name), found, signal);
     } catch (error) {
       this.source.complain(path, error);
     }
