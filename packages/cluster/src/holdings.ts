@@ -16,5 +16,5 @@ export function covers({ ranges }: Holding, start: number, end: number): boolean
 
 /** An upper bound on a holding's encoded size, for paging. */
 export function holdingWireBytes(holding: Holding): number {
-  return 64 + Buffer.byteLength(holding.path) + holding.version.length + 8 * holding.ranges.length;
+  return 64 + Buffer.byteLength(holding.path) + Buffer.byteLength(holding.version) + 8 * holding.ranges.length;
 }

@@ -29,11 +29,13 @@ export class LibraryClient implements Library {
   }
 
   getTitle(path: string): Promise<Title> {
-    return new Promise((resolve, reject) => {
+    return new Promise<Title>((resolve, reject) => {
       this.#stub.getTitle({ path }, new Metadata(), { deadline: Date.now() + this.silenceMs }, (error, response) => {
         if (response?.title?.path === path) resolve(response.title);
-        else reject(fromStatus(error ?? new Error("it answered with another title"), this.address));
+        else reject(error ?? new Error("it answered with another title"));
       });
+    }).catch((error) => {
+      throw fromStatus(error, this.address);
     });
   }
 
