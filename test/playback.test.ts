@@ -35,7 +35,9 @@ describe.each([["a clip", clip()], ...bunny.map((file) => ["Big Buck Bunny", fil
 
   test("plays in GStreamer to its end", async () => {
     const cluster = await startUp({ "film.mp4": file }, { members: 1 });
-    const DECODE = "h264parse ! avdec_h264 ! queue ! checksumsink hash=md5 sync=false";
+    // The decoder's own format pads its rows with leftover memory, which would get into the hashes.
+    const DECODE =
+      "h264parse ! avdec_h264 ! videoconvert ! video/x-raw,format=YUY2 ! queue ! checksumsink hash=md5 sync=false";
     const hashesOf = async (pipeline: string) => {
       const { status, stdout, stderr } = await runProgram("gst-launch-1.0", ["-q", ...pipeline.split(/\s+/)]);
       expect(status, stderr).toBe(0);
