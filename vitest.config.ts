@@ -1,6 +1,8 @@
 import { defineConfig } from "vitest/config";
 import { SummaryReporter } from "./test/support/summary-reporter.ts";
 
+const SCENARIOS = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: { timeout: 30_000, interval: 100 } } };
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
@@ -19,11 +21,11 @@ export default defineConfig({
         test: {
           name: "cluster",
           include: ["test/**/*.test.ts"],
-          testTimeout: 120_000,
-          hookTimeout: 120_000,
-          expect: { poll: { timeout: 30_000, interval: 100 } },
+          exclude: ["test/containers", "**/node_modules"],
+          ...SCENARIOS,
         },
       },
+      { test: { name: "containers", include: ["test/containers/*.test.ts"], ...SCENARIOS } },
     ],
   },
 });

@@ -1,19 +1,6 @@
 // Installs what the tests need, builds, and runs them. Arguments go to vitest.
 import "./build.mjs";
+import "./test-programs.mjs";
 import { run } from "./run.mjs";
-import { requirePrograms } from "./system-packages.mjs";
 
-requirePrograms([
-  { check: "ffmpeg -version", apt: "ffmpeg", brew: "ffmpeg" },
-  { check: "nats-server --version", apt: "nats-server", brew: "nats-server" },
-  { check: "redis-server --version", apt: "redis-server", brew: "redis" },
-  { check: "kubectl kustomize --help", apt: "kubernetes-client", brew: "kubernetes-cli" },
-  { check: "git --version", apt: "git", brew: "git" },
-  { check: "promtool --version", apt: "prometheus", brew: "prometheus" },
-  {
-    check: "gst-inspect-1.0 rtspsrc && gst-inspect-1.0 h264parse && gst-inspect-1.0 avdec_h264",
-    apt: ["gstreamer1.0-tools", "gstreamer1.0-plugins-good", "gstreamer1.0-plugins-bad", "gstreamer1.0-libav"],
-    brew: "gstreamer",
-  },
-]);
 run("vitest", ["run", ...process.argv.slice(2)], { stdio: "inherit" });

@@ -4,10 +4,11 @@ import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { startCluster, startUp } from "./support/cluster.ts";
-import { runCovey, Service } from "./support/covey.ts";
+import { type Flags, runCovey, Service } from "./support/covey.ts";
 import { play } from "./support/ffmpeg.ts";
 import { ask, mediaUrl, noise, watch } from "./support/http.ts";
 import { scratchFolder } from "./support/scratch.ts";
+import { freePort, startNats, startRedis } from "./support/servers.ts";
 
 const oneLine = (words: string) => expect.stringMatching(new RegExp(`^covey: .*${words}.*\n$`));
 const QUIET = { COVEY_LOG_LEVEL: "error" };
@@ -68,4 +69,29 @@ test("every service answers for its own health and metrics, logs JSON and stops 
     for (const line of service.log.trim().split("\n"))
       expect(JSON.parse(line)).toMatchObject({ level: expect.any(String), msg: expect.any(String) });
   }
+});
+
+test("services that start before NATS, Redis and the origin wait for them", async () => {
+  const [nats, redis, origin] = [await freePort(), await freePort(), await freePort()];
+  const start = async (args: string[], flags: Flags) => {
+    const service = await Service.start(args, { nats: `nats://127.0.0.1:${nats}`, ...flags });
+    onTestFinished(() => void service.stop("SIGKILL"));
+    return service.addresses;
+  };
+  const [head, member] = await Promise.all([
+    start(["head"], { redis: `redis://127.0.0.1:${redis}`, period: "500ms" }),
+    start(["member"], { origin: `127.0.0.1:${origin}`, "data-dir": scratchFolder(), id: "m1" }),
+  ]);
+  for (const { admin } of [head, member])
+    expect((await ask(`${admin}/readyz`)).body.toString()).toContain("waiting for");
+
+  for (const server of [await startNats(nats), await startRedis(redis)])
+    onTestFinished(() => void server.stop("SIGKILL"));
+  await start(["origin", "samples"], { "any-port": false, "grpc-port": origin, "admin-port": 0 });
+
+  await expect.poll(async () => (await ask(`${member.admin}/readyz`)).status).toBe(200);
+  await watch(member, "test-card.mp4");
+  await expect
+    .poll(async () => (await ask(`${head.admin}/api/placement`)).body.toString())
+    .toContain('"holders":["m1"]');
 });

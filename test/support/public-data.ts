@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { test } from "vitest";
+import { cannotRun } from "./cannot-run.ts";
 
 const root = process.env.COVEY_TEST_DATA && resolve(process.env.COVEY_TEST_DATA);
 
@@ -11,11 +11,6 @@ export function publicFiles(folder: string): string[] {
       .sort()
       .map((name) => join(root, folder, name));
   }
-  const reason = `COVEY_TEST_DATA does not name a folder that holds ${folder}/`;
-  test(`public files in ${folder}/`, (context) => {
-    if (process.env.CI) throw new Error(reason);
-    console.warn(`SKIPPED: ${reason}`);
-    context.skip(reason);
-  });
+  cannotRun(`public files in ${folder}/`, `COVEY_TEST_DATA does not name a folder that holds ${folder}/`);
   return [];
 }

@@ -1,0 +1,115 @@
+// The source of deploy/grafana/dashboards. `npm test -- monitoring --update` writes them.
+import {
+  DashboardBuilder,
+  QueryVariableBuilder,
+  RowBuilder,
+  VariableRefresh,
+} from "@grafana/grafana-foundation-sdk/dashboard";
+import { DataqueryBuilder } from "@grafana/grafana-foundation-sdk/prometheus";
+import { PanelBuilder as Stat } from "@grafana/grafana-foundation-sdk/stat";
+import { PanelBuilder as Graph } from "@grafana/grafana-foundation-sdk/timeseries";
+
+const SOURCE = { type: "prometheus", uid: "prometheus" };
+const MEMBER = '{instance=~"$member"}';
+
+/** Queries by legend. */
+type Queries = Record<string, string>;
+
+function panel<Builder extends Stat | Graph>(builder: Builder, title: string, unit: string, queries: Queries) {
+  builder.title(title).unit(unit).datasource(SOURCE);
+  for (const [i, [legend, query]] of Object.entries(queries).entries()) {
+    builder.withTarget(new DataqueryBuilder().refId("ABCDEF"[i]).expr(query).legendFormat(legend));
+  }
+  return builder;
+}
+
+const stat = (title: string, unit: string, query: string) =>
+  panel(new Stat().span(4).height(4), title, unit, { [title]: query });
+const graph = (title: string, unit: string, queries: Queries) =>
+  panel(new Graph().span(8).height(8).min(0), title, unit, queries);
+const rate = (series: string, by?: string) => `sum${by ? ` by (${by})` : ""} (rate(${series}[$__rate_interval]))`;
+const bits = (series: string, by?: string) => `8 * ${rate(series, by)}`;
+const total = (series: string) => `sum(increase(${series}[$__range]))`;
+
+function dashboard(uid: string, title: string, rows: Record<string, (Stat | Graph)[]>) {
+  const builder = new DashboardBuilder(title)
+    .uid(uid)
+    .tags(["covey"])
+    .refresh("30s")
+    .time({ from: "now-6h", to: "now" });
+  for (const [name, panels] of Object.entries(rows)) {
+    builder.withRow(new RowBuilder(name));
+    for (const each of panels) builder.withPanel(each);
+  }
+  return builder;
+}
+
+const viewerPanels = (only: string) => [
+  graph("Viewers", "short", { "{{protocol}}": `sum by (protocol) (covey_viewers${only})` }),
+  graph("Viewings a minute", "short", { "{{outcome}}": `60 * ${rate(`covey_viewings_total${only}`, "outcome")}` }),
+  graph("Start-up time", "s", {
+    median: `histogram_quantile(0.5, ${rate(`covey_startup_seconds_bucket${only}`, "le")})`,
+    "99th percentile": `histogram_quantile(0.99, ${rate(`covey_startup_seconds_bucket${only}`, "le")})`,
+  }),
+];
+
+const trafficPanels = (only: string) => [
+  graph("Sent to viewers, by source", "bps", { "{{source}}": bits(`covey_served_bytes_total${only}`, "source") }),
+  graph("Over the uplink, by purpose", "bps", { "{{purpose}}": bits(`covey_uplink_bytes_total${only}`, "purpose") }),
+  graph("From peers, by purpose", "bps", { "{{purpose}}": bits(`covey_peer_bytes_total${only}`, "purpose") }),
+];
+
+const disk = (only: string) =>
+  graph("Disk, by share", "bytes", {
+    "{{share}}": `sum by (share) (covey_cache_bytes${only})`,
+    capacity: `sum(covey_cache_capacity_bytes${only})`,
+  });
+
+const cluster = dashboard("covey-cluster", "Covey cluster", {
+  "At a glance": [
+    stat(
+      "Uplink saved",
+      "percentunit",
+      `1 - ${total("covey_uplink_bytes_total")} / ${total("covey_served_bytes_total")}`,
+    ),
+    stat("Viewers", "short", "sum(covey_viewers)"),
+    stat("Members", "short", "max(covey_members)"),
+    stat("Titles", "short", "max(covey_origin_titles)"),
+    stat("Leading heads", "short", "sum(covey_head_leader)"),
+    stat("Plan age", "s", "max(covey_plan_age_seconds)"),
+  ],
+  Traffic: trafficPanels(""),
+  Viewers: viewerPanels(""),
+  "Copies and members": [
+    graph("Copies", "short", { "{{state}}": "sum by (state) (covey_copies)" }),
+    disk(""),
+    graph("Event-loop lag, 99th percentile", "s", {
+      "{{instance}}": 'nodejs_eventloop_lag_p99_seconds{job=~"covey-.+"}',
+    }),
+  ],
+});
+
+const member = dashboard("covey-member", "Covey member", {
+  Traffic: trafficPanels(MEMBER),
+  Viewers: viewerPanels(MEMBER),
+  Store: [
+    disk(MEMBER),
+    graph("Evicted", "Bps", { evicted: rate(`covey_evicted_bytes_total${MEMBER}`) }),
+    graph("Faults a second", "short", {
+      "{{fault}}": rate(`covey_store_faults_total${MEMBER}`, "fault"),
+      "{{source}} fetch": rate(`covey_failed_fetches_total${MEMBER}`, "source"),
+    }),
+  ],
+  Process: [
+    graph("CPU", "percentunit", { CPU: rate(`process_cpu_seconds_total${MEMBER}`) }),
+    graph("Memory", "bytes", { resident: `process_resident_memory_bytes${MEMBER}` }),
+    graph("Event-loop lag", "s", { "99th percentile": `nodejs_eventloop_lag_p99_seconds${MEMBER}` }),
+  ],
+}).withVariable(
+  new QueryVariableBuilder("member")
+    .datasource(SOURCE)
+    .query("label_values(covey_cache_capacity_bytes, instance)")
+    .refresh(VariableRefresh.OnTimeRangeChanged),
+);
+
+export const DASHBOARDS = { cluster: cluster.build(), member: member.build() };
