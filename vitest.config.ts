@@ -6,6 +6,7 @@ const SCENARIOS = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: 
 export default defineConfig({
   test: {
     maxWorkers: 2,
+    maxConcurrency: 10,
     reporters: ["default", new SummaryReporter()],
     projects: [
       {

@@ -38,8 +38,8 @@ x-member: &member
 services:
   origin:
     <<: *covey
-    command: origin /library --advertise origin
-    volumes: ["${LIBRARY:-../samples}:/library:ro"]
+    command: origin ${LIBRARY_URL:-/library} --advertise origin
+    volumes: ["${LIBRARY:-../samples}:/library:ro", /tmp]
     healthcheck:
       <<: *health
       test: [CMD, node, -e, "fetch('http://127.0.0.1:9400/readyz').then((r) => process.exit(+!r.ok))"]

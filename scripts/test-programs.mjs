@@ -6,6 +6,8 @@ requirePrograms([
   { check: "nats-server --version", apt: "nats-server", brew: "nats-server" },
   { check: "redis-server --version", apt: "redis-server", brew: "redis" },
   { check: "kubectl kustomize --help", apt: "kubernetes-client", brew: "kubernetes-cli" },
+  { check: "nginx -v", apt: "nginx", brew: "nginx" },
+  { check: "chromium --version", apt: "chromium", brew: "chromium" },
   { check: "git --version", apt: "git", brew: "git" },
   { check: "promtool --version", apt: "prometheus", brew: "prometheus" },
   {

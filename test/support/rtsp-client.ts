@@ -51,7 +51,10 @@ export class RtspClient {
   #cseq = 0;
   readonly #waiting: ((response: RtspResponse) => void)[] = [];
 
-  constructor(readonly url: string) {
+  constructor(
+    readonly url: string,
+    atEnd = onTestFinished,
+  ) {
     const parser = new MessageParser();
     this.socket = connect(Number(new URL(url).port), "127.0.0.1").on("error", () => {});
     this.socket.on("data", (chunk) => {
@@ -62,7 +65,7 @@ export class RtspClient {
         else if (message.kind === "frame") this.tracks[message.channel >> 1].add(message.packet);
       }
     });
-    onTestFinished(() => void this.socket.destroy());
+    atEnd(() => void this.socket.destroy());
   }
 
   async ask(method: string, headers: Record<string, string | number> = {}, url = this.url, body = "") {

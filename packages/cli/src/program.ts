@@ -17,12 +17,15 @@ export function createProgram(): Command {
     program
       .command("up")
       .description("Run an origin, a head and members in one process")
-      .argument("[library]", "A folder of videos; sample clips if left out"),
+      .argument("[library]", "A folder of videos or an http(s) URL; sample clips if left out"),
     "up",
     async (settings, [library]) => (await import("./commands/up.ts")).up(library, settings),
   );
   withSettings(
-    program.command("origin").description("Serve a library to members").argument("<library>", "A folder of videos"),
+    program
+      .command("origin")
+      .description("Serve a library to members")
+      .argument("<library>", "A folder of videos or an http(s) URL"),
     "origin",
     async (settings, [library]) => (await services()).origin(library, settings),
   );

@@ -16,5 +16,7 @@ export function covers({ ranges }: Holding, start: number, end: number): boolean
 
 /** An upper bound on a holding's encoded size, for paging. */
 export function holdingWireBytes(holding: Holding): number {
-  return 64 + Buffer.byteLength(holding.path) + Buffer.byteLength(holding.version) + 8 * holding.ranges.length;
+  return (
+    64 + Buffer.byteLength(holding.path + holding.tree) + Buffer.byteLength(holding.version) + 8 * holding.ranges.length
+  );
 }

@@ -1,4 +1,5 @@
 import type { Heartbeat, Holding, ListHoldingsResponse, MemberInfo } from "@covey/proto";
+import { heldBytes } from "./holdings.ts";
 import { MEMBER_TIMEOUT_MS } from "./topics.ts";
 
 const MAX_MEMBERS = 1024;
@@ -17,6 +18,8 @@ export interface Peer {
   readonly planNumber: number;
   /** By path. */
   readonly holdings: ReadonlyMap<string, Holding>;
+  /** Bytes held of each title, a tree's files counted together. */
+  readonly heldBytes: ReadonlyMap<string, number>;
   /** False while some of its changes are missing from `holdings`. */
   readonly holdingsCurrent: boolean;
 }
@@ -27,7 +30,8 @@ class TrackedPeer implements Peer {
   usedBytes = 0;
   planEpoch = 0;
   planNumber = 0;
-  holdings = new Map<string, Holding>();
+  readonly holdings = new Map<string, Holding>();
+  readonly heldBytes = new Map<string, number>();
   #revision = 0;
   #announcedRevision = 0;
   readonly #early = new Map<number, Holding[]>();
@@ -50,17 +54,31 @@ class TrackedPeer implements Peer {
 
   replaceHoldings({ revision, holdings }: ListHoldingsResponse): void {
     if (revision < this.#revision) return;
-    this.holdings = new Map(holdings.map((holding) => [holding.path, holding]));
+    this.holdings.clear();
+    this.heldBytes.clear();
+    for (const holding of holdings) this.#hold(holding);
     this.#revision = revision;
     this.#catchUp();
   }
 
+  #hold(holding: Holding): void {
+    const before = this.holdings.get(holding.path);
+    if (before) this.#tally(before, -1);
+    this.#tally(holding, 1);
+    if (holding.ranges.length > 0) this.holdings.set(holding.path, holding);
+    else this.holdings.delete(holding.path);
+  }
+
+  #tally(holding: Holding, sign: 1 | -1): void {
+    const unit = holding.tree || holding.path;
+    const bytes = (this.heldBytes.get(unit) ?? 0) + sign * heldBytes(holding);
+    if (bytes > 0) this.heldBytes.set(unit, bytes);
+    else this.heldBytes.delete(unit);
+  }
+
   #catchUp(): void {
     while (this.#early.has(this.#revision + 1)) {
-      for (const holding of this.#early.get(++this.#revision) ?? []) {
-        if (holding.ranges.length > 0) this.holdings.set(holding.path, holding);
-        else this.holdings.delete(holding.path);
-      }
+      for (const holding of this.#early.get(++this.#revision) ?? []) this.#hold(holding);
     }
     for (const revision of this.#early.keys()) if (revision <= this.#revision) this.#early.delete(revision);
   }

@@ -6,6 +6,8 @@ type Listener = (path: string, before: Title | undefined) => void;
 
 /** The titles of a library, which can be sent to a watcher and rebuilt from what it receives. */
 export class Catalogue {
+  /** True for a library that cannot be listed: a title missing from here may exist all the same. */
+  isPartial = false;
   readonly #titles = new Map<string, Title>();
   readonly #listeners = new Set<Listener>();
   /** The exclusive or of every title's hash, which is the same whatever order they came in. */
@@ -42,6 +44,13 @@ export class Catalogue {
     this.#changed(path, before, hashOf(before));
   }
 
+  /** Drops a title to save memory, which is no news to anyone. */
+  forget(path: string): void {
+    const title = this.#titles.get(path);
+    if (title) this.#digest ^= hashOf(title);
+    this.#titles.delete(path);
+  }
+
   onChange(listener: Listener): { close(): void } {
     this.#listeners.add(listener);
     return { close: () => this.#listeners.delete(listener) };
@@ -58,7 +67,7 @@ export class Catalogue {
     });
     try {
       if (watcherDigest !== this.digest) yield* this.#listing();
-      yield WatchCatalogueResponse.create({ current: true });
+      yield WatchCatalogueResponse.create({ current: true, partial: this.isPartial });
       while (!signal.aborted) {
         if (unsent.size > 0) yield this.#takeChanges(unsent);
         else await changed.next(signal);
@@ -79,14 +88,16 @@ export class Catalogue {
       }
       for (const path of message.removedPaths) this.delete(path);
       if (message.listingEnds) for (const path of unlisted) this.delete(path);
-      if (message.current) onCurrent();
+      if (!message.current) continue;
+      this.isPartial = message.partial;
+      onCurrent();
     }
   }
 
   *#listing(): Generator<WatchCatalogueResponse> {
     yield WatchCatalogueResponse.create({ listingBegins: true });
     for (const titles of pages([...this.values()], wireBytes)) yield WatchCatalogueResponse.create({ titles });
-    yield WatchCatalogueResponse.create({ listingEnds: true });
+    if (!this.isPartial) yield WatchCatalogueResponse.create({ listingEnds: true });
   }
 
   #takeChanges(unsent: Set<string>): WatchCatalogueResponse {

@@ -58,11 +58,11 @@ async function expectEveryCallToFail(client, expected) {
 test("a title, an index larger than a gRPC message, and a range beyond 4 GiB arrive whole", async () => {
   const index = randomBytes(5_000_000);
   const { client } = await serve({
-    getTitle: async () => TITLE,
+    getTitle: async () => ({ title: TITLE, freshMs: 5 }),
     readIndex: async () => index,
     ...sending("ab", "", "cd"),
   });
-  expect(await client.getTitle(TITLE.path)).toEqual(TITLE);
+  expect(await client.getTitle(TITLE.path)).toEqual({ title: TITLE, freshMs: 5 });
   expect(index.equals(await client.readIndex(ReadIndexRequest.create(TITLE)))).toBe(true);
   expect(await readRange(client, 2 ** 39, 2 ** 39 + 4)).toEqual(["ab", "cd"]);
 });
@@ -89,7 +89,9 @@ test.each([new Error("a bug"), new LibraryError("silent", "its own upstream")])(
 test("a wrong answer is never taken for the right one", async () => {
   await expect(readRange((await serve(sending("abc"))).client)).rejects.toThrow("too few bytes");
   await expect(readRange((await serve(sending("abc", "de"))).client)).rejects.toThrow("too many bytes");
-  await expect((await serve({ getTitle: async () => TITLE })).client.getTitle("b")).rejects.toThrow("another title");
+  await expect(
+    (await serve({ getTitle: async () => ({ title: TITLE, freshMs: 5 }) })).client.getTitle("b"),
+  ).rejects.toThrow("another title");
 });
 
 test("a server that says nothing is silent", async () => {

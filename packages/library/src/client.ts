@@ -9,7 +9,7 @@ import {
 import { connectGrpc, receiveStream } from "@covey/runtime";
 import { type ClientReadableStream, Metadata } from "@grpc/grpc-js";
 import { fromStatus, LibraryError } from "./errors.ts";
-import type { Library } from "./library.ts";
+import type { Found, Library } from "./library.ts";
 
 const MAX_INDEX_BYTES = 256 * 1024 * 1024;
 
@@ -28,10 +28,10 @@ export class LibraryClient implements Library {
     return this.#receive(() => this.#stub.watchCatalogue({ digest }), signal);
   }
 
-  getTitle(path: string): Promise<Title> {
-    return new Promise<Title>((resolve, reject) => {
+  getTitle(path: string): Promise<Found> {
+    return new Promise<Found>((resolve, reject) => {
       this.#stub.getTitle({ path }, new Metadata(), { deadline: Date.now() + this.silenceMs }, (error, response) => {
-        if (response?.title?.path === path) resolve(response.title);
+        if (response?.title?.path === path) resolve({ title: response.title, freshMs: response.freshMs });
         else reject(error ?? new Error("it answered with another title"));
       });
     }).catch((error) => {

@@ -6,10 +6,16 @@ import type {
   WatchCatalogueResponse,
 } from "@covey/proto";
 
+export interface Found {
+  title: Title;
+  /** How long an expiring title may be served without asking again. */
+  freshMs: number;
+}
+
 /** The upstream contract of library.proto, as its servers implement it and its clients offer it. */
 export interface Library {
   watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse>;
-  getTitle(path: string): Promise<Title>;
+  getTitle(path: string): Promise<Found>;
   readIndex(request: ReadIndexRequest): Promise<Buffer>;
   readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse>;
 }

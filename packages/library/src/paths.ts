@@ -32,6 +32,11 @@ export function encodePath(path: string): string {
   return path.split("/").map(encodeURIComponent).join("/");
 }
 
+/** What a file is counted and placed as: itself, or the tree that it is part of. */
+export function unitOf({ path, tree }: Pick<Title, "path" | "tree">): string {
+  return tree || path;
+}
+
 /** Names one version of a title, so that bytes of two versions never meet. */
 export function titleKey({ path, version }: Pick<Title, "path" | "version">): string {
   return `${version}\0${path}`;

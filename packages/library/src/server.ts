@@ -24,7 +24,7 @@ export function addLibraryService(server: Server, library: Library): void {
 
     getTitle: (call, answer) =>
       library.getTitle(call.request.path).then(
-        (title) => answer(null, { title }),
+        (found) => answer(null, found),
         (error) => answer(toStatus(error)),
       ),
 

@@ -56,6 +56,10 @@ function expectSamePackets(track: Track, stream: Stream) {
 function expectSameCodec(track: Track, { codec_name, sample_rate, channels }: Stream) {
   const formats = new Map<string, object>([
     ["h264", { encoding: "H264", clockRate: 90_000 }],
+    ["hevc", { encoding: "H265", clockRate: 90_000 }],
+    ["mpeg4", { encoding: "MP4V-ES", clockRate: 90_000 }],
+    ["mp3", { encoding: "MPA", clockRate: 90_000 }],
+    ["opus", { encoding: "opus", clockRate: 48_000, channels: 2 }],
     ["aac", { encoding: "MPEG4-GENERIC", clockRate: Number(sample_rate), channels }],
   ]);
   expect(rtpFormat(track)).toMatchObject(formats.get(codec_name) ?? { refusal: expect.stringContaining("no RTP") });

@@ -1,4 +1,4 @@
-import { heldBytes, type Peer } from "@covey/cluster";
+import type { Peer } from "@covey/cluster";
 import { type History, place } from "@covey/policy";
 import type { PlanEntry } from "@covey/proto";
 import type { Settings } from "@covey/runtime";
@@ -11,11 +11,11 @@ export function makePlan(
   previous: readonly PlanEntry[],
 ): PlanEntry[] {
   const incumbents = new Map(previous.map(({ path, copies }) => [path, copies.map((copy) => copy.memberId)]));
-  for (const { info, holdings } of members) {
-    for (const holding of holdings.values()) {
-      const ids = incumbents.get(holding.path) ?? [];
-      if (2 * heldBytes(holding) > holding.sizeBytes && !ids.includes(info.id))
-        incumbents.set(holding.path, [...ids, info.id]);
+  for (const { info, heldBytes } of members) {
+    for (const [path, bytes] of heldBytes) {
+      const ids = incumbents.get(path) ?? [];
+      if (2 * bytes > (history.totals.get(path)?.sizeBytes ?? 2 * bytes) && !ids.includes(info.id))
+        incumbents.set(path, [...ids, info.id]);
     }
   }
   return place({

@@ -1,4 +1,4 @@
-import { heldBytes, type Peer } from "@covey/cluster";
+import type { Peer } from "@covey/cluster";
 import { replicasOf, tierOf } from "@covey/policy";
 import type { Copy } from "@covey/proto";
 import type { Term } from "./term.ts";
@@ -60,6 +60,5 @@ export function countCopies(
 }
 
 function holds(member: Peer | undefined, path: string, bytes: number): boolean {
-  const holding = member?.holdings.get(path);
-  return holding !== undefined && heldBytes(holding) >= bytes;
+  return (member?.heldBytes.get(path) ?? 0) >= bytes;
 }

@@ -67,7 +67,7 @@ export function startMember(
     const indexes = new Indexes(cache, sources, metrics);
     cache.on("change", (title) => void indexes.keep(title));
 
-    const usage = new UsageReporter(self, bus, life);
+    const usage = new UsageReporter(self, titles, bus, life);
     const viewings = new Viewings({ ...common, redirect: settings.redirect, cache, roster, usage });
     const holdings = new Holdings(cache, titles);
     const parts = { ...common, ...storage, readPath, indexes, usage, viewings, holdings };

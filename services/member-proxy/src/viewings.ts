@@ -20,7 +20,7 @@ interface ViewingsParts {
 
 /** Decides where each new viewing is served, and keeps count of viewers and what they are sent. */
 export class Viewings {
-  readonly viewers: Record<Protocol, number> = { http: 0, rtsp: 0 };
+  readonly viewers: Record<Protocol, number> = { http: 0, hls: 0, rtsp: 0 };
   /** Viewers sent to each peer since its last heartbeat. Without it a burst would all go to one. */
   readonly #sentTo = new WeakMap<Peer, { heardAtMs: number; viewers: number }>();
 
@@ -68,7 +68,8 @@ export class Viewings {
 
   #betterHolder(title: Title): Peer | undefined {
     const { id, redirect, cache, roster } = this.parts;
-    if (!redirect || cache.coverage(title) === "all") return undefined;
+    // Holding a tree's playlist says nothing of holding the rest.
+    if (!redirect || title.tree || cache.coverage(title) === "all") return undefined;
     const loadOf = (peer: Peer): number => peer.viewers + this.#sentSinceHeard(peer);
     return roster
       .alive(performance.now())

@@ -11,9 +11,13 @@ import {
   type Settings,
   serveAdmin,
   serveGrpc,
+  UsageError,
 } from "@covey/runtime";
 import { startFolder } from "./folder/start-folder.ts";
+import { Indexer } from "./indexer.ts";
 import { OriginLibrary } from "./origin-library.ts";
+import type { Source } from "./source.ts";
+import { WebSource } from "./web/web-source.ts";
 
 const BEAT_MS = 2000;
 
@@ -31,7 +35,9 @@ export function startOrigin(
 ): Promise<Origin> {
   return Lifetime.start(log, async (life) => {
     const metrics = new Metrics();
-    const { source, indexer } = await startFolder(location, settings.rescan, life, log);
+    const { source, indexer } = /^https?:\/\//i.test(location)
+      ? openWeb(location, settings, life, log)
+      : await startFolder(location, settings.rescan, life, log);
     const library = new OriginLibrary(source, indexer, metrics);
 
     const grpc = life.own(
@@ -50,4 +56,17 @@ export function startOrigin(
     log.info({ ...addresses, titles: source.catalogue.size }, "origin ready");
     return { addresses, paths: () => [...source.catalogue.values()].map((title) => title.path) };
   });
+}
+
+function openWeb(
+  location: string,
+  settings: Pick<Settings<"origin">, "rescan" | "upstreamTimeout">,
+  life: Lifetime,
+  log: Log,
+): { source: Source; indexer: Indexer } {
+  const base = URL.canParse(location) ? new URL(location) : undefined;
+  if (!base || base.search || base.hash)
+    throw new UsageError("the library's URL must be of the form https://host/base/");
+  const source = life.own(new WebSource(base, settings, log));
+  return { source, indexer: new Indexer(source, log) };
 }

@@ -32,7 +32,8 @@ export class Indexer {
   async #build(title: Title): Promise<Buffer | LibraryError> {
     const read = async (offset: number, length: number): Promise<Buffer> => {
       const chunks: Buffer[] = [];
-      for await (const chunk of this.source.read(title, offset, offset + length)) chunks.push(chunk);
+      for await (const chunk of this.source.read(title, offset, offset + length, { isForIndex: true }))
+        chunks.push(chunk);
       return Buffer.concat(chunks);
     };
     let result: Buffer | LibraryError;

@@ -1,4 +1,4 @@
-import { CHUNK_BYTES, checkRange, type Library, LibraryError } from "@covey/library";
+import { CHUNK_BYTES, checkRange, type Found, type Library, LibraryError } from "@covey/library";
 import type {
   ReadIndexRequest,
   ReadRangeRequest,
@@ -29,7 +29,7 @@ export class OriginLibrary implements Library {
     return this.source.catalogue.feed(digest, signal);
   }
 
-  getTitle(path: string): Promise<Title> {
+  getTitle(path: string): Promise<Found> {
     return this.source.lookUp(path);
   }
 
@@ -39,10 +39,10 @@ export class OriginLibrary implements Library {
     return index;
   }
 
-  async *readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse> {
+  async *readRange(request: ReadRangeRequest): AsyncIterable<ReadRangeResponse> {
     const title = await this.#version(request);
     checkRange(request, title.sizeBytes);
-    for await (const bytes of this.source.read(title, request.start, request.end, signal)) {
+    for await (const bytes of this.source.read(title, request.start, request.end)) {
       for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
         const data = bytes.subarray(at, at + CHUNK_BYTES);
         this.#countMedia(data.length);
@@ -53,7 +53,7 @@ export class OriginLibrary implements Library {
 
   async #version({ path, version }: { path: string; version: string }): Promise<Title> {
     const known = this.source.catalogue.get(path);
-    const title = known?.version === version ? known : await this.source.lookUp(path);
+    const title = known?.version === version ? known : (await this.source.lookUp(path)).title;
     if (title.version !== version) throw new LibraryError("replaced", `${path} has been replaced`);
     return title;
   }

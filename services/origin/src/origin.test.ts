@@ -115,7 +115,7 @@ test("a replacement of the same size and date is a new version, and the old one 
   execFileSync("touch", ["-r", at("a"), at(".incoming")]);
   renameSync(at(".incoming"), at("a"));
   expect(await failure(read(old))).toBe("replaced");
-  const current = await client.getTitle("a");
+  const { title: current } = await client.getTitle("a");
   expect(`${await read(current)}`).toBe("new");
   await eventually(() => catalogue.get("a")).toEqual(current);
   rmSync(at("a"));

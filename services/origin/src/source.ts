@@ -1,11 +1,15 @@
-import type { Catalogue } from "@covey/library";
+import type { Catalogue, Found } from "@covey/library";
 import type { Title } from "@covey/proto";
+
+export interface ReadOptions {
+  isForIndex?: boolean;
+}
 
 /** Where an origin's titles come from. Its failures are LibraryErrors. */
 export interface Source {
   readonly catalogue: Catalogue;
   /** Looks at a title afresh and brings the catalogue up to date with what it finds. */
-  lookUp(path: string): Promise<Title>;
+  lookUp(path: string): Promise<Found>;
   /** Bytes of exactly this version, from `start` up to `end`. */
-  read(title: Title, start: number, end: number, signal?: AbortSignal): AsyncIterable<Buffer>;
+  read(title: Title, start: number, end: number, options?: ReadOptions): AsyncIterable<Buffer>;
 }

@@ -59,6 +59,11 @@ export interface Samples {
   keys: Uint8Array;
 }
 
+/** Which of a track's entry runs a sample is in. */
+export function entryRunOf(track: Track, sample: number): number {
+  return track.entryRuns.findLastIndex((run) => run.firstSample <= sample);
+}
+
 export function allocateSamples(count: number): Samples {
   return {
     count,

@@ -1,5 +1,6 @@
 import { type Box, boxHeader, fullBox, leadingBoxes, ofType } from "./box.ts";
 import { Fields } from "./fields.ts";
+import { MediaError } from "./media-error.ts";
 
 export interface SampleEntry {
   /** The four-character code, such as "avc1". */
@@ -55,6 +56,13 @@ function readSound(format: string, fields: Fields, entry: Buffer): Sound {
     return { channels, sampleRate, bytesPerFrame: packetBytes / framesPerPacket };
   }
   return { channels, sampleRate, bytesPerFrame: channels * (ONE_BYTE_FORMATS.has(format) ? 1 : bits / 8) };
+}
+
+/** The body of a box that the codec cannot do without. */
+export function setUpBox(entry: SampleEntry, type: string): Buffer {
+  const [box] = ofType(entry.boxes, type);
+  if (!box) throw new MediaError("malformed", `it has no ${type} box`);
+  return box.body;
 }
 
 const DESCRIPTOR = { stream: 3, decoder: 4, decoderSpecific: 5 };

@@ -1,7 +1,7 @@
+import { parseAacConfig } from "../codecs/aac-config.ts";
 import { MediaError } from "../mp4/media-error.ts";
 import type { Track } from "../mp4/media-index.ts";
 import { decoderConfig, type SampleEntry } from "../mp4/sample-entry.ts";
-import { parseAacConfig } from "./aac-config.ts";
 import { fragments, type Payload, type RtpFormat } from "./payload.ts";
 
 const MODE = "streamtype=5;profile-level-id=1;mode=AAC-hbr;sizelength=13;indexlength=3;indexdeltalength=3";
@@ -16,12 +16,11 @@ export function aacFormat(track: Track, entries: SampleEntry[]): RtpFormat {
     throw new MediaError("too-large", `it has a frame of more than ${MAX_UNIT_BYTES} bytes`);
   }
 
-  const { sampleRate, channels } = parseAacConfig(config);
   const { sound } = entries[0];
+  const { sampleRate, channels } = parseAacConfig(config, sound?.sampleRate);
   return {
     encoding: "MPEG4-GENERIC",
-    // HE-AAC may keep quiet about its doubled rate, which then shows only in the container.
-    clockRate: sampleRate <= 24_000 && sound?.sampleRate === 2 * sampleRate ? 2 * sampleRate : sampleRate,
+    clockRate: sampleRate,
     channels: channels ?? sound?.channels,
     parameters: `${MODE};config=${config.toString("hex")}`,
     payloads,

@@ -3,6 +3,10 @@ import type { Track } from "../mp4/media-index.ts";
 import { decoderConfig, parseSampleEntry, type SampleEntry } from "../mp4/sample-entry.ts";
 import { aacFormat } from "./aac.ts";
 import { h264Format } from "./h264.ts";
+import { h265Format } from "./h265.ts";
+import { mp3Format } from "./mp3.ts";
+import { mpeg4VisualFormat } from "./mpeg4-visual.ts";
+import { opusFormat } from "./opus.ts";
 import type { Refusal, RtpFormat } from "./payload.ts";
 
 interface Codec {
@@ -16,12 +20,12 @@ interface Codec {
 const CODECS: Codec[] = [
   { name: "H.264", tags: ["avc1", "avc3"], format: h264Format },
   { name: "AAC", tags: ["mp4a.40", "mp4a.66", "mp4a.67", "mp4a.68"], format: aacFormat },
-  { name: "H.265", tags: ["hvc1", "hev1"] },
-  { name: "MPEG-4 Part 2", tags: ["mp4v.20"] },
+  { name: "H.265", tags: ["hvc1", "hev1"], format: h265Format },
+  { name: "MPEG-4 Part 2", tags: ["mp4v.20"], format: mpeg4VisualFormat },
   { name: "AV1", tags: ["av01"] },
   { name: "VP9", tags: ["vp09"] },
-  { name: "MP3", tags: ["mp4a.69", "mp4a.6b", ".mp3"] },
-  { name: "Opus", tags: ["Opus"] },
+  { name: "MP3", tags: ["mp4a.69", "mp4a.6b", ".mp3"], format: mp3Format },
+  { name: "Opus", tags: ["Opus"], format: opusFormat },
   { name: "AC-3", tags: ["ac-3"] },
   { name: "E-AC-3", tags: ["ec-3"] },
 ];

@@ -32,7 +32,7 @@ export function packetize(format: RtpFormat, firstSample: number, samples: reado
   for (const [i, payloads] of payloadsBySample.entries()) {
     for (const payload of payloads) {
       bytes[at] = VERSION_2;
-      if (payload === payloads.at(-1)) bytes[at + 1] = MARKER;
+      if (payload === payloads.at(-1) && !format.isUnmarked) bytes[at + 1] = MARKER;
       at += RTP_HEADER_BYTES;
       for (const byte of payload.header) bytes[at++] = byte;
       bytes.set(payload.body, at);

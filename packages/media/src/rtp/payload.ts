@@ -8,6 +8,9 @@ export interface RtpFormat {
   encoding: string;
   clockRate: number;
   channels?: number;
+  staticPayloadType?: number;
+  /** The marker bit does not mean the end of a sample in this format, and stays clear. */
+  isUnmarked?: boolean;
   /** The value of the SDP `fmtp` attribute; may be empty. */
   parameters: string;
   /** Cuts a sample into the payloads of its packets. */

@@ -14,7 +14,7 @@ export function payloadsOf(track: Track, samples: Buffer[], firstSample = 0): Bu
   const payloads = samples.map((): Buffer[] => []);
   for (let i = 0; i < run.count; i++) {
     const packet = run.bytes.subarray(run.offsets[i], run.offsets[i + 1]);
-    const marker = run.samples[i + 1] === run.samples[i] ? "00" : "80";
+    const marker = format.isUnmarked || run.samples[i + 1] === run.samples[i] ? "00" : "80";
     expect(packet.toString("hex", 0, RTP_HEADER_BYTES)).toBe(`80${marker}${"00".repeat(10)}`);
     expect(packet.length).toBeLessThanOrEqual(MAX_PACKET_BYTES);
     payloads[run.samples[i] - firstSample].push(packet.subarray(RTP_HEADER_BYTES));

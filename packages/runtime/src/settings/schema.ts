@@ -58,8 +58,13 @@ export const SCHEMA = {
   },
   rescan: {
     kind: kinds.time("100ms", "1d"),
-    help: "How often the whole folder is scanned, for changes that the system does not announce",
+    help: "How often the whole folder is scanned, for changes that the system does not announce; for a URL, how long a file is fresh unless its server says",
     on: { up: "30s", origin: "30s" },
+  },
+  upstreamTimeout: {
+    kind: kinds.time("100ms", "5m"),
+    help: "How long a library's server may stay silent",
+    on: { up: "10s", origin: "10s" },
   },
 
   period: { kind: kinds.time("100ms", "7d"), help: "How often the head plans", on: { up: "1m", head: "1h" } },

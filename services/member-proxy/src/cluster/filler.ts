@@ -1,6 +1,6 @@
 import type { PlanCopy } from "@covey/cluster";
-import { failureOf } from "@covey/library";
-import type { PlanEntry } from "@covey/proto";
+import { failureOf, unitOf } from "@covey/library";
+import { Freshness, type PlanEntry, type Title } from "@covey/proto";
 import { messageOf } from "@covey/runtime";
 import type { Indexes } from "../read/indexes.ts";
 import type { ReadPath } from "../read/read-path.ts";
@@ -56,17 +56,22 @@ export class Filler {
   }
 
   async #fill({ path, sizeBytes }: PlanEntry, signal: AbortSignal): Promise<void> {
-    const { id, plan, titles, cache, readPath, indexes, usage } = this.parts;
+    const { titles, usage } = this.parts;
     const title = await titles.find(path).catch((error) => {
       if (failureOf(error) !== "not-found" || !titles.isCurrent) throw error;
     });
-    if (title?.sizeBytes !== sizeBytes) usage.add(title ?? { path, sizeBytes: 0 });
-    if (!title) return;
+    if (!title) return usage.addGone(path);
+    if (titles.unitSize(title) !== sizeBytes) usage.add(title);
+    for (const file of titles.filesOf(path)) await this.#fillFile(file, signal);
+  }
 
+  async #fillFile(title: Title, signal: AbortSignal): Promise<void> {
+    const { id, plan, cache, readPath, indexes } = this.parts;
+    if (title.freshness === Freshness.UNSTORED) return;
     const blockCount = cache.coverage(title) === "all" ? 0 : Math.ceil(title.sizeBytes / cache.blockSize);
     let next = 0;
     const work = async (): Promise<void> => {
-      while (next < blockCount && isPlannedFor(id, plan.entries.get(path))) {
+      while (next < blockCount && isPlannedFor(id, plan.entries.get(unitOf(title)))) {
         if (!(await readPath.fill(title, next++, signal))) throw new Error("the disk has no room for it");
       }
     };

@@ -1,4 +1,4 @@
-import { CHUNK_BYTES, checkRange, type Library, LibraryError } from "@covey/library";
+import { CHUNK_BYTES, checkRange, type Found, type Library, LibraryError } from "@covey/library";
 import {
   type ReadIndexRequest,
   type ReadRangeRequest,
@@ -33,8 +33,9 @@ export class MemberLibrary implements Library {
     return titles.catalogue.feed(digest, signal);
   }
 
-  getTitle(path: string): Promise<Title> {
-    return this.parts.titles.find(path);
+  async getTitle(path: string): Promise<Found> {
+    const { titles } = this.parts;
+    return { title: await titles.find(path), freshMs: titles.freshMs(path) };
   }
 
   async readIndex(request: ReadIndexRequest): Promise<Buffer> {

@@ -1,3 +1,5 @@
+import { unitOf } from "@covey/library";
+import type { Title } from "@covey/proto";
 import type { Lifetime } from "@covey/runtime";
 import type { Storage } from "../store/storage.ts";
 import { Filler, type FillerParts, isPlannedFor } from "./filler.ts";
@@ -8,7 +10,7 @@ const FILL_PAUSE_MS = 100;
 export function obeyPlan(parts: FillerParts & Storage, life: Lifetime): void {
   const { id, cache, titles, plan, planEvents } = parts;
   const filler = new Filler(parts);
-  const isMine = (path: string): boolean => isPlannedFor(id, plan.entries.get(path));
+  const isMine = (title: Title): boolean => isPlannedFor(id, plan.entries.get(unitOf(title)));
   const replan = (): void => {
     for (const title of cache.titles()) cache.reconsider(title);
     filler.wake();
@@ -16,10 +18,12 @@ export function obeyPlan(parts: FillerParts & Storage, life: Lifetime): void {
 
   planEvents.on("change", replan);
   titles.catalogue.onChange((path, before) => {
-    for (const title of [before, titles.catalogue.get(path)]) if (title) cache.reconsider(title);
-    if (isMine(path)) filler.wake();
+    for (const title of [before, titles.catalogue.get(path)]) {
+      if (title) cache.reconsider(title);
+      if (title && isMine(title)) filler.wake();
+    }
   });
-  cache.on("loss", ({ path }) => isMine(path) && filler.wake());
+  cache.on("loss", (title) => isMine(title) && filler.wake());
   replan();
   life.repeat("making a planned copy", FILL_PAUSE_MS, (signal) => filler.fillIfDue(signal));
 }

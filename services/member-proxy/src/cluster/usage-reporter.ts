@@ -1,6 +1,8 @@
 import { USAGE_RECEIPTS, USAGE_REPORTS } from "@covey/cluster";
-import { type Title, TitleUsage, type UsageReport } from "@covey/proto";
+import { unitOf } from "@covey/library";
+import { Freshness, type Title, TitleUsage, type UsageReport } from "@covey/proto";
 import { type Bus, firstPage, type Lifetime } from "@covey/runtime";
+import type { Titles } from "../read/titles.ts";
 
 const REPORT_MS = 250;
 const RESEND_MS = 1000;
@@ -16,6 +18,7 @@ export class UsageReporter {
 
   constructor(
     private readonly member: { id: string; incarnation: string },
+    private readonly titles: Titles,
     private readonly bus: Bus,
     life: Lifetime,
   ) {
@@ -28,8 +31,16 @@ export class UsageReporter {
     life.repeat("reporting viewings", REPORT_MS, () => this.#report());
   }
 
-  /** With no counts, this only tells the head a title's size; 0 says that the title is gone. */
-  add({ path, sizeBytes }: Pick<Title, "path" | "sizeBytes">, { viewings = 0, watchedBytes = 0 } = {}): void {
+  /** With no counts, this only tells the head the title's size. */
+  add(title: Title, counts: { viewings?: number; watchedBytes?: number } = {}): void {
+    if (title.freshness !== Freshness.UNSTORED) this.#add(unitOf(title), this.titles.unitSize(title), counts);
+  }
+
+  addGone(path: string): void {
+    this.#add(path, 0, {});
+  }
+
+  #add(path: string, sizeBytes: number, { viewings = 0, watchedBytes = 0 }): void {
     let usage = this.#pending.get(path);
     if (!usage) {
       if (this.#pending.size >= MAX_TITLES) return;

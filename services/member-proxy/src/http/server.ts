@@ -6,6 +6,7 @@ import { type Binding, listen, messageOf } from "@covey/runtime";
 import { describeFailure } from "../failure-status.ts";
 import type { MediaParts } from "../media-parts.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
+import { serveHls } from "./hls.ts";
 import { serveMedia } from "./media.ts";
 
 const MAX_CONNECTIONS = 16_384;
@@ -88,5 +89,6 @@ async function route(parts: MediaParts, exchange: Exchange): Promise<void> {
     return sendText(response, 405, `${request.method} is not allowed`, { Allow: ALLOWED });
   }
   if (rawPath.startsWith("/media/")) return serveMedia(parts, exchange, decodePath(rawPath.slice("/media/".length)));
-  sendText(response, 404, "nothing is here; titles are under /media/");
+  if (rawPath.startsWith("/hls/")) return serveHls(parts, exchange, decodePath(rawPath.slice("/hls/".length)));
+  sendText(response, 404, "nothing is here; titles are under /media/ and /hls/");
 }

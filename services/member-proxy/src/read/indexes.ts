@@ -57,7 +57,13 @@ export class Indexes {
   /** Stores the index of a title that has blocks here, so that it plays over every protocol with the origin down. */
   keep(title: Title): Promise<void> {
     return this.#keeping.run(titleKey(title), async () => {
-      if (title.kind !== TitleKind.MP4 || this.cache.hasIndex(title) || this.cache.coverage(title) === "none") return;
+      if (
+        title.kind !== TitleKind.MP4 ||
+        title.tree ||
+        this.cache.hasIndex(title) ||
+        this.cache.coverage(title) === "none"
+      )
+        return;
       // A failure shows when a viewer needs the index, and the title's next block tries again.
       const index = await this.encoded(title, Reach.UNSPECIFIED).catch(() => undefined);
       if (index) await this.cache.offerIndex(title, index);

@@ -1,5 +1,6 @@
 import { closeSync } from "node:fs";
 import { LibraryError } from "@covey/library";
+import type { ByteRange } from "@covey/media";
 import { Reach, type Title, Urgency } from "@covey/proto";
 import type { Cache } from "../store/cache.ts";
 import type { Demand } from "./demand.ts";
@@ -51,6 +52,16 @@ export class ReadPath {
     } finally {
       release();
     }
+  }
+
+  /** The blocks that some ranges touch, in the order that they do. */
+  blocksOf(ranges: readonly ByteRange[]): number[] {
+    const blocks = new Set<number>();
+    for (const { start, end } of ranges) {
+      for (let block = Math.floor(start / this.blockSize); start < end && block * this.blockSize < end; block++)
+        blocks.add(block);
+    }
+    return [...blocks];
   }
 
   /** Keeps blocks that a viewer will soon want, fetching any that are missing, until the returned function is called. */

@@ -1,7 +1,7 @@
 import { covers, type Peer, type Roster } from "@covey/cluster";
-import { failureOf, type Library, LibraryClient } from "@covey/library";
+import { failureOf, type Library, LibraryClient, unitOf } from "@covey/library";
 import { homeOf } from "@covey/policy";
-import { type MemberInfo, Reach, type Title } from "@covey/proto";
+import { Freshness, type MemberInfo, Reach, type Title } from "@covey/proto";
 import { type Log, messageOf } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
@@ -37,9 +37,10 @@ export class Sources {
 
   /** The member that alone asks the origin for a title, unless that is this one. */
   homeOf(title: Title): MemberInfo | undefined {
+    if (title.freshness === Freshness.UNSTORED) return undefined;
     const { id, capacityBytes } = this.parts;
     const others = this.#peers().map((peer) => peer.info);
-    const home = homeOf(title.path, [{ id, capacityBytes }, ...others]);
+    const home = homeOf(unitOf(title), [{ id, capacityBytes }, ...others]);
     return others.find((member) => member.id === home?.id);
   }
 

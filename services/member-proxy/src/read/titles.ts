@@ -1,9 +1,14 @@
 import { Catalogue, checkPath, failureOf, type Library, LibraryError, notFound } from "@covey/library";
-import type { SavedCatalogue, Title } from "@covey/proto";
-import { type Lifetime, SingleFlight } from "@covey/runtime";
+import { Freshness, type SavedCatalogue, type Title } from "@covey/proto";
+import { type Lifetime, pause, SingleFlight } from "@covey/runtime";
+import { LRUCache } from "lru-cache";
 import type { SavedState } from "../store/saved-state.ts";
 
 const RECONNECT_MS = 200;
+const PATIENCE_MS = 1500;
+/** How long a stale title is served before the origin is tried again. */
+const STALE_MS = 5000;
+const MAX_EXPIRING = 200_000;
 
 /** Turns a path into its current title, from a copy of the origin's catalogue that works while the origin is down. */
 export class Titles {
@@ -14,7 +19,17 @@ export class Titles {
   isCurrent = false;
   readonly #lookUps = new SingleFlight<Title>();
 
-  constructor(private readonly origin: Library) {}
+  readonly #trees = new Map<string, { paths: Set<string>; bytes: number }>();
+  readonly #expiries = new LRUCache<string, { atMs: number }>({
+    maxSize: MAX_EXPIRING,
+    sizeCalculation: () => 1,
+    dispose: (_, path, reason) => reason === "evict" && this.#forget(path),
+  });
+  isStored: (title: Title) => boolean = () => true;
+
+  constructor(private readonly origin: Library) {
+    this.catalogue.onChange((path, before) => this.#noteChange(path, before));
+  }
 
   async start(saved: SavedState<SavedCatalogue>, life: Lifetime): Promise<void> {
     const last = await saved.load();
@@ -44,14 +59,32 @@ export class Titles {
 
   async find(path: string): Promise<Title> {
     checkPath(path);
+    const known = this.catalogue.get(path);
     // The origin may have a file that it has not noticed yet.
-    return this.catalogue.get(path) ?? this.refresh(path);
+    if (!known) return this.refresh(path);
+    if (known.freshness === Freshness.UNSPECIFIED || this.freshMs(path) > 0) return known;
+    return known.freshness === Freshness.EXPIRING ? this.#refreshOrStale(known) : this.refresh(path);
+  }
+
+  /** How much longer an expiring title may be served unchecked. */
+  freshMs(path: string): number {
+    return Math.max(0, Math.floor((this.#expiries.get(path)?.atMs ?? 0) - performance.now()));
+  }
+
+  /** The files that are counted and placed as one under a path: a tree's, or the one file. */
+  filesOf(unit: string): Title[] {
+    return [...(this.#trees.get(unit)?.paths ?? [unit])].flatMap((path) => this.catalogue.get(path) ?? []);
+  }
+
+  unitSize(title: Title): number {
+    return this.#trees.get(title.tree)?.bytes ?? title.sizeBytes;
   }
 
   /** The given version of a title, provided that it is still the current one. */
   async findVersion({ path, version }: { path: string; version: string }): Promise<Title> {
-    const known = await this.find(path);
-    const title = known.version === version ? known : await this.refresh(path);
+    checkPath(path);
+    const known = this.catalogue.get(path);
+    const title = known?.version === version ? known : await this.refresh(path);
     if (title.version !== version) throw new LibraryError("replaced", `${path} has been replaced`);
     return title;
   }
@@ -70,14 +103,55 @@ export class Titles {
     return this.#lookUps.run(path, async () => {
       const before = this.catalogue.get(path);
       try {
-        const title = await this.origin.getTitle(path);
+        const { title, freshMs } = await this.origin.getTitle(path);
+        if (title.freshness !== Freshness.UNSPECIFIED) this.#expiries.set(path, { atMs: performance.now() + freshMs });
         // The watch may have brought something newer meanwhile.
         if (this.catalogue.get(path) === before) this.catalogue.set(title);
         return title;
       } catch (error) {
         const isDown = failureOf(error) === "unavailable" || failureOf(error) === "silent";
-        throw isDown && this.isKnown && !before ? notFound(path) : error;
+        if (failureOf(error) === "not-found" && this.catalogue.get(path) === before) this.catalogue.delete(path);
+        throw isDown && this.isKnown && !before && !this.catalogue.isPartial ? notFound(path) : error;
       }
     });
+  }
+
+  /** A viewer waits only so long to learn that a title has not changed. */
+  async #refreshOrStale(stale: Title): Promise<Title> {
+    const answered = new AbortController();
+    try {
+      const fresh = await Promise.race([this.refresh(stale.path), pause(PATIENCE_MS, answered.signal)]);
+      if (fresh) return fresh;
+    } catch (error) {
+      if (failureOf(error) === "not-found") throw error;
+    } finally {
+      answered.abort();
+    }
+    this.#expiries.set(stale.path, { atMs: performance.now() + STALE_MS });
+    return stale;
+  }
+
+  #noteChange(path: string, before: Title | undefined): void {
+    const title = this.catalogue.get(path);
+    this.#tally(before, -1);
+    this.#tally(title, 1);
+    if (title?.freshness && !this.#expiries.has(path)) this.#expiries.set(path, { atMs: 0 });
+  }
+
+  #tally(title: Title | undefined, sign: 1 | -1): void {
+    if (!title?.tree) return;
+    const tree = this.#trees.get(title.tree) ?? { paths: new Set(), bytes: 0 };
+    tree.bytes += sign * title.sizeBytes;
+    tree.paths[sign > 0 ? "add" : "delete"](title.path);
+    if (tree.paths.size > 0) this.#trees.set(title.tree, tree);
+    else this.#trees.delete(title.tree);
+  }
+
+  /** A library that cannot be listed never says that a title is gone, so the ones that we do not store are let go. */
+  #forget(path: string): void {
+    const title = this.catalogue.get(path);
+    if (!title || this.isStored(title)) return;
+    this.#tally(title, -1);
+    this.catalogue.forget(path);
   }
 }

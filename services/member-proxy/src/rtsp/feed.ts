@@ -19,14 +19,6 @@ export interface FeedParts {
   onFailed(error: unknown): void;
 }
 
-/** The spans that play a track from one sample up to another, cut where the shared runs are. */
-export function* spansBetween({ runStarts }: RtpTrack, first: number, end: number): Generator<Span, void> {
-  const firstRun = runStarts.findLastIndex((start) => start <= first);
-  for (let run = firstRun; Math.max(first, runStarts[run]) < end; run++) {
-    yield { first: Math.max(first, runStarts[run]), end: Math.min(end, runStarts[run + 1]) };
-  }
-}
-
 /** Supplies one viewer with one track's packets: the current run, the next one loading, and blocks read ahead. */
 export class Feed {
   /** Undefined while the feed is dry, and after its end. */

@@ -1,22 +1,21 @@
 import { encodePath } from "@covey/library";
 import type { Title } from "@covey/proto";
-import { formatRange, parseRange, parseTransport, type RtspRequest, type TransportOffer } from "@covey/rtsp";
+import { formatRange, parseTransport, type RtspRequest, type TransportOffer } from "@covey/rtsp";
 import type { MediaParts } from "../media-parts.ts";
 import { VIA } from "../viewings.ts";
 import type { Connection, Reply } from "./connection.ts";
 import { type Presentation, presentationOf } from "./presentation.ts";
 import { RtspRefusal } from "./refusal.ts";
-import type { Session, Stretch } from "./session.ts";
+import type { Session } from "./session.ts";
 import type { Sessions } from "./sessions.ts";
 import type { Sink } from "./sink.ts";
 import { Stream } from "./stream.ts";
+import { stretchAsked } from "./stretch.ts";
 import { parseTarget } from "./target.ts";
 import type { UdpPorts } from "./udp-ports.ts";
 
 const METHODS = "OPTIONS, DESCRIBE, SETUP, PLAY, PAUSE, TEARDOWN, GET_PARAMETER, SET_PARAMETER";
 const MAX_SESSIONS_A_CONNECTION = 64;
-/** A client may round the duration that we told it, either way. */
-const END_SLACK_SECONDS = 0.01;
 
 /** Answers the requests of one connection (RFC 2326, section 10). */
 export class Methods {
@@ -117,14 +116,20 @@ export class Methods {
   async #play(request: RtspRequest, session: Session): Promise<Reply> {
     if (session.streams.length === 0) throw new RtspRefusal(455, "no track has been set up");
     const isFirst = session.state === "ready";
-    const wanted = stretchAsked(request.headers.get("range"), session);
-    const { start, end } = wanted ? await session.seek(wanted) : session.position;
+    const { position, state, presentation, streams } = session;
+    const hasVideo = streams.some(({ rtpTrack }) => rtpTrack.track.kind === "video");
+    const wanted = stretchAsked(request.headers, { ...presentation, position, state, hasVideo });
+    const { start, end, scale } = wanted ? await session.seek(wanted) : session.position;
     const clock = session.clockAt(start);
     const info = session.streams.map(
       (stream) => `url=${stream.url};seq=${stream.sequence};rtptime=${stream.rtpTime(clock)}`,
     );
     return {
-      headers: { Range: formatRange(start, end), "RTP-Info": info.join(",") },
+      headers: {
+        Range: formatRange(start, end),
+        Scale: request.headers.has("scale") ? `${scale}` : undefined,
+        "RTP-Info": info.join(","),
+      },
       afterwards: () => {
         session.resume();
         if (isFirst) this.parts.metrics.startup("rtsp", this.connection.startupMs / 1000);
@@ -153,23 +158,4 @@ function noSession(): RtspRefusal {
 function required(session: Session | undefined): Session {
   if (!session) throw noSession();
   return session;
-}
-
-/** What a PLAY asks for, or undefined when it just goes on from where the session is. */
-function stretchAsked(header: string | undefined, session: Session): Stretch | undefined {
-  const { durationSeconds } = session.presentation;
-  const range = header ? parseRange(header) : {};
-  if (!range) throw new RtspRefusal(457, "the Range is not understood");
-  const { position, state } = session;
-  const isUnderWay = state === "playing" || state === "paused";
-  if (isUnderWay && range.start === undefined && range.end === undefined) return undefined;
-
-  const start = range.start ?? position.start;
-  const end = range.end === undefined || range.end > durationSeconds - END_SLACK_SECONDS ? durationSeconds : range.end;
-  if (start > end + END_SLACK_SECONDS || (start >= end && range.start === undefined && state === "ended")) {
-    throw new RtspRefusal(457, `the title lasts ${durationSeconds.toFixed(3)} s`, {
-      Range: formatRange(0, durationSeconds),
-    });
-  }
-  return { start, end };
 }

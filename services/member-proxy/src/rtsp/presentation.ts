@@ -54,9 +54,13 @@ function present(title: Title, { tracks: all, durationSeconds }: MediaIndex): Pr
   const refusals = new Map<Track["kind"], string>();
   for (const track of all) {
     const format = rtpFormat(track);
-    const payloadType = FIRST_DYNAMIC_PAYLOAD_TYPE + (tracks.length % DYNAMIC_PAYLOAD_TYPES);
-    if ("refusal" in format) refusals.set(track.kind, format.refusal);
-    else tracks.push({ track, format, payloadType, bytesPerSecond: meanRate(track), runStarts: cutRuns(track) });
+    if ("refusal" in format) {
+      refusals.set(track.kind, format.refusal);
+      continue;
+    }
+    const payloadType =
+      format.staticPayloadType ?? FIRST_DYNAMIC_PAYLOAD_TYPE + (tracks.length % DYNAMIC_PAYLOAD_TYPES);
+    tracks.push({ track, format, payloadType, bytesPerSecond: meanRate(track), runStarts: cutRuns(track) });
   }
   // Sound without its picture, or the reverse, would look like a fault of the player's.
   for (const [kind, refusal] of refusals) {

@@ -45,15 +45,8 @@ export class Runs {
   }
 
   /** The blocks that a span's samples lie in. */
-  blocksOf(track: Track, { first, end }: Span): number[] {
-    const { offsets, sizes } = track.samples;
-    const { blockSize } = this.readPath;
-    const blocks = new Set<number>();
-    for (let sample = first; sample < end; sample++) {
-      const last = Math.floor((offsets[sample] + sizes[sample] - 1) / blockSize);
-      for (let block = Math.floor(offsets[sample] / blockSize); block <= last; block++) blocks.add(block);
-    }
-    return [...blocks];
+  blocksOf(track: Track, span: Span): number[] {
+    return this.readPath.blocksOf(rangesOf(track, span));
   }
 }
 

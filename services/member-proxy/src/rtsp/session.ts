@@ -1,12 +1,13 @@
 import { randomBytes } from "node:crypto";
-import { presentationSeconds, sampleAt } from "@covey/media";
+import { presentationSeconds } from "@covey/media";
 import { messageOf } from "@covey/runtime";
 import type { MediaParts } from "../media-parts.ts";
-import { Feed, type FeedParts, spansBetween } from "./feed.ts";
+import { Feed, type FeedParts } from "./feed.ts";
 import { type Paced, type Pacer, TICK_MS } from "./pacer.ts";
 import { findStart, type Presentation } from "./presentation.ts";
 import type { Runs } from "./runs.ts";
 import type { Stream, Timeline } from "./stream.ts";
+import { type Stretch, spansOf } from "./stretch.ts";
 
 const REPORT_MS = 2500;
 /** RTCP travels apart from RTP, and a player that sees BYE first drops the packets that it has not read yet. */
@@ -20,12 +21,6 @@ const SEEK_GAP_SECONDS = 0.1;
 export interface SessionParts extends MediaParts {
   runs: Runs;
   pacer: Pacer;
-}
-
-/** The part of a film being played, in seconds. */
-export interface Stretch {
-  start: number;
-  end: number;
 }
 
 /** One viewer's RTSP session: its streams, and the clock that keeps them in step. */
@@ -52,20 +47,19 @@ export class Session implements Paced {
     readonly host: string,
     private readonly onFailed: () => void,
   ) {
-    this.#stretch = { start: 0, end: presentation.durationSeconds };
+    this.#stretch = { start: 0, end: presentation.durationSeconds, scale: 1 };
   }
 
   /** Where play would go on from now. */
   get position(): Stretch {
-    const { end } = this.#stretch;
-    if (this.state === "ended") return { start: end, end };
+    const { start, end, scale } = this.#stretch;
+    if (this.state === "ended") return { start: end, end, scale };
     const next = this.streams.flatMap(({ nextSample, rtpTrack }) =>
       nextSample === undefined ? [] : presentationSeconds(rtpTrack.track, nextSample),
     );
-    return {
-      start: next.length > 0 ? Math.min(end, Math.max(this.#stretch.start, Math.min(...next))) : this.#stretch.start,
-      end,
-    };
+    if (next.length === 0) return this.#stretch;
+    const within = Math.min(Math.max(start, end), Math.max(Math.min(start, end), Math.min(...next)));
+    return { start: within, end, scale };
   }
 
   /** What a time in the film reads on the session's clock. */
@@ -74,19 +68,18 @@ export class Session implements Paced {
   }
 
   /** Stops, and gets ready to play from the key frame at or before `start`. Resolves when its packets are at hand. */
-  async seek({ start, end }: Stretch): Promise<Stretch> {
+  async seek(stretch: Stretch): Promise<Stretch> {
     this.pause();
     const turn = this.#turn;
     const { title, durationSeconds } = this.presentation;
     const found = findStart(
       this.streams.map((stream) => stream.rtpTrack.track),
-      start,
+      stretch.start,
     );
-    const feeds = this.streams.map(({ rtpTrack }, i) => {
-      const last =
-        end < durationSeconds ? sampleAt(rtpTrack.track, end - Number.EPSILON * end) + 1 : rtpTrack.track.samples.count;
-      return new Feed(this.#feedParts(), title, rtpTrack, spansBetween(rtpTrack, found.samples[i], last));
-    });
+    const feeds = this.streams.map(
+      ({ rtpTrack }, i) =>
+        new Feed(this.#feedParts(), title, rtpTrack, spansOf(rtpTrack, found.samples[i], stretch, durationSeconds)),
+    );
     try {
       await Promise.all(feeds.map((feed) => feed.open()));
       if (turn !== this.#turn) throw new Error("a later request overtook this one");
@@ -100,8 +93,8 @@ export class Session implements Paced {
     }
     const clock =
       this.state === "ready" ? 0 : Math.max(...this.streams.map((stream) => stream.latestSeconds)) + SEEK_GAP_SECONDS;
-    this.#timeline = (seconds) => clock + seconds - found.seconds;
-    this.#stretch = { start: found.seconds, end };
+    this.#timeline = (seconds) => clock + (seconds - found.seconds) / stretch.scale;
+    this.#stretch = { ...stretch, start: found.seconds };
     this.#byeDueMs = undefined;
     this.state = "paused";
     return this.#stretch;

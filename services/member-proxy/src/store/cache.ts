@@ -2,7 +2,7 @@ import { EventEmitter } from "node:events";
 import { readdirSync } from "node:fs";
 import { titleKey } from "@covey/library";
 import { type Share, Shelf, type Victim } from "@covey/policy";
-import type { Title } from "@covey/proto";
+import { Freshness, type Title } from "@covey/proto";
 import { type Log, messageOf } from "@covey/runtime";
 import type { MemberMetrics } from "../metrics.ts";
 import type { SystemCalls } from "../system-calls.ts";
@@ -104,6 +104,7 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
 
   /** Stores a block if there is room for it in its share. It never fails: a member can serve without storing. */
   async offer(title: Title, block: number, bytes: Buffer, share: Share): Promise<boolean> {
+    if (title.freshness === Freshness.UNSTORED) return false;
     const key = titleKey(title);
     const victims = this.#shelf.admit(key, block, bytes.length, this.parts.fixedShare(title) ?? share);
     if (!victims) return false;

@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
 import { followPlan, PlanCopy } from "@covey/cluster";
-import type { Library } from "@covey/library";
+import { type Library, unitOf } from "@covey/library";
 import type { Share } from "@covey/policy";
 import { Plan, SavedCatalogue, type Title } from "@covey/proto";
 import type { Bus, Lifetime, Log, Settings } from "@covey/runtime";
@@ -54,11 +54,14 @@ export async function openStorage(
   const fixedShare = (title: Title): Share | undefined => {
     // A title that has left the library is not deleted: its folder may only be unmounted for a while.
     if (titles.isKnown && !titles.isInLibrary(title)) return "spare";
-    return isPlannedFor(id, plan.entries.get(title.path)) ? "planned" : undefined;
+    return isPlannedFor(id, plan.entries.get(unitOf(titles.catalogue.get(title.path) ?? title)))
+      ? "planned"
+      : undefined;
   };
   const isInUse = (key: string, block: number): boolean => demand.isHeld(key, block);
   const cache = life.own(new Cache({ ...parts, folder, capacityBytes: settings.cacheSize, fixedShare, isInUse }));
   await cache.load();
+  titles.isStored = (title) => cache.find(title) !== undefined;
   titles.recover(cache.titles());
   return { cache, titles, plan, planEvents };
 }

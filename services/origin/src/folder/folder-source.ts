@@ -1,13 +1,15 @@
 import { createHash } from "node:crypto";
 import { type BigIntStats, constants } from "node:fs";
-import { access, type FileHandle, open, realpath, stat } from "node:fs/promises";
+import { access, type FileHandle, open, readFile, realpath, stat } from "node:fs/promises";
 import { join, sep } from "node:path";
-import { Catalogue, CHUNK_BYTES, checkPath, LibraryError, notFound } from "@covey/library";
-import { Title } from "@covey/proto";
+import { Catalogue, CHUNK_BYTES, checkPath, type Found, LibraryError, notFound } from "@covey/library";
+import { Freshness, Title } from "@covey/proto";
 import { codeOf, type Log, messageOf, pause, UsageError } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import { typeOfFile } from "../file-types.ts";
 import type { Source } from "../source.ts";
+import { isPlaylist, MAX_PLAYLIST_BYTES, readPlaylist } from "../trees/playlist.ts";
+import { Trees } from "../trees/trees.ts";
 
 /** A file that changed less than this long ago may still be being copied in, and is not published yet. */
 export const SETTLE_MS = 500;
@@ -19,6 +21,7 @@ export type Finding = Title | "unsettled" | "absent";
 /** The files under one folder. Names that begin with a dot, and links that lead out of it, are not part of it. */
 export class FolderSource implements Source {
   readonly catalogue = new Catalogue();
+  readonly #trees = new Trees((playlist) => this.catalogue.get(playlist) !== undefined);
   readonly #complaints = new LRUCache<string, string>({ max: 10_000 });
   /** For files whose change time is no guide, because their file server's clock is ahead of ours. */
   readonly #firstSeen = new LRUCache<string, number>({ max: 100_000 });
@@ -40,7 +43,7 @@ export class FolderSource implements Source {
     }
   }
 
-  async lookUp(path: string): Promise<Title> {
+  async lookUp(path: string): Promise<Found> {
     checkPath(path);
     let finding = await this.examine(path);
     if (finding === "unsettled") {
@@ -49,7 +52,7 @@ export class FolderSource implements Source {
     }
     if (finding === "unsettled") throw new LibraryError("not-found", `${path} is still being written`);
     if (finding === "absent") throw notFound(path);
-    return finding;
+    return { title: finding, freshMs: 0 };
   }
 
   /** Looks at one path and makes the catalogue agree with it. */
@@ -115,11 +118,18 @@ export class FolderSource implements Source {
       if (!real || !stats?.isFile()) return "absent";
       const version = versionOf(stats);
       const known = this.catalogue.get(path);
-      if (known?.version === version) return known;
-      if (!this.#hasSettled(`${version}${path}`, Number(stats.ctimeMs))) return "unsettled";
+      if (known?.version === version) return { ...known, tree: this.#trees.treeOf(path) };
+      const playlist =
+        isPlaylist(path) && stats.size <= MAX_PLAYLIST_BYTES
+          ? readPlaylist(path, await readFile(real, "utf8"))
+          : undefined;
+      // A live playlist never settles.
+      if (!playlist?.isLive && !this.#hasSettled(`${version}${path}`, Number(stats.ctimeMs))) return "unsettled";
       await access(real, constants.R_OK);
       const facts = { sizeBytes: Number(stats.size), modifiedMs: Number(stats.mtimeMs) };
-      return Title.create({ path, version, ...facts, ...typeOfFile(path) });
+      if (playlist) this.#trees.learn(path, playlist);
+      const freshness = playlist?.isLive ? Freshness.UNSTORED : Freshness.UNSPECIFIED;
+      return Title.create({ path, version, freshness, tree: this.#trees.treeOf(path), ...facts, ...typeOfFile(path) });
     } catch (error) {
       this.complain(path, error);
       return "absent";

@@ -1,6 +1,8 @@
 import { type FSWatcher, watch } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { join, posix } from "node:path";
+import { Freshness } from "@covey/proto";
+import { isPlaylist } from "../trees/playlist.ts";
 import type { FolderSource } from "./folder-source.ts";
 
 /** Past this many, announced changes are dropped in favour of one scan of everything. */
@@ -18,7 +20,13 @@ export class FolderWatcher {
   constructor(
     private readonly source: FolderSource,
     private readonly rescanMs: number,
-  ) {}
+  ) {
+    // A playlist that comes, changes or goes may change which tree the files around it are in.
+    source.catalogue.onChange((path, before) => {
+      const isStillLive = before && source.catalogue.get(path)?.freshness === Freshness.UNSTORED;
+      if (isPlaylist(path) && !isStillLive) this.#note(posix.dirname(path).replace(/^\.$/, ""));
+    });
+  }
 
   get hasPending(): boolean {
     return this.#pending.size > 0;

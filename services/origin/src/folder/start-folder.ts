@@ -33,7 +33,7 @@ export async function startFolder(
       unindexed.delete(path);
       const title = source.catalogue.get(path);
       // The indexer and the source have logged whatever is worth an operator's time.
-      if (title) await indexer.get(title).catch(() => {});
+      if (title && !title.tree) await indexer.get(title).catch(() => {});
     }
   });
   return { source, indexer };

@@ -21,10 +21,14 @@ const SBR_SYNC = 0x2b7;
 const PARAMETRIC_STEREO_SYNC = 0x548;
 
 /** What a decoder puts out for an AudioSpecificConfig (ISO/IEC 14496-3, section 1.6.2.1). */
-export function parseAacConfig(config: Buffer): { sampleRate: number; channels: number | undefined } {
+export function parseAacConfig(
+  config: Buffer,
+  containerRate?: number,
+): { objectType: number; sampleRate: number; channels: number | undefined } {
   const bits = new Bits(config);
   let objectType = readObjectType(bits);
-  let sampleRate = readSampleRate(bits);
+  const coreRate = readSampleRate(bits);
+  let sampleRate = coreRate;
   const layout = bits.read(4);
   let channels = CHANNELS[layout];
   let stereo = objectType === PARAMETRIC_STEREO;
@@ -44,7 +48,13 @@ export function parseAacConfig(config: Buffer): { sampleRate: number; channels: 
       stereo = bits.remaining >= 12 && bits.read(11) === PARAMETRIC_STEREO_SYNC && bits.read(1) === 1;
     }
   }
-  return { sampleRate, channels: stereo && channels === 1 ? 2 : channels };
+  // HE-AAC may also keep quiet about its doubled rate, which then shows only in the container.
+  if (sampleRate === coreRate && coreRate <= 24_000 && containerRate === 2 * coreRate) sampleRate = containerRate;
+  return {
+    objectType: stereo ? PARAMETRIC_STEREO : sampleRate > coreRate ? SBR : objectType,
+    sampleRate,
+    channels: stereo && channels === 1 ? 2 : channels,
+  };
 }
 
 function readObjectType(bits: Bits): number {

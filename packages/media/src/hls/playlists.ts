@@ -1,0 +1,79 @@
+import { type Rendition, segmentSeconds } from "./renditions.ts";
+
+const HEADER = ["#EXTM3U", "#EXT-X-VERSION:7"];
+/** What each sample adds to a `moof`, and what the rest of a segment's boxes come to. */
+const [SAMPLE_BYTES, SEGMENT_BYTES] = [16, 108];
+
+/** RFC 8216, section 4.3.4. A track's own playlist is `FOLDER/ID/index.m3u8`. */
+export function masterPlaylist(renditions: readonly Rendition[], folder: string): string {
+  const uriOf = ({ track }: Rendition): string => `${folder}/${track.id}/index.m3u8`;
+  const [videos, audios] = ["video", "audio"].map((kind) => renditions.filter(({ track }) => track.kind === kind));
+  const lines = [...HEADER];
+
+  /** The lead is in the variant's own playlist, which a tag says by naming none. */
+  const addGroup = (type: string, id: string, members: readonly Rendition[], lead: Rendition): string => {
+    for (const [i, member] of members.entries()) {
+      const { language, id: trackId } = member.track;
+      const attributes = [
+        `TYPE=${type},GROUP-ID="${id}"`,
+        language === "und" ? `NAME="Track ${trackId}"` : `NAME="${language} (track ${trackId})",LANGUAGE="${language}"`,
+        i === 0 ? "DEFAULT=YES,AUTOSELECT=YES" : "DEFAULT=NO",
+        ...(member === lead ? [] : [`URI="${uriOf(member)}"`]),
+      ];
+      lines.push(`#EXT-X-MEDIA:${attributes.join(",")}`);
+    }
+    return `${type}="${id}"`;
+  };
+
+  // A variant for each audio codec, since a player shuns a variant that names any codec which it lacks.
+  const soundGroups = [...new Set(audios.map(({ codec }) => codec))].map((codec) =>
+    audios.filter((audio) => audio.codec === codec),
+  );
+  const angles = videos.filter(({ codec }) => codec.slice(0, 4) === videos[0].codec.slice(0, 4));
+  const videoGroup = angles.length > 1 ? [addGroup("VIDEO", "video", angles, videos[0])] : [];
+  for (const [i, sounds] of (soundGroups.length > 0 ? soundGroups : [[]]).entries()) {
+    const lead = videos[0] ?? sounds[0];
+    const peak = (group: readonly Rendition[]): number => Math.max(0, ...group.map(peakBitsPerSecond));
+    const codecs = new Set([...angles, ...sounds].map(({ codec }) => codec));
+    const { width, height } = lead.track;
+    const attributes = [
+      `BANDWIDTH=${Math.ceil(peak(angles) + peak(sounds))},CODECS="${[...codecs].join(",")}"`,
+      ...(videos[0] && width >= 1 && height >= 1 ? [`RESOLUTION=${Math.round(width)}x${Math.round(height)}`] : []),
+      ...videoGroup,
+      ...(sounds.some((sound) => sound !== lead) ? [addGroup("AUDIO", `audio${i}`, sounds, lead)] : []),
+    ];
+    lines.push(`#EXT-X-STREAM-INF:${attributes.join(",")}`, uriOf(lead));
+  }
+  return `${lines.join("\n")}\n`;
+}
+
+/** Its segments are `N.m4s`, beside it and `init.mp4`. */
+export function mediaPlaylist(rendition: Rendition): string {
+  const seconds = rendition.starts.slice(1).map((_, segment) => segmentSeconds(rendition, segment));
+  const lines = [
+    ...HEADER,
+    `#EXT-X-TARGETDURATION:${targetSeconds(rendition)}`,
+    "#EXT-X-PLAYLIST-TYPE:VOD",
+    '#EXT-X-MAP:URI="init.mp4"',
+    ...seconds.map((length, segment) => `#EXTINF:${length.toFixed(6)},\n${segment}.m4s`),
+    "#EXT-X-ENDLIST",
+  ];
+  return `${lines.join("\n")}\n`;
+}
+
+function targetSeconds(rendition: Rendition): number {
+  return rendition.starts.slice(1).reduce((most, _, i) => Math.max(most, Math.round(segmentSeconds(rendition, i))), 1);
+}
+
+/** A segment under half the target length is spread over that half, as the RFC's definition has it. */
+function peakBitsPerSecond(rendition: Rendition): number {
+  const { starts, track } = rendition;
+  const leastSeconds = starts.length > 2 ? targetSeconds(rendition) / 2 : 0.01;
+  let peak = 0;
+  for (let segment = 0; segment < starts.length - 1; segment++) {
+    const sizes = track.samples.sizes.subarray(starts[segment], starts[segment + 1]);
+    const bytes = sizes.reduce((sum, size) => sum + size + SAMPLE_BYTES, SEGMENT_BYTES);
+    peak = Math.max(peak, (8 * bytes) / Math.max(leastSeconds, segmentSeconds(rendition, segment)));
+  }
+  return peak;
+}

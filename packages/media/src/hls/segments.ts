@@ -1,0 +1,76 @@
+import { type ByteRange, entryRunOf } from "../mp4/media-index.ts";
+import type { Rendition } from "./renditions.ts";
+import { box, longWord, word } from "./write-box.ts";
+
+const IDENTITY = Buffer.concat([0x10000, 0, 0, 0, 0x10000, 0, 0, 0, 0x40000000].map(word));
+const VERSION_1 = 0x01000000;
+const TFHD = { baseIsMoof: 0x020000, hasEntry: 0x2 };
+/** A data offset, and each sample's duration, size, flags and composition offset. */
+const TRUN_FIELDS = 0xf01;
+const SAMPLE_FLAGS = { key: 0x02000000, other: 0x01010000 };
+
+/** A movie with one empty track, to be followed by fragments (ISO/IEC 14496-12, section 8.8). */
+export function initSegment({ track, sampleEntries }: Rendition): Buffer {
+  const { id, timescale } = track;
+  const isVideo = track.kind === "video";
+  const language = [...track.language].reduce((packed, letter) => (packed << 5) | (letter.charCodeAt(0) - 0x60), 0);
+  const size = [track.width, track.height].map((pixels) => Math.round(pixels * 2 ** 16));
+  const tables = [box("stts", 0, 0), box("stsc", 0, 0), box("stsz", 0, 0, 0), box("stco", 0, 0)];
+  const information = box(
+    "minf",
+    isVideo ? box("vmhd", 1, 0, 0) : box("smhd", 0, 0),
+    box("dinf", box("dref", 0, 1, box("url ", 1))),
+    box("stbl", box("stsd", 0, sampleEntries.length, ...sampleEntries), ...tables),
+  );
+  const media = box(
+    "mdia",
+    box("mdhd", 0, 0, 0, timescale, 0, language * 2 ** 16),
+    box("hdlr", 0, 0, isVideo ? "vide" : "soun", 0, 0, 0, "\0"),
+    information,
+  );
+  const movie = box(
+    "moov",
+    box("mvhd", 0, 0, 0, timescale, 0, 0x10000, 0x01000000, 0, 0, IDENTITY, Buffer.alloc(24), 0xffffffff),
+    box("trak", box("tkhd", 3, 0, 0, id, 0, 0, 0, 0, 0, isVideo ? 0 : 0x01000000, track.matrix, ...size), media),
+    box("mvex", box("trex", 0, id, 1, 0, 0, 0)),
+  );
+  return Buffer.concat([box("ftyp", "iso6", 0, "iso6", "mp41"), movie]);
+}
+
+/** A `moof` and the header of its `mdat`, and then the ranges of the title that make up that `mdat`. */
+export function mediaSegment(rendition: Rendition, segment: number): { header: Buffer; ranges: ByteRange[] } {
+  const { track, starts, decodeShift, compositionShift } = rendition;
+  const { offsets, sizes, decodeTimes, compositionOffsets, keys } = track.samples;
+  const [first, end] = [starts[segment], starts[segment + 1]];
+  const rows = Buffer.allocUnsafe(16 * (end - first));
+  const ranges: ByteRange[] = [];
+  let dataBytes = 0;
+  for (let sample = first, at = 0; sample < end; sample++) {
+    at = rows.writeUInt32BE(Math.min(0xffffffff, decodeTimes[sample + 1] - decodeTimes[sample]), at);
+    at = rows.writeUInt32BE(sizes[sample], at);
+    at = rows.writeUInt32BE(keys[sample] ? SAMPLE_FLAGS.key : SAMPLE_FLAGS.other, at);
+    at = rows.writeUInt32BE(compositionOffsets[sample] + compositionShift, at);
+    dataBytes += sizes[sample];
+    const last = ranges.at(-1);
+    if (last?.end === offsets[sample]) last.end += sizes[sample];
+    else if (sizes[sample] > 0) ranges.push({ start: offsets[sample], end: offsets[sample] + sizes[sample] });
+  }
+
+  const mdat = Buffer.concat(
+    dataBytes + 8 < 2 ** 32
+      ? [word(dataBytes + 8), Buffer.from("mdat")]
+      : [word(1), Buffer.from("mdat"), longWord(dataBytes + 16)],
+  );
+  const moof = (dataOffset: number): Buffer =>
+    box(
+      "moof",
+      box("mfhd", 0, segment + 1),
+      box(
+        "traf",
+        box("tfhd", TFHD.baseIsMoof | TFHD.hasEntry, track.id, track.entryRuns[entryRunOf(track, first)].entry + 1),
+        box("tfdt", VERSION_1, longWord(decodeTimes[first] + decodeShift)),
+        box("trun", TRUN_FIELDS, end - first, dataOffset, rows),
+      ),
+    );
+  return { header: Buffer.concat([moof(moof(0).length + mdat.length), mdat]), ranges };
+}

@@ -1,0 +1,91 @@
+import { failureOf, LibraryError } from "@covey/library";
+import {
+  initSegment,
+  type MediaIndex,
+  masterPlaylist,
+  mediaPlaylist,
+  mediaSegment,
+  type Rendition,
+  renditionsOf,
+} from "@covey/media";
+import type { Title } from "@covey/proto";
+import type { MediaParts } from "../media-parts.ts";
+import type { BodyPart } from "./body.ts";
+import { sendEntity } from "./entity.ts";
+import type { Exchange } from "./exchange.ts";
+import { redirector } from "./redirect.ts";
+
+const MASTER = "/index.m3u8";
+const PLAYLIST_TYPE = "application/vnd.apple.mpegurl";
+/** PATH/v-VERSION/TRACK/FILE. With the version in its URLs, a player cannot be given parts of two. */
+const TRACK_FILE = /^(.+)\/v-([\w-]+)\/(\d{1,10})\/(index\.m3u8|init\.mp4|\d{1,9}\.m4s)$/s;
+
+interface Offer {
+  renditions: Rendition[];
+  master: Buffer;
+}
+
+const offers = new WeakMap<MediaIndex, Offer>();
+
+/** GET and HEAD of anything under /hls/. */
+export async function serveHls(parts: MediaParts, exchange: Exchange, address: string): Promise<void> {
+  const [, path, version, trackId, file] = TRACK_FILE.exec(address) ?? [];
+  if (file) return serveTrackFile(parts, exchange, await findVersion(parts, path, version), Number(trackId), file);
+  if (!address.endsWith(MASTER)) throw new LibraryError("not-found", "a title's playlist is /hls/PATH/index.m3u8");
+
+  const redirects = redirector(parts, exchange);
+  await parts.titles.withCurrent(address.slice(0, -MASTER.length), async (title) => {
+    if (redirects(title)) return;
+    const body = [(await offerOf(parts, title)).master];
+    await sendEntity(parts, exchange, title, { body, contentType: PLAYLIST_TYPE, protocol: "hls" });
+  });
+}
+
+async function serveTrackFile(
+  parts: MediaParts,
+  exchange: Exchange,
+  title: Title,
+  trackId: number,
+  file: string,
+): Promise<void> {
+  const { renditions } = await offerOf(parts, title);
+  const rendition = renditions.find(({ track }) => track.id === trackId);
+  const segment = Number.parseInt(file, 10);
+  if (!rendition || segment >= rendition.starts.length - 1) {
+    throw new LibraryError("not-found", `${title.path} has no ${file} in a track ${trackId}`);
+  }
+  await sendEntity(parts, exchange, title, {
+    body: bodyOf(rendition, file, segment),
+    contentType: file.endsWith(".m3u8") ? PLAYLIST_TYPE : `${rendition.track.kind}/mp4`,
+    protocol: "hls",
+    isImmutable: true,
+    isOpening: segment === 0 && rendition === renditions[0],
+  });
+}
+
+function bodyOf(rendition: Rendition, file: string, segment: number): BodyPart[] {
+  if (file === "index.m3u8") return [Buffer.from(mediaPlaylist(rendition))];
+  if (file === "init.mp4") return [initSegment(rendition)];
+  const { header, ranges } = mediaSegment(rendition, segment);
+  return [header, ...ranges];
+}
+
+/** A viewer may finish a replaced version for as long as we hold it. */
+async function findVersion({ cache, titles }: MediaParts, path: string, version: string): Promise<Title> {
+  try {
+    return cache.find({ path, version }) ?? (await titles.findVersion({ path, version }));
+  } catch (error) {
+    throw failureOf(error) === "replaced" ? new LibraryError("not-found", `${path} has been replaced`) : error;
+  }
+}
+
+async function offerOf({ indexes }: MediaParts, title: Title): Promise<Offer> {
+  const index = await indexes.get(title);
+  let offer = offers.get(index);
+  if (!offer) {
+    const renditions = renditionsOf(index);
+    offer = { renditions, master: Buffer.from(masterPlaylist(renditions, `v-${title.version}`)) };
+    offers.set(index, offer);
+  }
+  return offer;
+}

@@ -1,0 +1,23 @@
+import type { Title } from "@covey/proto";
+import type { MediaParts } from "../media-parts.ts";
+import { VIA } from "../viewings.ts";
+import { type Exchange, sendText } from "./exchange.ts";
+
+/**
+ * For a request that opens a title. The function that it returns counts the viewing, once however often it is
+ * called, and is true if it has sent the player to another member.
+ */
+export function redirector(
+  { viewings }: MediaParts,
+  { request, response, rawPath, query }: Exchange,
+): (title: Title) => boolean {
+  let isRouted = query.has(VIA);
+  return (title) => {
+    if (isRouted) return false;
+    isRouted = true;
+    const holder = request.method === "GET" ? viewings.begin(title) : viewings.betterHolder(title);
+    const location = holder && `${holder.httpUrl}${rawPath}?${viewings.redirectQuery}`;
+    if (location) sendText(response, 302, location, { Location: location });
+    return location !== undefined;
+  };
+}

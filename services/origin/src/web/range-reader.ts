@@ -1,0 +1,109 @@
+import { failureOf, LibraryError, titleKey } from "@covey/library";
+import type { Title } from "@covey/proto";
+import { messageOf, pause, SingleFlight } from "@covey/runtime";
+import { LRUCache } from "lru-cache";
+import { differ, extentOf, type Validators, validatorsOf } from "./headers.ts";
+import { Spool } from "./spool.ts";
+import { type Answer, drop, RETRY_PAUSES_MS, upstreamFault, type WebServer } from "./web-server.ts";
+
+const MAX_SPOOLS = 64;
+const SPOOL_BYTES = 8 * 1024 ** 3;
+
+/** Reads ranges of exactly one version from a server, and trusts nothing that the server has not spelled out. */
+export class RangeReader {
+  /** Files that the server sent whole when asked for a range. The latest is kept whatever its size. */
+  readonly #spools = new LRUCache<string, Spool>({
+    max: MAX_SPOOLS,
+    maxSize: SPOOL_BYTES,
+    dispose: (spool) => spool.discard(),
+  });
+  /** Until a server has honoured a range, each title's requests wait for its first, lest each begin a download. */
+  readonly #firstRequests = new SingleFlight<unknown>();
+  #honoursRanges = false;
+
+  constructor(private readonly server: WebServer) {}
+
+  async *read(title: Title, validators: Validators, start: number, end: number): AsyncGenerator<Buffer> {
+    for (let at = start, failures = 0; at < end; ) {
+      const before = at;
+      const chunks = await this.#open(title, validators, at, end);
+      try {
+        for await (const chunk of chunks) {
+          at += chunk.length;
+          yield chunk;
+        }
+        if (at === before) throw new Error("it sent no bytes");
+      } catch (error) {
+        if (failureOf(error)) throw error;
+        if (failures === RETRY_PAUSES_MS.length) throw upstreamFault(title.path, messageOf(error));
+        await pause(RETRY_PAUSES_MS[failures++]);
+      }
+    }
+  }
+
+  close(): void {
+    this.#spools.clear();
+  }
+
+  /** Some or all of a range, from its start. */
+  async #open(title: Title, validators: Validators, start: number, end: number): Promise<AsyncIterable<Buffer>> {
+    const key = titleKey(title);
+    const spool = this.#spools.get(key);
+    if (spool && !spool.failure) return spool.read(start, end);
+    if (this.#honoursRanges) return this.#request(title, validators, start, end);
+    let mine: Promise<AsyncIterable<Buffer>> | undefined;
+    await this.#firstRequests.run(key, () => {
+      mine = this.#request(title, validators, start, end);
+      return mine;
+    });
+    return mine ?? this.#open(title, validators, start, end);
+  }
+
+  async #request(title: Title, validators: Validators, start: number, end: number): Promise<AsyncIterable<Buffer>> {
+    const { path, sizeBytes } = title;
+    const answer = await this.server.ask("GET", path, { range: `bytes=${start}-${end - 1}` });
+    const whole = { start: 0, end: sizeBytes, total: sizeBytes };
+    const extent = extentOf(answer.status, answer.headers) ?? (answer.status === 200 ? whole : undefined);
+    const refuse = (error: Error): never => {
+      drop(answer);
+      throw error;
+    };
+
+    if (answer.status !== 200 && answer.status !== 206 && answer.status !== 416)
+      refuse(upstreamFault(path, `it answers ${answer.status}`));
+    if (
+      answer.status === 416 ||
+      differ(validators, validatorsOf(answer.headers)) ||
+      (extent?.total ?? sizeBytes) !== sizeBytes
+    ) {
+      refuse(new LibraryError("replaced", `${path} has been replaced`));
+    }
+    if (!extent || extent.start > start || extent.end <= start)
+      return refuse(upstreamFault(path, "it sent other bytes than were asked for"));
+    if (!/^(identity)?$/i.test(`${answer.headers["content-encoding"] ?? ""}`))
+      refuse(upstreamFault(path, "it compresses the file unasked"));
+    if (Number(answer.headers["content-length"] ?? extent.end - extent.start) !== extent.end - extent.start) {
+      refuse(upstreamFault(path, "its Content-Length and Content-Range disagree"));
+    }
+
+    const isUnstated = extent === whole;
+    if (!isUnstated && (extent.end - extent.start < sizeBytes || end - start === sizeBytes)) {
+      this.#honoursRanges ||= answer.status === 206;
+      return slice(answer, start - extent.start, Math.min(end, extent.end) - extent.start);
+    }
+    this.#honoursRanges = false;
+    // A body of unstated length may be only the range, labelled as the whole, until it has run past the range's length.
+    const spool = new Spool(answer.body, sizeBytes, isUnstated ? Math.min(sizeBytes, end - start + 1) : 0);
+    this.#spools.set(titleKey(title), spool, { size: Math.min(SPOOL_BYTES, sizeBytes) });
+    return spool.read(start, end);
+  }
+}
+
+async function* slice({ body }: Answer, from: number, to: number): AsyncGenerator<Buffer> {
+  let at = 0;
+  for await (const chunk of body) {
+    if (at >= to) return;
+    if (at + chunk.length > from) yield chunk.subarray(Math.max(0, from - at), to - at);
+    at += chunk.length;
+  }
+}
