@@ -3,7 +3,6 @@ import {
   type ReadIndexRequest,
   type ReadRangeRequest,
   type ReadRangeResponse,
-  type Title,
   type WatchCatalogueResponse,
 } from "@covey/proto";
 import { connectGrpc, receiveStream } from "@covey/runtime";

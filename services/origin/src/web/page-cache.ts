@@ -54,7 +54,7 @@ export class PageCache {
       keeper.set(key, page);
       page.then(
         // Reading on to the end hands the connection back.
-        () => i === count - 1 && pages.next().catch(() => {}),
+        () => (i === count - 1 ? pages.next().catch(() => {}) : undefined),
         () => keeper.peek(key) === page && keeper.delete(key),
       );
       return page;

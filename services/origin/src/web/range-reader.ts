@@ -17,9 +17,9 @@ export class RangeReader {
     maxSize: SPOOL_BYTES,
     dispose: (spool) => spool.discard(),
   });
-  /** Until a server has honoured a range, each title's requests wait for its first, lest each begin a download. */
+  /** Until a range of a title has been honoured, its requests go one at a time, lest each begin a download. */
   readonly #firstRequests = new SingleFlight<unknown>();
-  #honoursRanges = false;
+  readonly #honoured = new LRUCache<string, true>({ max: 10_000 });
 
   constructor(private readonly server: WebServer) {}
 
@@ -50,7 +50,7 @@ export class RangeReader {
     const key = titleKey(title);
     const spool = this.#spools.get(key);
     if (spool && !spool.failure) return spool.read(start, end);
-    if (this.#honoursRanges) return this.#request(title, validators, start, end);
+    if (this.#honoured.get(key)) return this.#request(title, validators, start, end);
     let mine: Promise<AsyncIterable<Buffer>> | undefined;
     await this.#firstRequests.run(key, () => {
       mine = this.#request(title, validators, start, end);
@@ -88,10 +88,10 @@ export class RangeReader {
 
     const isUnstated = extent === whole;
     if (!isUnstated && (extent.end - extent.start < sizeBytes || end - start === sizeBytes)) {
-      this.#honoursRanges ||= answer.status === 206;
+      this.#honoured.set(titleKey(title), true);
       return slice(answer, start - extent.start, Math.min(end, extent.end) - extent.start);
     }
-    this.#honoursRanges = false;
+    this.#honoured.delete(titleKey(title));
     // A body of unstated length may be only the range, labelled as the whole, until it has run past the range's length.
     const spool = new Spool(answer.body, sizeBytes, isUnstated ? Math.min(sizeBytes, end - start + 1) : 0);
     this.#spools.set(titleKey(title), spool, { size: Math.min(SPOOL_BYTES, sizeBytes) });

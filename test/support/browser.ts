@@ -1,0 +1,17 @@
+import { execFileSync } from "node:child_process";
+import { chromium } from "playwright-core";
+import { onTestFinished } from "vitest";
+
+/** A page in the system's Chromium, which resolves no name and closes with the test. */
+export async function openPage() {
+  const browser = await chromium.launch({
+    executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
+    args: [
+      "--autoplay-policy=no-user-gesture-required",
+      "--no-proxy-server",
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ],
+  });
+  onTestFinished(() => browser.close());
+  return browser.newPage();
+}
