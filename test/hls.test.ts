@@ -30,7 +30,7 @@ afterAll(scope.cleanUp);
 const text = async (url: string) => `${(await ask(url)).body}`;
 const master = (path: string, member = cluster.members[0]) => text(`${hlsUrl(member, path)}?via=test`);
 const variantUrl = async (path: string, member = cluster.members[0]) =>
-  new URL((await master(path, member)).trim().split("\n").at(-1) as string, hlsUrl(member, path)).href;
+  new URL((await master(path, member)).match(/^[^#].*/m)?.[0] as string, hlsUrl(member, path)).href;
 
 test("segments are cut at real key frames, with true lengths", async () => {
   const playlist = await text(await variantUrl("uneven.mp4"));

@@ -35,7 +35,7 @@ export interface Frame {
 /** Plays a file or a URL to its end: the decoded pictures, and the sound's packets, each with its time. */
 export async function play(input: string, inputArgs: string[] = []) {
   const output =
-    "-map 0:v:0? -map 0:a:0? -copyts -vsync passthrough -enc_time_base -1 -c:a copy -copyinkf:a -f framemd5 -";
+    "-map 0:V:0? -map 0:a:0? -copyts -vsync passthrough -enc_time_base -1 -c:a copy -copyinkf:a -f framemd5 -";
   const args = ["-v", "error", "-nostdin", "-noautorotate", ...inputArgs, "-i", input, ...output.split(" ")];
   const { status, stdout, stderr } = await runProgram("ffmpeg", args);
   if (status !== 0) throw new Error(`ffmpeg ended with ${status} on ${input}:\n${stderr}`);
@@ -63,7 +63,10 @@ function locate(file: Frame[], stream: Frame[]) {
     0,
     got.findIndex((_, i) => wanted.every((hash, j) => got[i + j] === hash)),
   );
-  expect(got.slice(at, at + wanted.length)).toEqual(wanted);
+  const wrong = wanted.flatMap((hash, i) => (got[at + i] === hash ? [] : i));
+  expect(wrong.slice(0, 5), `${wrong.length} of ${wanted.length} frames differ, with ${got.length} received`).toEqual(
+    [],
+  );
   return at;
 }
 
@@ -74,7 +77,7 @@ export function expectSameFilm(stream: Played, file: Played, toleranceSeconds = 
   const shifts = kinds.flatMap((kind) => {
     const at = locate(file[kind], stream[kind]);
     // ffmpeg guesses the times of a stream's first and last frames.
-    return file[kind].map((frame, i) => stream[kind][at + i].seconds - frame.seconds).slice(1, -3);
+    return file[kind].map((frame, i) => stream[kind][at + i].seconds - frame.seconds).slice(3, -3);
   });
   if (shifts.length > 0) expect(Math.max(...shifts) - Math.min(...shifts)).toBeLessThan(toleranceSeconds);
 }

@@ -8,7 +8,8 @@ const [SAMPLE_BYTES, SEGMENT_BYTES] = [16, 108];
 export function masterPlaylist(renditions: readonly Rendition[], folder: string): string {
   const uriOf = ({ track }: Rendition): string => `${folder}/${track.id}/index.m3u8`;
   const [videos, audios] = ["video", "audio"].map((kind) => renditions.filter(({ track }) => track.kind === kind));
-  const lines = [...HEADER];
+  const variants: string[] = [];
+  const alternatives: string[] = [];
 
   /** The lead is in the variant's own playlist, which a tag says by naming none. */
   const addGroup = (type: string, id: string, members: readonly Rendition[], lead: Rendition): string => {
@@ -20,7 +21,7 @@ export function masterPlaylist(renditions: readonly Rendition[], folder: string)
         i === 0 ? "DEFAULT=YES,AUTOSELECT=YES" : "DEFAULT=NO",
         ...(member === lead ? [] : [`URI="${uriOf(member)}"`]),
       ];
-      lines.push(`#EXT-X-MEDIA:${attributes.join(",")}`);
+      alternatives.push(`#EXT-X-MEDIA:${attributes.join(",")}`);
     }
     return `${type}="${id}"`;
   };
@@ -42,9 +43,10 @@ export function masterPlaylist(renditions: readonly Rendition[], folder: string)
       ...videoGroup,
       ...(sounds.some((sound) => sound !== lead) ? [addGroup("AUDIO", `audio${i}`, sounds, lead)] : []),
     ];
-    lines.push(`#EXT-X-STREAM-INF:${attributes.join(",")}`, uriOf(lead));
+    variants.push(`#EXT-X-STREAM-INF:${attributes.join(",")}`, uriOf(lead));
   }
-  return `${lines.join("\n")}\n`;
+  // Variants first: ffmpeg numbers streams as it meets them, and players start with the first.
+  return `${[...HEADER, ...variants, ...alternatives].join("\n")}\n`;
 }
 
 /** Its segments are `N.m4s`, beside it and `init.mp4`. */
