@@ -54,12 +54,21 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../runtime
+      '@covey/simulator':
+        specifier: workspace:*
+        version: link:../simulator
       commander:
         specifier: ^14.0.3
         version: 14.0.3
+      csv-parse:
+        specifier: ^7.0.3
+        version: 7.0.3
 
   packages/cluster:
     dependencies:
+      '@covey/policy':
+        specifier: workspace:*
+        version: link:../policy
       '@covey/proto':
         specifier: workspace:*
         version: link:../../proto
@@ -110,6 +119,12 @@ importers:
         specifier: ^2.9.1
         version: 2.9.1
 
+  packages/simulator:
+    dependencies:
+      '@covey/policy':
+        specifier: workspace:*
+        version: link:../policy
+
   proto:
     dependencies:
       '@bufbuild/protobuf':
@@ -124,6 +139,9 @@ importers:
       '@covey/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
+      '@covey/library':
+        specifier: workspace:*
+        version: link:../../packages/library
       '@covey/policy':
         specifier: workspace:*
         version: link:../../packages/policy
@@ -218,6 +236,9 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../packages/runtime
+      '@covey/simulator':
+        specifier: workspace:*
+        version: link:../packages/simulator
       '@grafana/grafana-foundation-sdk':
         specifier: ^0.0.21
         version: 0.0.21
@@ -1211,6 +1232,9 @@ packages:
   cross-spawn@7.1.2:
     resolution: {integrity: sha512-8BPK2r+sKWC8sDinRwLwrFMq2lXTBBwzYYEB9LiCznfMurOi4FOvQflq3XOLGG+HPdMSVpe+k/s96+AtDEOgPg==}
     engines: {node: '>= 8'}
+
+  csv-parse@7.0.3:
+    resolution: {integrity: sha512-YFd3QM/yo17vH91L1IOZuvl09zM0zEEtdfTcOCKWcMdM++MNaQSyp09slXyFCLaPXvHstQFx/xC8myiFHSMUvw==}
 
   debug@4.4.3:
     resolution: {integrity: sha512-RGwwWnwQvkVfavKVt22FGLw+xYSdzARwm0ru6DhTVA3umU5hZc28V3kO4stgYryrTlLpuvgI9GiijltAjNbcqA==}
@@ -2735,6 +2759,8 @@ snapshots:
       path-key: 3.1.1
       shebang-command: 2.0.0
       which: 2.0.2
+
+  csv-parse@7.0.3: {}
 
   debug@4.4.3:
     dependencies:

@@ -15,6 +15,8 @@ export interface Placed {
   popularityIndex: number;
   viewings: number;
   replicas: number;
+  pinned: boolean;
+  planned: string[];
   holders: string[];
   cachedBy: string[];
 }

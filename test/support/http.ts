@@ -44,3 +44,20 @@ export function sendRaw(url: string, bytes: string | Buffer) {
   socket.write(bytes);
   return text(socket);
 }
+
+/** A viewing that ends early. */
+export async function watchPart(member: { http: string }, path: string, bytes: number) {
+  const response = await fetch(mediaUrl(member, path), { headers: { range: `bytes=0-${bytes - 1}` } });
+  return Buffer.from(await response.arrayBuffer());
+}
+
+/** One action of the admin API. */
+export async function act(service: { admin: string }, action: string, body: object, headers = {}) {
+  const request = {
+    method: "POST",
+    headers: { "content-type": "application/json", ...headers },
+    body: JSON.stringify(body),
+  };
+  const response = await fetch(`${service.admin}/api/${action}`, request);
+  return { status: response.status, ...((await response.json()) as object) };
+}

@@ -37,5 +37,18 @@ export function createProgram(): Command {
     "member",
     async (settings) => (await services()).member(settings),
   );
+
+  const simulate = program.command("simulate").description("Run the services' policies on a workload, with no network");
+  const caches = () => import("./commands/simulate-caches.ts");
+  withSettings(
+    simulate.command("placement").description("Compare ways to place titles in a cluster"),
+    "simulate placement",
+    async (settings) => (await caches()).placement(settings),
+  );
+  withSettings(
+    simulate.command("replacement").description("Compare ways for one member to evict"),
+    "simulate replacement",
+    async (settings) => (await caches()).replacement(settings),
+  );
   return program;
 }

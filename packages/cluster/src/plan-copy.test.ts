@@ -1,3 +1,4 @@
+import { finish } from "@covey/policy";
 import { CacheUpdate } from "@covey/proto";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -7,9 +8,11 @@ const entry = fc.record({
   path: fc.constantFrom("a", "b", "c", "d"),
   tier: fc.nat(2),
   sizeBytes: fc.constant(5),
+  replicas: fc.nat(2),
+  fillBytes: fc.nat(1),
   copies: fc
     .subarray(["m1", "m2", "m3"], { minLength: 1 })
-    .map((ids) => ids.map((memberId) => ({ memberId, bytes: 5 }))),
+    .map((ids) => ids.map((memberId) => ({ memberId, bytes: 5, yielding: false }))),
 });
 const plans = fc.array(fc.uniqueArray(entry, { selector: ({ path }) => path }), { minLength: 1 });
 
@@ -22,7 +25,7 @@ test("whatever updates are lost, repeated or reordered, a copy is always a plan 
       for (const i of picks.map((pick) => pick % all.length)) {
         const update = CacheUpdate.create({
           ...planAt(i),
-          changes: { entries: changesBetween(all[i - 1] ?? [], all[i]) },
+          changes: { entries: finish(changesBetween(all[i - 1] ?? [], all[i])) },
         });
         if (copy.hear(update) === "behind") copy.replace(planAt(i));
         latest = Math.max(latest, i);

@@ -1,3 +1,4 @@
+import { forEach, type Steps } from "@covey/policy";
 import type { CacheUpdate, Plan, PlanEntry } from "@covey/proto";
 
 type PlanId = Pick<Plan, "epoch" | "number" | "madeMs">;
@@ -45,26 +46,35 @@ export class PlanCopy {
 }
 
 /** The entries that turn one plan into the next. */
-export function changesBetween(before: readonly PlanEntry[], after: readonly PlanEntry[]): PlanEntry[] {
-  const left = new Map(before.map((entry) => [entry.path, entry]));
-  const changed = after.filter((entry) => {
+export function* changesBetween(before: readonly PlanEntry[], after: readonly PlanEntry[]): Steps<PlanEntry[]> {
+  const left = new Map<string, PlanEntry>();
+  const changes: PlanEntry[] = [];
+  yield* forEach(before, (entry) => left.set(entry.path, entry));
+  yield* forEach(after, (entry) => {
     const old = left.get(entry.path);
     left.delete(entry.path);
-    return !old || !isSame(old, entry);
+    if (!old || !isSame(old, entry)) changes.push(entry);
   });
-  return [...changed, ...[...left.values()].map((entry) => ({ ...entry, copies: [] }))];
+  yield* forEach(left.values(), (entry) => changes.push({ ...entry, copies: [] }));
+  return changes;
 }
 
 function isSame(a: PlanEntry, b: PlanEntry): boolean {
   return (
     a.tier === b.tier &&
     a.sizeBytes === b.sizeBytes &&
+    a.replicas === b.replicas &&
+    a.fillBytes === b.fillBytes &&
     a.copies.length === b.copies.length &&
-    a.copies.every((copy) => b.copies.some((other) => other.memberId === copy.memberId && other.bytes === copy.bytes))
+    a.copies.every((copy) =>
+      b.copies.some(
+        (other) => other.memberId === copy.memberId && other.bytes === copy.bytes && other.yielding === copy.yielding,
+      ),
+    )
   );
 }
 
 /** An upper bound on an entry's encoded size, for paging. */
 export function entryWireBytes({ path, copies }: PlanEntry): number {
-  return copies.reduce((sum, copy) => sum + 16 + copy.memberId.length, 32 + Buffer.byteLength(path));
+  return copies.reduce((sum, copy) => sum + 18 + copy.memberId.length, 48 + Buffer.byteLength(path));
 }

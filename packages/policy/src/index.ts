@@ -1,5 +1,10 @@
 export { History, type Period, type Usage } from "./placement/history.ts";
-export { homeOf } from "./placement/home.ts";
-export { place } from "./placement/place.ts";
+export { homesAmong } from "./placement/home.ts";
+export { type Placement, type PlacementInput, place } from "./placement/place.ts";
 export { replicasOf, tierOf } from "./placement/popularity.ts";
-export { type Share, Shelf, type Victim } from "./shelf/shelf.ts";
+export { addToTenths } from "./placement/tenths.ts";
+export { Yardstick } from "./placement/yardstick.ts";
+export { REPLACEMENTS, type ReplacementName } from "./replacement/policies.ts";
+export { type Claim, Shelf, type Victim } from "./shelf/shelf.ts";
+export { Layout, type PlayOrder } from "./shelf/stock.ts";
+export { finish, forEach, type Steps } from "./steps.ts";

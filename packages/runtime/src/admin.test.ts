@@ -19,8 +19,8 @@ test("a service that is alive but not ready says why", async () => {
 });
 
 test("a route gets its whole query, and its failure is an answer", async () => {
-  const routes = { "/echo": Object.fromEntries, "/fail": () => Promise.reject(new Error("no leader")) };
-  const { get } = await serve({ routes });
+  const views = { "/echo": Object.fromEntries, "/fail": () => Promise.reject(new Error("no leader")) };
+  const { get } = await serve({ views });
   expect(await get("/echo?q=why?&n=1")).toBe('200 {"q":"why?","n":"1"}');
   expect(await get("/fail")).toBe('503 {"error":"no leader"}');
   expect(await get("/other")).toMatch(/^404/);

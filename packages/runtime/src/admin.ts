@@ -4,13 +4,31 @@ import { messageOf } from "./errors.ts";
 import { type Binding, listen } from "./listen.ts";
 import type { Metrics } from "./metrics.ts";
 
-interface AdminOptions {
+const MAX_BODY_BYTES = 64 * 1024;
+
+/** By path. Each result is sent as JSON. */
+export interface AdminRoutes {
+  /** GET. */
+  views?: Record<string, (query: URLSearchParams) => unknown>;
+  /** POST, with a JSON object. */
+  actions?: Record<string, (body: Record<string, unknown>, query: URLSearchParams) => unknown>;
+}
+
+/** Thrown by a route to answer with a status other than 503. */
+export class Refusal extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+interface AdminOptions extends AdminRoutes {
   binding: Binding;
   metrics: Metrics;
   /** What keeps the service from being ready, or undefined when it is. */
   whyNotReady(): string | undefined;
-  /** GET routes by path; each result is sent as JSON. */
-  routes?: Record<string, (query: URLSearchParams) => unknown>;
 }
 
 let processMetrics: Registry | undefined;
@@ -18,7 +36,9 @@ let processMetrics: Registry | undefined;
 /** Serves /metrics, /healthz, /readyz and a service's own JSON routes. */
 export async function serveAdmin(options: AdminOptions): Promise<{ port: number; close(): void }> {
   const server = createServer((request, response) => {
-    answer(options, request, response).catch((error) => sendJson(response, 503, { error: messageOf(error) }));
+    answer(options, request, response).catch((error) =>
+      sendJson(response, error instanceof Refusal ? error.status : 503, { error: messageOf(error) }),
+    );
   });
   const port = await listen(server, options.binding);
   return {
@@ -32,8 +52,14 @@ export async function serveAdmin(options: AdminOptions): Promise<{ port: number;
 
 async function answer(options: AdminOptions, request: IncomingMessage, response: ServerResponse): Promise<void> {
   const [path, query] = (request.url ?? "/").split(/\?(.*)/);
-  if (request.method !== "GET" && request.method !== "HEAD") {
-    return sendJson(response.setHeader("Allow", "GET, HEAD"), 405, { error: `${request.method} is not allowed` });
+  const action = options.actions?.[path];
+  if (action && request.method === "POST") {
+    return sendJson(response, 200, await action(await readJson(request), new URLSearchParams(query)));
+  }
+  if (action || (request.method !== "GET" && request.method !== "HEAD")) {
+    return sendJson(response.setHeader("Allow", action ? "POST" : "GET, HEAD"), 405, {
+      error: `${request.method} is not allowed`,
+    });
   }
   if (path === "/healthz") return sendText(response, 200, "ok\n");
   if (path === "/readyz") {
@@ -44,9 +70,32 @@ async function answer(options: AdminOptions, request: IncomingMessage, response:
     const text = await Registry.merge([options.metrics.registry, metricsOfProcess()]).metrics();
     return sendText(response, 200, text, Registry.PROMETHEUS_CONTENT_TYPE);
   }
-  const route = options.routes?.[path];
+  const route = options.views?.[path];
   if (!route) return sendJson(response, 404, { error: `no such route: ${path}` });
   sendJson(response, 200, await route(new URLSearchParams(query)));
+}
+
+/** Another site's page cannot send this content type without asking first, and is never told yes. */
+async function readJson(request: IncomingMessage): Promise<Record<string, unknown>> {
+  if (!/^application\/json\b/i.test(request.headers["content-type"] ?? ""))
+    throw new Refusal(415, "the body must be application/json");
+  const text = (await readBody(request, MAX_BODY_BYTES)).toString();
+  try {
+    return { ...JSON.parse(text) };
+  } catch (error) {
+    throw new Refusal(400, `the body is not JSON: ${messageOf(error)}`);
+  }
+}
+
+export async function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    bytes += chunk.length;
+    if (bytes > maxBytes) throw new Refusal(413, `the body is over ${maxBytes} bytes`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 /** CPU, memory and event-loop lag belong to the process, so services that share one share these. */

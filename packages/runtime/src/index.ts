@@ -1,4 +1,4 @@
-export { serveAdmin } from "./admin.ts";
+export { type AdminRoutes, Refusal, serveAdmin } from "./admin.ts";
 export { Bus, type Topic } from "./bus/bus.ts";
 export { MemoryTransport } from "./bus/memory-transport.ts";
 export { NatsTransport } from "./bus/nats-transport.ts";
@@ -12,14 +12,15 @@ export { Metrics, type Tally } from "./metrics.ts";
 export { Notifier } from "./notifier.ts";
 export { firstPage, pages } from "./pages.ts";
 export { bindingOf } from "./settings/binding.ts";
+export { REQUIRED } from "./settings/definition.ts";
 export { resolveSettings } from "./settings/resolve.ts";
 export {
   type CommandName,
   definitionsFor,
   flagName,
-  REQUIRED,
   type Settings,
   variableName,
 } from "./settings/schema.ts";
 export { formatBytes } from "./settings/units.ts";
 export { SingleFlight } from "./single-flight.ts";
+export { decodeText } from "./text.ts";

@@ -50,7 +50,7 @@ export function startHead(
     };
     const routes = apiRoutes(leadership, roster);
     const admin = life.own(
-      await serveAdmin({ binding: bindingOf(settings, "adminPort"), metrics, whyNotReady, routes }),
+      await serveAdmin({ binding: bindingOf(settings, "adminPort"), metrics, whyNotReady, ...routes }),
     );
     addresses.grpc = hostAndPort(reachableHost(settings), grpc.port);
     addresses.admin = `http://${hostAndPort(reachableHost(settings), admin.port)}`;

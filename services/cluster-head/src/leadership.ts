@@ -36,7 +36,7 @@ export class Leadership {
 
   start(life: Lifetime): void {
     const { bus, state, addresses } = this.parts;
-    life.own(bus.subscribe(USAGE_REPORTS, (report) => this.term?.ledger.count(report)));
+    life.own(bus.subscribe(USAGE_REPORTS, (report) => this.term?.count(report)));
     life.own(
       bus.subscribe(CACHE_UPDATES, (update) => {
         if (update.headGrpcAddress === addresses.grpc || update.epoch < (this.otherLeader?.epoch ?? 0)) return;

@@ -1,4 +1,4 @@
-import { History, type Period } from "@covey/policy";
+import { History, type Period, Yardstick } from "@covey/policy";
 import { SavedProgress, SavedUsage, type TitleUsage, type UsageReceipt, type UsageReport } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import type { RecordChanges, Records } from "./state/state-store.ts";
@@ -15,6 +15,7 @@ const MAX_SCRAPS = 256;
  */
 export class Ledger {
   readonly history: History;
+  readonly yardstick = new Yardstick();
   /** The last sequence counted, by incarnation. */
   readonly #counted = new LRUCache<string, number>({ max: MAX_REPORTERS });
   /** The names of each period's records. */
@@ -36,7 +37,8 @@ export class Ledger {
       this.#stored.set(period, [...(this.#stored.get(period) ?? []), name]);
       this.#nextSerial = serialOf(name) + 1;
     }
-    const { period, counted } = SavedProgress.decode(records.get(PROGRESS) ?? new Uint8Array());
+    const { period, counted, lead } = SavedProgress.decode(records.get(PROGRESS) ?? new Uint8Array());
+    this.yardstick.lead = lead;
     if (period > history.open.number) history.beginPeriod(period);
     for (const { incarnation, sequence } of counted) this.#counted.set(incarnation, sequence);
   }
@@ -47,6 +49,7 @@ export class Ledger {
     this.#counted.set(incarnation, sequence);
     for (const title of titles) {
       this.history.add(title);
+      this.yardstick.add(title, title.uplinkBytes);
       this.#unrecorded.push(title);
     }
   }
@@ -54,6 +57,7 @@ export class Ledger {
   closePeriod(): void {
     const { open } = this.history;
     this.history.closePeriod();
+    this.yardstick.closePeriod();
     if (this.history.open === open) return;
     this.#merge(open);
     const oldest = this.history.closed[0].number;
@@ -75,7 +79,14 @@ export class Ledger {
     this.#receipts = new Map();
     if (changes.size > 0) {
       const counted = [...this.#counted.rentries()].map(([incarnation, sequence]) => ({ incarnation, sequence }));
-      changes.set(PROGRESS, SavedProgress.encode({ period: open.number, counted: counted as UsageReceipt[] }).finish());
+      changes.set(
+        PROGRESS,
+        SavedProgress.encode({
+          period: open.number,
+          counted: counted as UsageReceipt[],
+          lead: this.yardstick.lead,
+        }).finish(),
+      );
     }
     return { changes, receipts };
   }
@@ -83,7 +94,10 @@ export class Ledger {
   #merge({ number, titles }: Period): void {
     this.#unrecorded = [];
     this.#erase(number);
-    this.#append(number, [...titles.values()]);
+    this.#append(
+      number,
+      Array.from(titles.values(), (usage) => ({ ...usage, uplinkBytes: 0 })),
+    );
   }
 
   #append(period: number, titles: TitleUsage[]): void {

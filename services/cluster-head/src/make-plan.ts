@@ -1,27 +1,55 @@
-import type { Peer } from "@covey/cluster";
-import { type History, place } from "@covey/policy";
-import type { PlanEntry } from "@covey/proto";
-import type { Settings } from "@covey/runtime";
+import { changesBetween, entryWireBytes, type Peer } from "@covey/cluster";
+import { forEach, type PlacementInput, place, type Steps } from "@covey/policy";
+import { Plan, type PlanEntry } from "@covey/proto";
+import { pages } from "@covey/runtime";
+
+export interface Planning extends Omit<PlacementInput, "members" | "incumbentsOf"> {
+  members: readonly Pick<Peer, "info" | "heldBytes">[];
+  previous: readonly PlanEntry[];
+}
 
 /** Runs the placement policy on what the members report. */
-export function makePlan(
-  policy: Settings<"head">["policy"],
-  history: History,
-  members: readonly Peer[],
-  previous: readonly PlanEntry[],
-): PlanEntry[] {
-  const incumbents = new Map(previous.map(({ path, copies }) => [path, copies.map((copy) => copy.memberId)]));
-  for (const { info, heldBytes } of members) {
-    for (const [path, bytes] of heldBytes) {
-      const ids = incumbents.get(path) ?? [];
-      if (2 * bytes > (history.totals.get(path)?.sizeBytes ?? 2 * bytes) && !ids.includes(info.id))
-        incumbents.set(path, [...ids, info.id]);
-    }
+export function* makePlan({
+  members,
+  previous,
+  ...input
+}: Planning): Steps<{ entries: PlanEntry[]; changes: PlanEntry[] }> {
+  const incumbents = new Map<string, string[]>();
+  yield* forEach(previous, ({ path, copies }) =>
+    incumbents.set(
+      path,
+      copies.map((copy) => copy.memberId),
+    ),
+  );
+
+  const holders = new Map<string, { id: string; bytes: number }[]>();
+  for (const {
+    info: { id },
+    heldBytes,
+  } of members) {
+    yield* forEach(heldBytes, ([path, bytes]) => {
+      if (!incumbents.get(path)?.includes(id)) holders.set(path, [...(holders.get(path) ?? []), { id, bytes }]);
+    });
   }
-  return place({
-    policy,
-    titles: [...history.totals.values()],
-    members: members.map((member) => member.info),
+  yield* forEach(holders, ([path, found]) => {
+    const ids = found.sort((a, b) => b.bytes - a.bytes).map(({ id }) => id);
+    incumbents.set(path, [...(incumbents.get(path) ?? []), ...ids]);
+  });
+
+  const entries = yield* place({
+    ...input,
+    members: members.map(({ info }) => info),
     incumbentsOf: (path) => incumbents.get(path) ?? [],
   });
+  return { entries, changes: yield* changesBetween(previous, entries) };
+}
+
+/** A page at a time: protobuf messages laid end to end read as one. */
+export function* encodePlan(plan: Plan): Steps<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  for (const entries of pages(plan.entries, entryWireBytes)) {
+    parts.push(Plan.encode({ ...plan, entries }).finish());
+    yield;
+  }
+  return Buffer.concat(parts);
 }

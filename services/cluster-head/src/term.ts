@@ -1,24 +1,26 @@
 import {
   CACHE_UPDATES,
-  changesBetween,
   entryWireBytes,
   MEMBER_TIMEOUT_MS,
   type Peer,
   type Roster,
   USAGE_RECEIPTS,
 } from "@covey/cluster";
-import { Plan, type PlanChanges, type UsageReceipt } from "@covey/proto";
+import { Plan, type PlanChanges, type UsageReceipt, type UsageReport } from "@covey/proto";
 import { type Bus, firstPage, type Log, type Settings } from "@covey/runtime";
+import { inSlices } from "./in-slices.ts";
 import { Ledger } from "./ledger.ts";
-import { makePlan } from "./make-plan.ts";
+import { encodePlan, makePlan } from "./make-plan.ts";
+import { Orders } from "./orders.ts";
 import type { RecordChanges, StateStore } from "./state/state-store.ts";
 
 const PLAN = "plan";
+const ORDERS = "orders";
 /** A member that is back within this time, as from a restart, keeps its copies. */
 const MEMBER_GRACE_MS = 30_000;
 
 export interface TermParts {
-  settings: Pick<Settings<"head">, "period" | "history" | "policy">;
+  settings: Pick<Settings<"head">, "period" | "history" | "policy" | "replicas" | "fillWindow">;
   /** Where this head is reached. */
   addresses: { grpc: string; admin: string };
   state: StateStore;
@@ -34,12 +36,15 @@ export class Term {
   readonly #unsent = new Map<string, UsageReceipt>();
   readonly #beganMs = performance.now();
   #periodEndsMs: number;
-  /** The members that the plan was made for. */
+  /** The members, orders and time of day that the plan was made for. */
   #planned: string | undefined;
+  #savedOrders = 0;
+  #saving: Promise<unknown> = Promise.resolve();
 
   private constructor(
     private readonly parts: TermParts,
     readonly ledger: Ledger,
+    readonly orders: Orders,
     public plan: Plan,
   ) {
     this.#periodEndsMs = this.#beganMs + parts.settings.period;
@@ -50,16 +55,30 @@ export class Term {
     const records = await parts.state.load();
     if (records.size === 0 && last) {
       last.ledger.rewriteAll();
-      const term = new Term(parts, last.ledger, { ...last.plan, epoch, number: 0 });
+      const term = new Term(parts, last.ledger, last.orders, { ...last.plan, epoch, number: 0 });
       term.#unsaved.set(PLAN, Plan.encode(term.plan).finish());
+      term.#unsaved.set(ORDERS, term.orders.encode());
       return term;
     }
     const plan = Plan.decode(records.get(PLAN) ?? new Uint8Array());
-    return new Term(parts, new Ledger(parts.settings.history, records), { ...plan, epoch, number: 0 });
+    return new Term(parts, new Ledger(parts.settings.history, records), new Orders(records.get(ORDERS)), {
+      ...plan,
+      epoch,
+      number: 0,
+    });
   }
 
-  /** Plans if a period has ended or the members have changed. */
-  planIfDue(): void {
+  get replicaRule(): TermParts["settings"]["replicas"] {
+    return this.parts.settings.replicas;
+  }
+
+  count(report: UsageReport): void {
+    this.ledger.count(report);
+    for (const title of report.titles) this.orders.noteSize(title);
+  }
+
+  /** Plans if a period has ended or anything that the plan was made for has changed. */
+  async planIfDue(): Promise<void> {
     const { roster, settings, log, onPlan } = this.parts;
     const nowMs = performance.now();
     const isPeriodOver = nowMs >= this.#periodEndsMs;
@@ -72,16 +91,21 @@ export class Term {
     // A member that this head has yet to hear from would lose its copies to the others.
     if (this.plan.entries.length > 0 && nowMs - this.#beganMs < MEMBER_TIMEOUT_MS) return;
     const members = roster.recent(nowMs, Math.min(MEMBER_GRACE_MS, settings.period));
-    if (!isPeriodOver && describe(members) === this.#planned) return;
+    const mayFill = isWithin(settings.fillWindow, new Date());
+    const situation = `${describe(members)} ${this.orders.revision} ${mayFill}`;
+    if (!isPeriodOver && situation === this.#planned) return;
 
-    const entries = makePlan(settings.policy, this.ledger.history, members, this.plan.entries);
-    const changes = changesBetween(this.plan.entries, entries);
-    this.#planned = describe(members);
+    const { history, yardstick } = this.ledger;
+    yardstick.capacityBytes = members.reduce((sum, { info }) => sum + info.capacityBytes, 0);
+    const input = { ...settings, history, lead: yardstick.lead, pins: new Map(this.orders.pins), mayFill };
+    const { entries, changes } = await inSlices(makePlan({ ...input, members, previous: this.plan.entries }));
+    this.#planned = situation;
     this.plan = { epoch: this.plan.epoch, number: this.plan.number + 1, madeMs: Date.now(), entries };
     this.announce(firstPage(changes, entryWireBytes).length === changes.length ? { entries: changes } : undefined);
     onPlan();
     if (changes.length === 0) return;
-    this.#unsaved.set(PLAN, Plan.encode(this.plan).finish());
+    const record = await inSlices(encodePlan(this.plan));
+    this.#unsaved.set(PLAN, record);
     log.info(
       { number: this.plan.number, members: members.length, titles: entries.length, changed: changes.length },
       "planned",
@@ -94,8 +118,16 @@ export class Term {
     this.parts.bus.publish(CACHE_UPDATES, { epoch, number, madeMs, headGrpcAddress, headAdminUrl, changes });
   }
 
-  /** Stores what has changed, and only then tells members that their reports are safe. Calls must not overlap. */
-  async save(): Promise<void> {
+  /** Stores what has changed, and only then tells members that their reports are safe. */
+  save(): Promise<void> {
+    const saved = this.#saving.then(() => this.#save());
+    this.#saving = saved.catch(() => {});
+    return saved;
+  }
+
+  async #save(): Promise<void> {
+    if (this.orders.revision !== this.#savedOrders) this.#unsaved.set(ORDERS, this.orders.encode());
+    this.#savedOrders = this.orders.revision;
     const { changes, receipts } = this.ledger.takeChanges();
     for (const receipt of receipts) this.#unsent.set(receipt.incarnation, receipt);
     const all = new Map([...this.#unsaved, ...changes]);
@@ -116,4 +148,10 @@ function describe(members: readonly Peer[]): string {
     .map(({ info }) => `${info.id} ${info.capacityBytes}`)
     .sort()
     .join();
+}
+
+function isWithin(hours: { from: number; to: number } | undefined, now: Date): boolean {
+  if (!hours) return true;
+  const minute = 60 * now.getHours() + now.getMinutes();
+  return hours.from < hours.to ? minute >= hours.from && minute < hours.to : minute >= hours.from || minute < hours.to;
 }

@@ -29,6 +29,7 @@ import { Fetcher } from "./read/fetcher.ts";
 import { Indexes } from "./read/indexes.ts";
 import { ReadPath } from "./read/read-path.ts";
 import { Sources } from "./read/sources.ts";
+import { Visits } from "./read/visits.ts";
 import { serveRtsp } from "./rtsp/server.ts";
 import { openStorage } from "./store/storage.ts";
 import { loadSystemCalls } from "./system-calls.ts";
@@ -68,9 +69,10 @@ export function startMember(
     cache.on("change", (title) => void indexes.keep(title));
 
     const usage = new UsageReporter(self, titles, bus, life);
-    const viewings = new Viewings({ ...common, redirect: settings.redirect, cache, roster, usage });
+    const visits = new Visits(cache, sources);
+    const viewings = new Viewings({ ...common, redirect: settings.redirect, cache, visits, roster, usage });
     const holdings = new Holdings(cache, titles);
-    const parts = { ...common, ...storage, readPath, indexes, usage, viewings, holdings };
+    const parts = { ...common, ...storage, sources, readPath, indexes, visits, usage, viewings, holdings };
 
     const grpc = life.own(
       await serveGrpc(bindingOf(settings, "grpcPort"), (server) => {

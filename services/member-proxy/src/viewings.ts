@@ -3,6 +3,7 @@ import type { MemberInfo, Title } from "@covey/proto";
 import type { UsageReporter } from "./cluster/usage-reporter.ts";
 import { type MemberMetrics, type Protocol, SOURCES } from "./metrics.ts";
 import type { Demand } from "./read/demand.ts";
+import type { Visits } from "./read/visits.ts";
 import type { Cache } from "./store/cache.ts";
 
 /** The query parameter that marks the second leg of a redirect, which is neither counted nor redirected again. */
@@ -13,6 +14,7 @@ interface ViewingsParts {
   redirect: boolean;
   cache: Cache;
   demand: Demand;
+  visits: Visits;
   roster: Roster;
   usage: UsageReporter;
   metrics: MemberMetrics;
@@ -57,13 +59,20 @@ export class Viewings {
     return holder?.info;
   }
 
+  /** To be called before a viewer reads from a block, so that the policies know of the viewer when the block arrives. */
+  reach(title: Title, block: number, bytes: number): void {
+    const layout = this.parts.visits.note(title, block, bytes);
+    if (!layout || title.tree) return;
+    const start = layout.bytesBefore(layout.rankOf(block));
+    this.parts.usage.add(title, { reached: { start, end: start + layout.bytesAt(layout.rankOf(block)) } });
+  }
+
   /** Counts media bytes that went to a viewer. */
   sent(title: Title, bytes: number): void {
-    const { cache, demand, usage, metrics } = this.parts;
+    const { demand, usage, metrics } = this.parts;
     const bySource = demand.charge(title, bytes);
     for (const source of SOURCES) metrics.served(source, bySource[source]);
-    usage.add(title, { watchedBytes: bytes });
-    cache.touch(title);
+    usage.add(title, { watchedBytes: bytes, uplinkBytes: bySource.origin });
   }
 
   #betterHolder(title: Title): Peer | undefined {

@@ -11,14 +11,14 @@ const index = await indexOf(file);
 
 test("the header comes first, then both tracks by time, then what no player reads", () => {
   const moovBlocks = Array.from({ length: Math.ceil(file.length / 100) - 10 }, (_, i) => 10 + i);
-  expect([...playOrder(index, file.length, 100)]).toEqual([0, ...moovBlocks, 1, 6, 2, 7, 3, 8, 4, 5, 9]);
+  expect([...playOrder(index, file.length, 100).blocks]).toEqual([0, ...moovBlocks, 1, 6, 2, 7, 3, 8, 4, 5, 9]);
 });
 
 test("every block appears once, whatever the block size", () => {
   fc.assert(
     fc.property(fc.integer({ min: 1, max: 3000 }), (blockSize) => {
       const blocks = new Array(Math.ceil(file.length / blockSize)).keys();
-      expect([...playOrder(index, file.length, blockSize).sort()]).toEqual([...blocks]);
+      expect([...playOrder(index, file.length, blockSize).blocks.sort()]).toEqual([...blocks]);
     }),
   );
 });

@@ -1,8 +1,15 @@
 import type { MediaIndex } from "./media-index.ts";
 import { decodeSeconds } from "./timeline.ts";
 
-/** Every block number once: the header's blocks, then by the time each is first needed, then the rest. */
-export function playOrder(index: MediaIndex, sizeBytes: number, blockSize: number): Uint32Array {
+/**
+ * Every block number once: the header's blocks, then by the time each is first needed, then the rest. `opening` is
+ * the place of the first frame's block.
+ */
+export function playOrder(
+  index: MediaIndex,
+  sizeBytes: number,
+  blockSize: number,
+): { blocks: Uint32Array; opening: number } {
   const neededAt = new Float64Array(Math.ceil(sizeBytes / blockSize)).fill(Number.POSITIVE_INFINITY);
   const need = (start: number, end: number, seconds: number) => {
     for (let block = Math.floor(start / blockSize); block * blockSize < end; block++) {
@@ -15,7 +22,9 @@ export function playOrder(index: MediaIndex, sizeBytes: number, blockSize: numbe
     const { count, offsets, sizes } = track.samples;
     for (let i = 0; i < count; i++) if (sizes[i] > 0) need(offsets[i], offsets[i] + sizes[i], decodeSeconds(track, i));
   }
-  return Uint32Array.from(neededAt.keys()).sort((a, b) =>
+  const blocks = Uint32Array.from(neededAt.keys()).sort((a, b) =>
     neededAt[a] === neededAt[b] ? a - b : neededAt[a] - neededAt[b],
   );
+  const lead = index.tracks.find((track) => track.kind === "video") ?? index.tracks[0];
+  return { blocks, opening: Math.max(0, blocks.indexOf(Math.floor(lead.samples.offsets[0] / blockSize))) };
 }

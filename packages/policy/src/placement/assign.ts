@@ -1,10 +1,26 @@
-import { type Disk, homeOf } from "./home.ts";
+import { forEach, type Steps } from "../steps.ts";
+import { type Disk, homesAmong } from "./home.ts";
+
+export interface Copy {
+  memberId: string;
+  /** From the title's start, in play order. */
+  bytes: number;
+  /** It keeps its room only while nothing that a viewer asked for needs it. */
+  yielding: boolean;
+}
+
+/** A title being placed. */
+export interface Placing {
+  path: string;
+  /** The members that have it now or were told to, the surest first. */
+  incumbents: readonly string[];
+  copies: Copy[];
+}
 
 /** Some more copies of a title, or of its opening. */
-export interface Wish {
-  path: string;
-  bytes: number;
-  copies: number;
+export interface Wish extends Omit<Copy, "memberId"> {
+  title: Placing;
+  count: number;
 }
 
 interface Room extends Disk {
@@ -13,15 +29,13 @@ interface Room extends Disk {
   claimedBytes: number;
 }
 
+const spareOf = (room: Room): number => room.freeBytes - room.claimedBytes;
+
 /**
  * Gives each wish, in order, as many members as have room. A copy stays with an incumbent where it can, and a new one
- * goes where it displaces none, so a plan moves only what it must. Returns the members of each title.
+ * goes where it displaces none, so a plan moves only what it must.
  */
-export function assign(
-  wishes: readonly Wish[],
-  members: readonly Disk[],
-  incumbentsOf: (path: string) => readonly string[],
-): Map<string, string[]> {
+export function* assign(wishes: readonly Wish[], members: readonly Disk[]): Steps<void> {
   const rooms = members.map(({ id, capacityBytes }) => ({
     id,
     capacityBytes,
@@ -29,48 +43,56 @@ export function assign(
     claimedBytes: 0,
   }));
   const byId = new Map(rooms.map((room) => [room.id, room]));
-  const roomsOf = (path: string): Room[] => incumbentsOf(path).flatMap((id) => byId.get(id) ?? []);
-  const claims = stakeClaims(wishes, rooms, roomsOf);
+  const roomsOf = ({ incumbents }: Placing): Room[] =>
+    incumbents.map((id) => byId.get(id)).filter((room) => room !== undefined);
+  const homeOf = homesAmong(rooms);
+  const claims = yield* stakeClaims(wishes, rooms, roomsOf);
+  let mostFree = Number.POSITIVE_INFINITY;
 
-  const placed = new Map<string, string[]>();
-  for (const [i, { path, bytes, copies }] of wishes.entries()) {
+  yield* forEach(wishes, ({ title, bytes, count, yielding }, i) => {
     for (const room of claims[i] ?? []) room.claimedBytes -= bytes;
-    const ids = placed.get(path) ?? [];
-    const fits = (room: Room): boolean => room.freeBytes >= bytes && !ids.includes(room.id);
-    const incumbents = roomsOf(path);
-    for (let copy = 0; copy < copies; copy++) {
-      const room = incumbents.find(fits) ?? newRoom(path, bytes, rooms, fits);
-      if (!room) break;
+    const fits = (room: Room): boolean =>
+      room.freeBytes >= bytes && !title.copies.some((copy) => copy.memberId === room.id);
+    for (let copy = 0; copy < count && bytes <= mostFree; copy++) {
+      // A miss would bring the title to its home anyway.
+      const home = (): Room | undefined =>
+        [homeOf(title.path)].find((room) => room && fits(room) && spareOf(room) >= bytes);
+      const room = roomsOf(title).find(fits) ?? home() ?? roomiest(rooms, fits);
+      if (!room) {
+        mostFree = Math.max(...rooms.map(({ freeBytes }) => freeBytes));
+        return;
+      }
       room.freeBytes -= bytes;
-      ids.push(room.id);
+      title.copies.push({ memberId: room.id, bytes, yielding });
     }
-    if (ids.length > 0) placed.set(path, ids);
-  }
-  return placed;
-}
-
-/** For the wishes that the cluster's total room will stretch to, the incumbents that should keep them. */
-function stakeClaims(wishes: readonly Wish[], rooms: readonly Room[], roomsOf: (path: string) => Room[]): Room[][] {
-  let budget = rooms.reduce((sum, room) => sum + room.capacityBytes, 0);
-  const largest = Math.max(...rooms.map((room) => room.capacityBytes));
-  const granted = new Map<string, number>();
-  return wishes.map(({ path, bytes, copies }) => {
-    const affordable = bytes > largest ? 0 : Math.min(copies, Math.floor(budget / bytes));
-    if (affordable === 0) return [];
-    const before = granted.get(path) ?? 0;
-    granted.set(path, before + affordable);
-    budget -= affordable * bytes;
-    const claimed = roomsOf(path).slice(before, before + affordable);
-    for (const room of claimed) room.claimedBytes += bytes;
-    return claimed;
   });
 }
 
-/** The title's home, where a miss would bring it anyway; failing that, the member with most to spare. */
-function newRoom(path: string, bytes: number, rooms: readonly Room[], fits: (room: Room) => boolean): Room | undefined {
-  const spare = (room: Room): number => room.freeBytes - room.claimedBytes;
-  let roomiest: Room | undefined;
-  for (const room of rooms) if ((!roomiest || spare(room) > spare(roomiest)) && fits(room)) roomiest = room;
-  const home = roomiest && homeOf(path, rooms);
-  return home && fits(home) && spare(home) >= bytes ? home : roomiest;
+/** For the wishes that the cluster's total room will stretch to, the incumbents that should keep them. */
+function* stakeClaims(
+  wishes: readonly Wish[],
+  rooms: readonly Room[],
+  roomsOf: (title: Placing) => Room[],
+): Steps<(Room[] | undefined)[]> {
+  let budget = rooms.reduce((sum, room) => sum + room.capacityBytes, 0);
+  const largest = Math.max(...rooms.map((room) => room.capacityBytes));
+  const granted = new Map<Placing, number>();
+  const claims: (Room[] | undefined)[] = [];
+  yield* forEach(wishes, ({ title, bytes, count }) => {
+    const affordable = bytes > largest ? 0 : Math.min(count, Math.floor(budget / bytes));
+    budget -= affordable * bytes;
+    if (affordable === 0 || title.incumbents.length === 0) return void claims.push(undefined);
+    const before = granted.get(title) ?? 0;
+    granted.set(title, before + affordable);
+    const claimed = roomsOf(title).slice(before, before + affordable);
+    for (const room of claimed) room.claimedBytes += bytes;
+    claims.push(claimed);
+  });
+  return claims;
+}
+
+function roomiest(rooms: readonly Room[], fits: (room: Room) => boolean): Room | undefined {
+  let best: Room | undefined;
+  for (const room of rooms) if ((!best || spareOf(room) > spareOf(best)) && fits(room)) best = room;
+  return best;
 }

@@ -1,3 +1,5 @@
+import { TENTHS } from "./tenths.ts";
+
 /** How much one title was watched. */
 export interface Usage {
   path: string;
@@ -5,6 +7,14 @@ export interface Usage {
   sizeBytes: number;
   viewings: number;
   watchedBytes: number;
+  /** Those bytes by the tenth of the title that they lie in, in play order; empty where that is not known. */
+  watchedTenths: number[];
+}
+
+export interface Total extends Usage {
+  /** The numbers of the first and the last period that it appears in. */
+  firstPeriod: number;
+  lastPeriod: number;
 }
 
 export interface Period {
@@ -22,8 +32,11 @@ const MAX_ENTRIES = 4_000_000;
 export class History {
   readonly #closed: Period[] = [];
   #open = { number: 0, titles: new Map<string, Usage>() };
-  readonly #totals = new Map<string, Usage & { periods: number }>();
+  readonly #totals = new Map<string, Total & { periods: number }>();
   #entries = 0;
+  #viewings = 0;
+  /** The running count of all viewings, as each closed period began and ended. */
+  readonly #marks = new Map<number, { before: number; after: number }>();
 
   constructor(private readonly windowPeriods: number) {}
 
@@ -37,7 +50,7 @@ export class History {
   }
 
   /** Each title's sums over the closed periods, which is what plans are made from. */
-  get totals(): ReadonlyMap<string, Readonly<Usage>> {
+  get totals(): ReadonlyMap<string, Readonly<Total>> {
     return this.#totals;
   }
 
@@ -46,6 +59,13 @@ export class History {
     const sums = new Map<string, Usage>();
     for (const titles of [this.#totals, this.#open.titles]) for (const usage of titles.values()) addTo(sums, usage);
     return [...sums.values()];
+  }
+
+  /** How many viewings a title would have had since its last, had it kept its share of them. */
+  missedViewings({ viewings, firstPeriod, lastPeriod }: Readonly<Total>): number {
+    const before = this.#marks.get(Math.max(firstPeriod, this.#closed[0]?.number ?? 0))?.before ?? 0;
+    const after = this.#marks.get(lastPeriod)?.after ?? 0;
+    return (viewings * (this.#viewings - after)) / Math.max(1, after - before);
   }
 
   add(usage: Readonly<Usage>): void {
@@ -70,16 +90,27 @@ export class History {
   #enter(period: Period): void {
     this.#closed.push(period);
     this.#entries += period.titles.size;
+    const before = this.#viewings;
     for (const usage of period.titles.values()) {
-      const total = this.#totals.get(usage.path) ?? { ...nothingOf(usage), periods: 0 };
+      const total = this.#totals.get(usage.path) ?? {
+        ...nothingOf(usage),
+        periods: 0,
+        firstPeriod: period.number,
+        lastPeriod: 0,
+      };
       this.#totals.set(usage.path, total);
       accumulate(total, usage, 1);
       total.periods++;
+      total.lastPeriod = period.number;
+      this.#viewings += usage.viewings;
     }
+    this.#marks.set(period.number, { before, after: this.#viewings });
   }
 
   #dropOldest(): void {
-    for (const usage of this.#closed.shift()?.titles.values() ?? []) {
+    const [oldest] = this.#closed.splice(0, 1);
+    this.#marks.delete(oldest.number);
+    for (const usage of oldest.titles.values()) {
       this.#entries--;
       const total = this.#totals.get(usage.path);
       if (total && --total.periods > 0) accumulate(total, usage, -1);
@@ -89,7 +120,7 @@ export class History {
 }
 
 function nothingOf({ path, sizeBytes }: Usage): Usage {
-  return { path, sizeBytes, viewings: 0, watchedBytes: 0 };
+  return { path, sizeBytes, viewings: 0, watchedBytes: 0, watchedTenths: [] };
 }
 
 function addTo(sums: Map<string, Usage>, usage: Usage): void {
@@ -102,4 +133,6 @@ function addTo(sums: Map<string, Usage>, usage: Usage): void {
 function accumulate(sum: Usage, usage: Usage, sign: 1 | -1): void {
   sum.viewings += sign * usage.viewings;
   sum.watchedBytes += sign * usage.watchedBytes;
+  for (const [i, bytes] of usage.watchedTenths.slice(0, TENTHS).entries())
+    sum.watchedTenths[i] = (sum.watchedTenths[i] ?? 0) + sign * bytes;
 }

@@ -7,28 +7,24 @@ export interface Disk {
  * The member that a title belongs to, by rendezvous hashing weighted by disk size. Everyone who knows the same
  * members finds the same one, and a member that joins or leaves moves only its own titles.
  */
-export function homeOf<Member extends Disk>(path: string, members: readonly Member[]): Member | undefined {
-  const titleHash = hashText(path);
-  let home: Member | undefined;
-  let best = Number.NEGATIVE_INFINITY;
-  for (const member of members) {
-    const draw = (mix(titleHash ^ hashOfMember(member)) + 0.5) / 2 ** 32;
-    // A member with no disk still counts a little, so that a cluster of such members shares its fetches too.
-    const score = Math.max(1, member.capacityBytes) / -Math.log(draw);
-    if (score > best || (score === best && home && member.id < home.id)) [home, best] = [member, score];
-  }
-  return home;
-}
-
-const memberHashes = new WeakMap<Disk, number>();
-
-function hashOfMember(member: Disk): number {
-  let hash = memberHashes.get(member);
-  if (hash === undefined) {
-    hash = mix(hashText(member.id));
-    memberHashes.set(member, hash);
-  }
-  return hash;
+export function homesAmong<Member extends Disk>(members: readonly Member[]): (path: string) => Member | undefined {
+  const sorted = members.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+  const hashes = Int32Array.from(sorted, ({ id }) => mix(hashText(id)));
+  // A member with no disk still counts a little, so that a cluster of such members shares its fetches too.
+  const weights = Float64Array.from(sorted, ({ capacityBytes }) => Math.max(1, capacityBytes));
+  return (path) => {
+    const titleHash = hashText(path);
+    let home = -1;
+    let best = 0;
+    for (let i = 0; i < sorted.length; i++) {
+      const draw = (mix(titleHash ^ hashes[i]) + 0.5) / 2 ** 32;
+      // -ln x is at least 1 - x, which rules most members out without a logarithm.
+      if (weights[i] <= best * (1 - draw)) continue;
+      const score = weights[i] / -Math.log(draw);
+      if (score > best) [home, best] = [i, score];
+    }
+    return sorted[home];
+  };
 }
 
 /** FNV-1a. Members of different releases must agree on it, so it never changes. */

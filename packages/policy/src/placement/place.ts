@@ -1,13 +1,21 @@
-import { assign, type Wish } from "./assign.ts";
-import type { Usage } from "./history.ts";
+import { forEach, type Steps } from "../steps.ts";
+import { assign, type Copy, type Placing, type Wish } from "./assign.ts";
+import { defaultWishes } from "./default-wishes.ts";
+import type { History, Total } from "./history.ts";
 import type { Disk } from "./home.ts";
 import { replicasOf, tierOf } from "./popularity.ts";
 
 export interface PlacementInput {
   policy: "default" | "paper";
-  titles: readonly Readonly<Usage>[];
+  replicas: "popularity" | "load";
+  history: History;
+  /** The yardstick's. */
+  lead: number;
+  /** Sizes by path. */
+  pins: ReadonlyMap<string, number>;
+  /** Whether copies may be made over the uplink now. */
+  mayFill: boolean;
   members: readonly Disk[];
-  /** The members that have a title now or were told to, the surest first. */
   incumbentsOf(path: string): readonly string[];
 }
 
@@ -15,32 +23,100 @@ export interface Placement {
   path: string;
   sizeBytes: number;
   tier: number;
-  copies: { memberId: string; bytes: number }[];
+  /** How many copies it should have. */
+  replicas: number;
+  /** How much of its opening is worth fetching from the origin before a viewer asks. */
+  fillBytes: number;
+  copies: Copy[];
 }
 
-/** Gives each title its ⌈s/2ⁿ⌉ copies, as far as the members' disks go. */
-export function place({ policy, titles, members, incumbentsOf }: PlacementInput): Placement[] {
-  const allViewings = titles.reduce((sum, title) => sum + title.viewings, 0);
-  const ranked = titles
-    .filter((title) => title.viewings > 0 && title.sizeBytes > 0)
-    .map((title) => ({ ...title, tier: tierOf(title.viewings, allViewings), held: incumbentsOf(title.path).length }))
-    // A tie goes to the title that is in place, so that equals do not take turns.
-    .sort((a, b) => b.viewings - a.viewings || b.held - a.held || (a.path < b.path ? -1 : 1));
+export interface Candidate extends Placing, Placement {
+  total: Readonly<Total>;
+  isPinned: boolean;
+}
 
-  const wishes = (copiesOf: (replicas: number) => number): Wish[] =>
-    ranked
-      .map(({ path, sizeBytes, tier }) => ({
+/** Gives each title its copies, as far as the policy and the members' disks go. */
+export function* place(input: PlacementInput): Steps<Placement[]> {
+  const { policy, members, mayFill } = input;
+  const { pinned, ranked } = yield* rank(input);
+  const whole = (title: Candidate, count: number): Wish => ({ title, count, bytes: title.sizeBytes, yielding: false });
+  const wishes = pinned.map((title) => whole(title, 1));
+  if (policy === "paper")
+    yield* forEach(ranked, (title) => wishes.push(whole(title, title.replicas - Number(title.isPinned))));
+  else yield* defaultWishes(input, ranked, wishes);
+  yield* assign(wishes, members);
+
+  const placements: Placement[] = [];
+  const add = ({ path, sizeBytes, tier, replicas, fillBytes, copies, isPinned }: Candidate): void => {
+    if (copies.length > 0)
+      placements.push({
         path,
-        bytes: sizeBytes,
-        copies: copiesOf(replicasOf(tier, members.length)),
-      }))
-      .filter((wish) => wish.copies > 0);
-  // A first copy saves the uplink, and further ones only a hop on the LAN.
-  const order = policy === "paper" ? wishes((all) => all) : [...wishes(() => 1), ...wishes((all) => all - 1)];
+        sizeBytes,
+        tier,
+        replicas,
+        copies,
+        fillBytes: isPinned ? sizeBytes : mayFill ? fillBytes : 0,
+      });
+  };
+  pinned.forEach(add);
+  yield* forEach(ranked, (title) => title.isPinned || add(title));
+  return placements;
+}
 
-  const placed = assign(order, members, incumbentsOf);
-  return ranked.flatMap(({ path, sizeBytes, tier }) => {
-    const copies = placed.get(path)?.map((memberId) => ({ memberId, bytes: sizeBytes }));
-    return copies ? { path, sizeBytes, tier, copies } : [];
+/** Most viewed first. A tie goes to the title that is in place, so that equals do not take turns. */
+function* rank({
+  history,
+  pins,
+  members,
+  replicas,
+  incumbentsOf,
+}: PlacementInput): Steps<{ pinned: Candidate[]; ranked: Candidate[] }> {
+  const all = { viewings: 0, watchedBytes: 0 };
+  yield* forEach(history.totals.values(), ({ viewings, watchedBytes }) => {
+    all.viewings += viewings;
+    all.watchedBytes += watchedBytes;
   });
+
+  const candidateOf = (total: Readonly<Total>, sizeBytes: number): Candidate => {
+    const { path } = total;
+    const tier = total.viewings > 0 ? tierOf(total.viewings, all.viewings) : 0;
+    // No copy should carry more than one member's fair share of all the traffic.
+    const forLoad = Math.ceil((members.length * total.watchedBytes) / Math.max(1, all.watchedBytes));
+    const wanted = Math.max(
+      1,
+      replicas === "load" || total.viewings === 0 ? forLoad : replicasOf(tier, members.length),
+    );
+    return {
+      path,
+      sizeBytes,
+      tier,
+      replicas: wanted,
+      fillBytes: sizeBytes,
+      total,
+      isPinned: pins.has(path),
+      incumbents: incumbentsOf(path),
+      copies: [],
+    };
+  };
+  const unwatched = { viewings: 0, watchedBytes: 0, watchedTenths: [], firstPeriod: 0, lastPeriod: 0 };
+  const pinned = new Map(
+    [...pins].map(([path, sizeBytes]) => [
+      path,
+      candidateOf(history.totals.get(path) ?? { path, sizeBytes, ...unwatched }, sizeBytes),
+    ]),
+  );
+
+  // Sorting groups, of which there are few, keeps every step short.
+  const groups = new Map<number, Candidate[]>();
+  yield* forEach(history.totals.values(), (total) => {
+    if (total.viewings === 0 || total.sizeBytes === 0) return;
+    const title = pinned.get(total.path) ?? candidateOf(total, total.sizeBytes);
+    const score = total.viewings + title.incumbents.length / (title.incumbents.length + 1);
+    const group = groups.get(score);
+    if (group) group.push(title);
+    else groups.set(score, [title]);
+  });
+  const ranked: Candidate[] = [];
+  for (const [, group] of [...groups].sort(([a], [b]) => b - a)) yield* forEach(group, (title) => ranked.push(title));
+  return { pinned: [...pinned.values()], ranked };
 }

@@ -1,16 +1,38 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { finish } from "../steps.ts";
 import { History } from "./history.ts";
-import { homeOf } from "./home.ts";
+import { homesAmong } from "./home.ts";
 import { place } from "./place.ts";
 import { replicasOf, tierOf } from "./popularity.ts";
 
 const disks = (...sizes: number[]) => sizes.map((capacityBytes, i) => ({ id: `m${i}`, capacityBytes }));
-const title = (path: string, viewings: number, sizeBytes = 10) => ({ path, viewings, sizeBytes, watchedBytes: 0 });
+const title = (path: string, viewings: number, sizeBytes = 10) => ({
+  path,
+  viewings,
+  sizeBytes,
+  watchedBytes: viewings * sizeBytes,
+  watchedTenths: [],
+});
+const homeOf = (path: string, members) => homesAmong(members)(path);
 const holdersIn = (plan) =>
   Object.fromEntries(plan.map(({ path, copies }) => [path, copies.map((copy) => copy.memberId).sort()]));
 const countsIn = (plan) => Object.fromEntries(plan.map(({ path, copies }) => [path, copies.length]));
-const nobody = () => [];
+
+function planFor({ titles, ...input }) {
+  const history = new History(1);
+  for (const usage of titles) history.add(usage);
+  history.closePeriod();
+  const standard = {
+    policy: "default",
+    replicas: "popularity",
+    lead: 0,
+    pins: new Map(),
+    mayFill: true,
+    incumbentsOf: () => [],
+  };
+  return finish(place({ ...standard, history, ...input }));
+}
 
 test("with six members, 1%, 0.5%, 0.25%, 0.1% and 0 get 6, 3, 2, 1 and no copies", () => {
   expect([2000, 20, 19, 10, 5, 2, 0].map((viewings) => replicasOf(tierOf(viewings, 2000), 6))).toEqual([
@@ -28,21 +50,39 @@ test("homes follow disk size, and a member that leaves moves only its own titles
 });
 
 test("when room is short, the paper copies the hits and the default first covers the library", () => {
-  const input = { titles: [title("a", 5), title("b", 4), title("c", 3)], members: disks(20, 20), incumbentsOf: nobody };
-  expect(countsIn(place({ ...input, policy: "paper" }))).toEqual({ a: 2, b: 2 });
-  expect(countsIn(place({ ...input, policy: "default" }))).toEqual({ a: 2, b: 1, c: 1 });
+  const input = { titles: [title("a", 5), title("b", 4), title("c", 3)], members: disks(20, 20) };
+  expect(countsIn(planFor({ ...input, policy: "paper" }))).toEqual({ a: 2, b: 2 });
+  expect(countsIn(planFor({ ...input, policy: "default" }))).toEqual({ a: 2, b: 1, c: 1 });
 });
 
 test("a newcomer displaces the least popular title and nothing else", () => {
   const before = { a: ["m0"], b: ["m1"], c: ["m2"] };
-  const titles = [title("new", 9), title("a", 5), title("b", 3), title("c", 4)];
-  const plan = place({
-    policy: "default",
+  const titles = [title("new", 9), title("a", 5), title("b", 3), title("c", 4), title("too large", 9000, 99)];
+  const plan = planFor({
+    policy: "paper",
     titles,
     members: disks(10, 10, 10),
     incumbentsOf: (path) => before[path] ?? [],
   });
   expect(holdersIn(plan)).toEqual({ new: ["m1"], a: ["m0"], c: ["m2"] });
+});
+
+test("the plan holds as much of a title as was watched, and fills only what two viewers reached", () => {
+  const watchedTenths = [5, 5, 2, 1, 0, 0, 0, 0, 0, 0].map((viewers) => 100 * viewers);
+  const input = { titles: [{ ...title("a", 5, 1000), watchedTenths }], members: disks(5000) };
+  expect(planFor(input)).toMatchObject([{ fillBytes: 300, copies: [{ bytes: 400 }] }]);
+  expect(planFor({ ...input, mayFill: false })).toMatchObject([{ fillBytes: 0 }]);
+});
+
+test("a pin goes before any hit, whole and at any hour", () => {
+  const input = { titles: [title("hit", 99)], members: disks(10), pins: new Map([["pinned", 10]]), mayFill: false };
+  for (const policy of ["default", "paper"])
+    expect(planFor({ ...input, policy })).toMatchObject([{ path: "pinned", fillBytes: 10 }]);
+});
+
+test("by load, a title gets the copies that its share of the traffic needs", () => {
+  const titles = [title("a", 50), title("b", 30), title("c", 20)];
+  expect(countsIn(planFor({ titles, members: disks(99, 99, 99, 99), replicas: "load" }))).toEqual({ a: 2, b: 2, c: 1 });
 });
 
 test("no plan overfills a disk or doubles a copy, and planning again moves nothing", () => {
@@ -55,7 +95,7 @@ test("no plan overfills a disk or doubles a copy, and planning again moves nothi
         titles: rows.map((row, i) => title(`t${i}`, 50 * row[0] + i, row[1])),
         members: disks(...capacities),
       };
-      const plan = place({ ...input, incumbentsOf: nobody });
+      const plan = planFor({ ...input });
       for (const { id, capacityBytes } of input.members) {
         const copies = plan.flatMap((entry) => entry.copies).filter((copy) => copy.memberId === id);
         expect(copies.reduce((sum, copy) => sum + copy.bytes, 0)).toBeLessThanOrEqual(capacityBytes);
@@ -66,7 +106,7 @@ test("no plan overfills a disk or doubles a copy, and planning again moves nothi
       }
       const incumbentsOf = (path: string) =>
         plan.find((entry) => entry.path === path)?.copies.map((copy) => copy.memberId) ?? [];
-      expect(holdersIn(place({ ...input, incumbentsOf }))).toEqual(holdersIn(plan));
+      expect(holdersIn(planFor({ ...input, incumbentsOf }))).toEqual(holdersIn(plan));
     }),
   );
 });

@@ -1,22 +1,96 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { SHARES, Shelf } from "./shelf.ts";
+import { REPLACEMENTS } from "../replacement/policies.ts";
+import { Shelf } from "./shelf.ts";
+import { Layout } from "./stock.ts";
 
-test("a shelf never passes its capacity, nor gives up a planned block or one in use", () => {
-  const offer = fc.tuple(fc.nat(8), fc.nat(4), fc.integer({ min: 1, max: 9 }));
-  fc.assert(
-    fc.property(fc.array(offer, { maxLength: 80, size: "max" }), fc.nat(60), (offers, capacity) => {
-      const shelf = new Shelf(capacity, (_, block) => block === 1);
-      const disk = new Map();
-      for (const [title, block, bytes] of offers) {
-        const victims = shelf.admit(`${title}`, block, bytes, SHARES[title % 3]);
-        for (const victim of victims ?? []) {
-          expect([SHARES[Number(victim.title) % 3] === "planned", victim.block === 1]).toEqual([false, false]);
-          disk.delete(`${victim.title}/${victim.block}`);
+const MiB = 2 ** 20;
+
+/** A shelf whose titles have blocks of 1 MiB. */
+function shelfOf(policy: string, blocks: number, options = {}) {
+  const shelf = new Shelf({
+    capacityBytes: blocks * MiB,
+    replacement: REPLACEMENTS[policy](),
+    claimOf: () => ({ plannedBytes: 0 }),
+    isInUse: () => false,
+    ...options,
+  });
+  let nowMs = 0;
+  const watch = (layout: Layout, ranks = layout.blockCount) => {
+    nowMs += 60_000;
+    for (let rank = 0; rank < ranks; rank++) {
+      shelf.visit(layout, layout.blockAt(rank), true, nowMs);
+      shelf.admit(layout, layout.blockAt(rank), true, nowMs);
+    }
+  };
+  return { shelf, watch, held: (...layouts: Layout[]) => layouts.map(({ key }) => shelf.heldBytes(key) / MiB) };
+}
+const film = (key: string, blocks: number, order?) => new Layout(key, blocks * MiB, MiB, order);
+
+test.each(Object.keys(REPLACEMENTS))(
+  "%s never passes the capacity, nor gives up a planned block or one in use",
+  (policy) => {
+    const offer = fc.tuple(fc.nat(8), fc.nat(4), fc.boolean());
+    const layouts = Array.from({ length: 9 }, (_, i) => new Layout(`${i}`, 41 + i, 10));
+    fc.assert(
+      fc.property(fc.array(offer, { maxLength: 80, size: "max" }), fc.nat(200), (offers, capacityBytes) => {
+        const claimOf = (key: string) => ({ plannedBytes: key === "0" ? 99 : 0 });
+        const { shelf } = shelfOf(policy, 0, {
+          capacityBytes,
+          claimOf,
+          isInUse: (key, block) => (block === undefined ? key === "1" : block === 1),
+        });
+        const disk = new Map();
+        for (const [nowMs, [title, block, isOnlyCopy]] of offers.entries()) {
+          shelf.visit(layouts[title], block, true, nowMs);
+          const victims = shelf.admit(layouts[title], block, isOnlyCopy, nowMs);
+          for (const victim of victims ?? []) {
+            expect([victim.title === "0", victim.block === 1]).toEqual([false, false]);
+            disk.delete(`${victim.title}/${victim.block}`);
+          }
+          if (victims) disk.set(`${title}/${block}`, layouts[title].bytesAt(block));
+          const sum = (sizes) => [...sizes].reduce((total, size) => total + size, 0);
+          expect(sum(disk.values())).toBe(sum(Object.values(shelf.usedBytes)));
+          expect(sum(disk.values())).toBeLessThanOrEqual(capacityBytes);
         }
-        if (victims) disk.set(`${title}/${block}`, bytes);
-        expect([...disk.values()].reduce((sum, size) => sum + size, 0)).toBeLessThanOrEqual(capacity);
-      }
-    }),
-  );
+      }),
+    );
+  },
+);
+
+test("LRU drops the title watched longest ago, and LFU the one watched least", () => {
+  const [a, b, c] = ["a", "b", "c"].map((key) => film(key, 4));
+  for (const [policy, left] of [
+    ["lru", [0, 4, 4]],
+    ["lfu", [4, 0, 4]],
+  ] as const) {
+    const { watch, held } = shelfOf(policy, 8);
+    for (const layout of [a, a, b, c]) watch(layout);
+    expect(held(a, b, c)).toEqual(left);
+  }
+});
+
+test("PLFU trims the tail that was played least, in play order, which keeps a header at the file's end", () => {
+  const moovLast = film("a", 20, {
+    blocks: Uint32Array.from([0, 19, ...Array.from({ length: 18 }, (_, i) => i + 1)]),
+    opening: 0,
+  });
+  const [b, c] = [film("b", 20), film("c", 2)];
+  const { shelf, watch, held } = shelfOf("plfu", 40);
+  for (const layout of [b, b, moovLast]) watch(layout);
+  for (let i = 0; i < 5; i++) watch(moovLast, 4);
+  watch(c);
+  expect(held(moovLast, b, c)).toEqual([18, 20, 2]);
+  expect([16, 17, 18, 19].map((block) => shelf.has(moovLast, block))).toEqual([true, false, false, true]);
+});
+
+test("under Fibonacci a first viewing evicts nothing, and later ones take whole segments", () => {
+  const [a, b] = [film("a", 12), film("b", 12)];
+  const { watch, held } = shelfOf("fibonacci", 12);
+  watch(a);
+  watch(b);
+  expect(held(a, b)).toEqual([12, 0]);
+  watch(b, 4);
+  // Segments of 1, 1, 2, 3 and 5: the last one goes.
+  expect(held(a, b)).toEqual([7, 4]);
 });

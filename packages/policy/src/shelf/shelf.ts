@@ -1,115 +1,205 @@
+import type { Bid, Replacement } from "../replacement/replacement.ts";
+import { Shortlist } from "./shortlist.ts";
+import { type Layout, Stock } from "./stock.ts";
+
 /**
  * The shares of a member's disk, from the first to be given up to the last. A spare block is one that another
  * member has too, or that belongs to a version which has left the library.
  */
-export const SHARES = ["spare", "on-demand", "planned"] as const;
-export type Share = (typeof SHARES)[number];
+export type Share = "spare" | "on-demand" | "planned";
+
+/** What the plan and the catalogue say of a title. */
+export interface Claim {
+  /** How much of its opening must stay. */
+  plannedBytes: number;
+  isObsolete?: boolean;
+}
 
 export interface Victim {
   title: string;
   block: number;
 }
 
-interface Entry {
-  share: Share;
-  /** Bytes by block number. */
-  blocks: Map<number, number>;
-  bytes: number;
+interface ShelfOptions {
+  capacityBytes: number;
+  replacement: Replacement;
+  claimOf(title: string): Claim;
+  /** Whether a reader wants the block now; without a block, any of the title's. */
+  isInUse(title: string, block?: number): boolean;
 }
+
+type Taken = [stock: Stock, rank: number][];
 
 /** Decides which blocks a member keeps. It only answers; the caller writes and deletes. */
 export class Shelf {
-  readonly #entries = new Map<string, Entry>();
-  /** The titles of each share, least recently used first. */
-  readonly #order: Record<Share, Set<string>> = { spare: new Set(), "on-demand": new Set(), planned: new Set() };
   readonly usedBytes: Record<Share, number> = { spare: 0, "on-demand": 0, planned: 0 };
+  readonly #stocks = new Map<string, Stock>();
+  /** Oldest first. */
+  readonly #spare = new Set<Stock>();
+  readonly #onDemand = new Shortlist<Stock>();
 
-  constructor(
-    private readonly capacityBytes: number,
-    private readonly isInUse: (title: string, block: number) => boolean,
-  ) {}
+  constructor(private readonly options: ShelfOptions) {}
 
-  /** Makes room for a block and records it. Returns what must be deleted, or undefined if it is not to be kept. */
-  admit(title: string, block: number, bytes: number, share: Share): Victim[] | undefined {
-    const current = this.#entries.get(title)?.share ?? share;
-    const stronger = SHARES[Math.max(SHARES.indexOf(current), SHARES.indexOf(share))];
-    const victims = this.#choose(bytes - this.#freeBytes(), stronger === "spare" ? ["spare"] : ["spare", "on-demand"]);
-    if (!victims) return undefined;
-    for (const victim of victims) this.remove(victim.title, victim.block);
-    this.restore(title, block, bytes, stronger);
-    return victims;
+  has(layout: Layout, block: number): boolean {
+    return this.#stocks.get(layout.key)?.has(layout.rankOf(block)) ?? false;
   }
 
-  /** Records a block that is on disk already. */
-  restore(title: string, block: number, bytes: number, share: Share): void {
-    this.remove(title, block);
-    const entry = this.#entries.get(title) ?? { share, blocks: new Map(), bytes: 0 };
-    this.#entries.set(title, entry);
-    entry.blocks.set(block, bytes);
-    this.#grow(entry, bytes);
-    this.move(title, share);
+  /** Undefined unless some of the title is held. */
+  layoutOf(title: string): Layout | undefined {
+    return this.#stocks.get(title)?.layout;
+  }
+
+  heldBytes(title: string): number {
+    return this.#stocks.get(title)?.bytes ?? 0;
+  }
+
+  /** Tells the policy that one more viewer has come to a block, held or not. */
+  visit(layout: Layout, block: number, isHome: boolean, nowMs: number): void {
+    // Most viewings of other members' titles are not seen here, so those few would teach the policy nothing true.
+    if (!isHome && this.#stocks.get(layout.key)?.isSpare !== false) return;
+    this.options.replacement.visit(layout, layout.rankOf(block), nowMs);
+  }
+
+  /** Makes room for a block and records it. Returns what must be deleted, or undefined if it is not to be kept. */
+  admit(layout: Layout, block: number, isOnlyCopy: boolean, nowMs: number): Victim[] | undefined {
+    const stock = this.#stocks.get(layout.key) ?? this.#newStock(layout);
+    const rank = stock.layout.rankOf(block);
+    if (stock.has(rank)) return [];
+    const isSpare = stock.isSpare && (!isOnlyCopy || this.options.claimOf(layout.key).isObsolete === true);
+    const bid = this.#bid(stock, rank, isSpare, nowMs);
+    if (!bid) return undefined;
+
+    const taken: Taken = [];
+    if (!this.#makeRoom(bid, { stock, rank }, taken, nowMs)) {
+      for (const [victim, victimRank] of taken) this.#put(victim, victimRank);
+      return undefined;
+    }
+    if (stock.isSpare !== isSpare) this.#restate(stock, () => Object.assign(stock, { isSpare }));
+    this.#put(stock, rank);
+    return toVictims(taken);
+  }
+
+  /** Whether a block that the plan does not insist on would displace nothing. */
+  hasFreeRoom(bytes: number): boolean {
+    return this.#freeBytes() >= bytes;
+  }
+
+  /** Records a title that is on disk already. Titles come oldest first. */
+  restore(layout: Layout, blocks: Iterable<number>, nowMs: number): void {
+    const stock = this.#newStock(layout);
+    stock.isSpare = this.options.claimOf(layout.key).isObsolete === true;
+    for (const rank of Uint32Array.from(blocks, (block) => layout.rankOf(block)).sort()) this.#put(stock, rank);
+    this.options.replacement.visit(layout, layout.opening, nowMs);
   }
 
   /** What must be deleted to come within the capacity, after a restart with a smaller one. */
-  trim(): Victim[] {
-    const victims = this.#choose(-this.#freeBytes(), SHARES) ?? [];
-    for (const victim of victims) this.remove(victim.title, victim.block);
-    return victims;
+  trim(nowMs: number): Victim[] {
+    const taken: Taken = [];
+    this.#makeRoom({ bytes: 0, worth: Number.POSITIVE_INFINITY }, undefined, taken, nowMs);
+    for (const stock of this.#stocks.values()) {
+      while (this.#freeBytes() < 0 && stock.ranks.length > 0) this.#take(stock, stock.lastRank, taken);
+    }
+    return toVictims(taken);
   }
 
   remove(title: string, block: number): void {
-    const entry = this.#entries.get(title);
-    if (!entry) return;
-    this.#grow(entry, -(entry.blocks.get(block) ?? 0));
-    entry.blocks.delete(block);
-    if (entry.blocks.size > 0) return;
-    this.#entries.delete(title);
-    this.#order[entry.share].delete(title);
+    const stock = this.#stocks.get(title);
+    if (stock?.has(stock.layout.rankOf(block))) this.#take(stock, stock.layout.rankOf(block), []);
   }
 
-  touch(title: string): void {
-    const share = this.shareOf(title);
-    if (share) this.move(title, share);
+  /** To be called when a title's claim has changed, or its play order has been learnt. */
+  reconsider(layout: Layout): void {
+    const stock = this.#stocks.get(layout.key);
+    if (!stock) return;
+    const { plannedBytes, isObsolete } = this.options.claimOf(layout.key);
+    const plannedRanks = layout.ranksFor(plannedBytes);
+    if (layout === stock.layout && plannedRanks === stock.plannedRanks && (stock.isSpare || !isObsolete)) return;
+    this.#restate(stock, () => Object.assign(stock, { layout, plannedRanks, isSpare: stock.isSpare || isObsolete }));
   }
 
-  shareOf(title: string): Share | undefined {
-    return this.#entries.get(title)?.share;
+  #newStock(layout: Layout): Stock {
+    return Object.assign(new Stock(layout), {
+      plannedRanks: layout.ranksFor(this.options.claimOf(layout.key).plannedBytes),
+    });
   }
 
-  /** Makes a title the most recently used of a share. */
-  move(title: string, share: Share): void {
-    const entry = this.#entries.get(title);
-    if (!entry) return;
-    this.#order[entry.share].delete(title);
-    this.usedBytes[entry.share] -= entry.bytes;
-    entry.share = share;
-    this.#order[share].add(title);
-    this.usedBytes[share] += entry.bytes;
+  #bid(stock: Stock, rank: number, isSpare: boolean, nowMs: number): Bid | undefined {
+    const bytes = stock.layout.bytesAt(rank);
+    if (rank < stock.plannedRanks) return { bytes, worth: Number.POSITIVE_INFINITY };
+    return isSpare ? { bytes, worth: Number.NEGATIVE_INFINITY } : this.options.replacement.bid(stock, rank, nowMs);
   }
 
-  #grow(entry: Entry, bytes: number): void {
-    entry.bytes += bytes;
-    this.usedBytes[entry.share] += bytes;
+  #makeRoom(bid: Bid, newcomer: { stock: Stock; rank: number } | undefined, taken: Taken, nowMs: number): boolean {
+    if (this.hasFreeRoom(bid.bytes)) return true;
+    const { replacement, isInUse } = this.options;
+    // A title gives up its end for its beginning, but never the reverse.
+    const floorOf = (stock: Stock): number =>
+      Math.max(stock.plannedRanks, stock === newcomer?.stock ? newcomer.rank : 0);
+
+    for (const stock of this.#spare) {
+      this.#cutDown(stock, floorOf(stock), taken, () => this.hasFreeRoom(bid.bytes));
+      if (this.hasFreeRoom(bid.bytes)) return true;
+    }
+    if (bid.worth === Number.NEGATIVE_INFINITY) return false;
+
+    const passedOver = new Set<Stock>();
+    const worthOf = (stock: Stock): number => replacement.worth(stock, nowMs);
+    while (!this.hasFreeRoom(bid.bytes)) {
+      const stock = this.#onDemand.least(worthOf, passedOver);
+      if (!stock || worthOf(stock) >= bid.worth) return false;
+      const before = taken.length;
+      const isSpared = replacement.sparesTitlesInUse && (stock === newcomer?.stock || isInUse(stock.layout.key));
+      if (!isSpared) this.#cutDown(stock, Math.max(floorOf(stock), replacement.cut(stock)), taken, () => false);
+      if (taken.length === before) passedOver.add(stock);
+    }
+    return true;
+  }
+
+  /** Takes blocks off a title's end, down to a rank, leaving those that are being read. */
+  #cutDown(stock: Stock, floor: number, taken: Taken, isEnough: () => boolean): void {
+    const { layout, ranks } = stock;
+    for (let i = ranks.length - 1; i >= 0 && ranks[i] >= floor && !isEnough(); i--) {
+      if (!this.options.isInUse(layout.key, layout.blockAt(ranks[i]))) this.#take(stock, ranks[i], taken);
+    }
+  }
+
+  #put(stock: Stock, rank: number): void {
+    stock.ranks.splice(stock.countBelow(rank), 0, rank);
+    this.#account(stock, rank, 1);
+  }
+
+  #take(stock: Stock, rank: number, taken: Taken): void {
+    stock.ranks.splice(stock.countBelow(rank), 1);
+    this.#account(stock, rank, -1);
+    taken.push([stock, rank]);
+  }
+
+  #account(stock: Stock, rank: number, sign: 1 | -1): void {
+    const bytes = sign * stock.layout.bytesAt(rank);
+    stock.bytes += bytes;
+    this.usedBytes[rank < stock.plannedRanks ? "planned" : stock.isSpare ? "spare" : "on-demand"] += bytes;
+
+    if (stock.ranks.length > 0) this.#stocks.set(stock.layout.key, stock);
+    else this.#stocks.delete(stock.layout.key);
+    const pool = stock.isSpare ? this.#spare : this.#onDemand;
+    if (stock.lastRank >= stock.plannedRanks) pool.add(stock);
+    else pool.delete(stock);
+  }
+
+  /** Takes a stock's blocks out of the accounts, changes the stock, and puts them back. */
+  #restate(stock: Stock, change: () => void): void {
+    const blocks = stock.ranks.map((rank) => stock.layout.blockAt(rank));
+    while (stock.ranks.length > 0) this.#take(stock, stock.lastRank, []);
+    change();
+    for (const rank of Uint32Array.from(blocks, (block) => stock.layout.rankOf(block)).sort()) this.#put(stock, rank);
   }
 
   #freeBytes(): number {
-    return SHARES.reduce((free, share) => free - this.usedBytes[share], this.capacityBytes);
+    const { spare, planned, "on-demand": onDemand } = this.usedBytes;
+    return this.options.capacityBytes - spare - onDemand - planned;
   }
+}
 
-  /** Gives up the ends of titles first: a cached opening is what makes playback start at once. */
-  #choose(bytesWanted: number, shares: readonly Share[]): Victim[] | undefined {
-    const victims: Victim[] = [];
-    if (bytesWanted <= 0) return victims;
-    for (const share of shares) {
-      for (const title of this.#order[share]) {
-        for (const [block, bytes] of [...(this.#entries.get(title)?.blocks ?? [])].sort(([a], [b]) => b - a)) {
-          if (this.isInUse(title, block)) continue;
-          victims.push({ title, block });
-          bytesWanted -= bytes;
-          if (bytesWanted <= 0) return victims;
-        }
-      }
-    }
-    return undefined;
-  }
+function toVictims(taken: Taken): Victim[] {
+  return taken.map(([{ layout }, rank]) => ({ title: layout.key, block: layout.blockAt(rank) }));
 }

@@ -3,11 +3,11 @@ import { parse } from "yaml";
 import { messageOf, UsageError } from "../errors.ts";
 import { decodeText } from "../text.ts";
 import { withoutPassword } from "./password.ts";
-import { SCHEMA } from "./schema.ts";
+import { DEFINITIONS } from "./schema.ts";
 
 /** Keys match whether they are spelled cache-size, cache_size or cacheSize. */
 const fold = (key: string): string => key.replace(/[-_]/g, "").toLowerCase();
-const KEYS = new Map(Object.keys(SCHEMA).map((key) => [fold(key), key]));
+const KEYS = new Map(DEFINITIONS.map(([key]) => [fold(key), key]));
 
 /** A no-break space in an indent or after a key, as in lines copied from a web page. */
 const PASTED_SPACE = /(?<=^[\s-]*(?:[\w-]+:\s*)?)\u00a0/gm;

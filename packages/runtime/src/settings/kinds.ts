@@ -29,6 +29,11 @@ function parseWhole(text: string): number {
   return Number(text);
 }
 
+function parseDecimal(text: string): number {
+  expect(/^(\d+\.?\d*|\.\d+)$/.test(text), "a number");
+  return Number(text);
+}
+
 function matching(placeholder: string, pattern: RegExp, expected: string): Kind<string> {
   return {
     placeholder,
@@ -49,6 +54,7 @@ function parseBoolean(text: string): boolean {
 export const size = (least: string, most: string): Kind<number> => bounded("SIZE", parseBytes, least, most);
 export const time = (least: string, most: string): Kind<number> => bounded("TIME", parseMs, least, most);
 export const count = (least: number, most: number): Kind<number> => bounded("N", parseWhole, `${least}`, `${most}`);
+export const decimal = (least: number, most: number): Kind<number> => bounded("X", parseDecimal, `${least}`, `${most}`);
 export const port: Kind<number> = bounded("PORT", parseWhole, "0", "65535");
 export const flag: Kind<boolean> = { parse: parseBoolean };
 export const onOff: Kind<boolean> = { placeholder: "on|off", parse: parseBoolean };
@@ -85,7 +91,7 @@ export function choice<const Value extends string>(values: readonly Value[]): Ki
   return {
     placeholder: values.join("|"),
     parse(text) {
-      const value = values.find((candidate) => candidate === text.toLowerCase());
+      const value = values.find((candidate) => candidate.toLowerCase() === text.toLowerCase());
       expect(value !== undefined, `one of ${values.join(", ")}`);
       return value;
     },
@@ -124,5 +130,27 @@ export function list<Value>(kind: Kind<Value>): Kind<Value[]> {
   return {
     placeholder: `${kind.placeholder},...`,
     parse: (text) => text.split(",").map((item) => kind.parse(item.trim())),
+  };
+}
+
+/** Part of each day, in minutes since midnight. It may run past midnight. */
+export const hours: Kind<{ from: number; to: number }> = {
+  placeholder: "HH:MM-HH:MM",
+  parse(text) {
+    const times = text.split(/\s*[-–]\s*/).map((time) => /^(\d\d?)(?::([0-5]\d))?$/.exec(time));
+    const [from, to] = times.map((time) => 60 * Number(time?.[1]) + Number(time?.[2] ?? 0));
+    expect(times.length === 2 && from < 1440 && to <= 1440 && from !== to, "two times of day, such as 22:00-06:00");
+    return { from, to };
+  },
+};
+
+export function sweep<const Name extends string>(names: readonly Name[]): Kind<{ name: Name; values: number[] }> {
+  return {
+    placeholder: "NAME=N,...",
+    parse(text) {
+      const [name, values] = text.split("=");
+      expect(values !== undefined, `a name and its values, such as ${names[0]}=10,20,30`);
+      return { name: choice(names).parse(name.trim()), values: list(count(1, 10_000_000)).parse(values) };
+    },
   };
 }

@@ -1,5 +1,8 @@
 import { expect, test } from "vitest";
-import { type Definition, flagName, REQUIRED, SCHEMA } from "./schema.ts";
+import { type Definition, REQUIRED } from "./definition.ts";
+import { flagName } from "./schema.ts";
+import { SERVER_SETTINGS } from "./server-settings.ts";
+import { TOOL_SETTINGS } from "./tool-settings.ts";
 
 const INTRODUCTION = `# Settings
 
@@ -10,9 +13,6 @@ precedence: \`--cache-size 10GiB\`, \`COVEY_CACHE_SIZE=10GiB\`, \`cache-size: 10
 
 Sizes take \`B\`, \`kB\` to \`TB\` and \`KiB\` to \`TiB\`. Times take \`ms\`, \`s\`, \`m\`, \`h\` and \`d\`. A mistake names its
 setting and exits 2. An unwritable folder or a port in use exits 1.
-
-| Flag | Meaning | Commands and defaults |
-|---|---|---|
 `;
 
 function row([key, { kind, help, on }]: [string, Definition]) {
@@ -25,8 +25,11 @@ function row([key, { kind, help, on }]: [string, Definition]) {
   return `| \`${flag}\` | ${help} | ${[...groups].map(([text, commands]) => commands.join(", ") + text).join("; ")} |\n`;
 }
 
+const table = (heading: string, settings: Record<string, Definition>) =>
+  `\n## ${heading}\n\n| Flag | Meaning | Commands and defaults |\n|---|---|---|\n${Object.entries(settings).map(row).join("")}`;
+
 test("docs/settings.md matches the schema", async () => {
-  await expect(INTRODUCTION + Object.entries(SCHEMA).map(row).join("")).toMatchFileSnapshot(
+  await expect(INTRODUCTION + table("Servers", SERVER_SETTINGS) + table("Tools", TOOL_SETTINGS)).toMatchFileSnapshot(
     "../../../../docs/settings.md",
   );
 });

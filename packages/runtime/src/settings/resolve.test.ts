@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { scratchFolder } from "../../../../test/support/scratch.ts";
 import { UsageError } from "../errors.ts";
 import { resolveSettings } from "./resolve.ts";
-import { SCHEMA } from "./schema.ts";
+import { DEFINITIONS } from "./schema.ts";
 
 const NEEDED = { origin: "origin:7400", nats: "nats:4222", redis: "redis:6379" };
 
@@ -39,7 +39,7 @@ test("a flag beats a variable, which beats the file, which beats the default", (
 });
 
 test("every default is a value that its setting accepts", () => {
-  for (const { kind, on } of Object.values(SCHEMA)) {
+  for (const [, { kind, on }] of DEFINITIONS) {
     for (const text of Object.values(on)) if (typeof text === "string") expect(kind.parse(text)).toBeDefined();
   }
 });

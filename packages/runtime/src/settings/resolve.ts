@@ -1,7 +1,8 @@
 import { messageOf, UsageError } from "../errors.ts";
 import { readConfigFile } from "./config-file.ts";
+import { REQUIRED } from "./definition.ts";
 import { withoutPassword } from "./password.ts";
-import { type CommandName, definitionsFor, flagName, REQUIRED, type Settings, variableName } from "./schema.ts";
+import { type CommandName, definitionsFor, flagName, type Settings, variableName } from "./schema.ts";
 
 /** Reads a command's settings: a flag beats a variable, which beats the file, which beats the default. */
 export function resolveSettings<Command extends CommandName>(

@@ -1,11 +1,13 @@
 import type { PlanCopy } from "@covey/cluster";
-import { failureOf, unitOf } from "@covey/library";
-import { Freshness, type PlanEntry, type Title } from "@covey/proto";
+import { failureOf } from "@covey/library";
+import { Freshness, type PlanEntry, type Title, TitleKind } from "@covey/proto";
 import { messageOf } from "@covey/runtime";
 import type { Indexes } from "../read/indexes.ts";
 import type { ReadPath } from "../read/read-path.ts";
+import type { Sources } from "../read/sources.ts";
 import type { Titles } from "../read/titles.ts";
 import type { Cache } from "../store/cache.ts";
+import { shareOf } from "./share.ts";
 import type { UsageReporter } from "./usage-reporter.ts";
 
 const RETRY_MS = 2000;
@@ -18,16 +20,15 @@ export interface FillerParts {
   cache: Cache;
   readPath: ReadPath;
   indexes: Indexes;
+  sources: Sources;
   usage: UsageReporter;
-}
-
-export function isPlannedFor(id: string, entry: PlanEntry | undefined): entry is PlanEntry {
-  return entry?.copies.some((copy) => copy.memberId === id) ?? false;
 }
 
 /** Makes the copies that the plan gives this member, most popular first. */
 export class Filler {
   #dueMs = 0;
+  /** Whether the pass under way has left a block that a peer may come to hold, or that room may come free for. */
+  #hasSkipped = false;
 
   constructor(private readonly parts: FillerParts) {}
 
@@ -40,8 +41,11 @@ export class Filler {
     const { id, plan, titles } = this.parts;
     if (performance.now() < this.#dueMs || !titles.isKnown) return;
     this.#dueMs = Number.POSITIVE_INFINITY;
-    const mine = [...plan.entries.values()].filter((entry) => isPlannedFor(id, entry)).sort((a, b) => a.tier - b.tier);
+    const mine = [...plan.entries.values()]
+      .filter(({ copies }) => copies.some((copy) => copy.memberId === id))
+      .sort((a, b) => a.tier - b.tier);
 
+    this.#hasSkipped = false;
     let failure: Error | undefined;
     for (const entry of mine) {
       if (signal.aborted) return;
@@ -50,9 +54,9 @@ export class Filler {
         failure ??= new Error(`${entry.path}: ${messageOf(error)}`);
       });
     }
-    if (!failure) return;
-    this.#dueMs = Math.min(this.#dueMs, performance.now() + RETRY_MS);
-    throw failure;
+    // A millisecond a title keeps the retries of a long plan cheap.
+    if (failure || this.#hasSkipped) this.#dueMs = Math.min(this.#dueMs, performance.now() + RETRY_MS + mine.length);
+    if (failure) throw failure;
   }
 
   async #fill({ path, sizeBytes }: PlanEntry, signal: AbortSignal): Promise<void> {
@@ -66,16 +70,41 @@ export class Filler {
   }
 
   async #fillFile(title: Title, signal: AbortSignal): Promise<void> {
-    const { id, plan, cache, readPath, indexes } = this.parts;
+    const { cache, readPath, indexes, sources } = this.parts;
     if (title.freshness === Freshness.UNSTORED) return;
-    const blockCount = cache.coverage(title) === "all" ? 0 : Math.ceil(title.sizeBytes / cache.blockSize);
-    let next = 0;
-    const work = async (): Promise<void> => {
-      while (next < blockCount && isPlannedFor(id, plan.entries.get(unitOf(title)))) {
-        if (!(await readPath.fill(title, next++, signal))) throw new Error("the disk has no room for it");
-      }
-    };
-    await Promise.all(Array.from({ length: BLOCKS_AT_ONCE }, work));
+    if (cache.coverage(title) !== "all") {
+      // Without its index, a title is taken to play from its first byte to its last.
+      const hasSource = shareOf(this.parts, title)?.fillBytes || sources.isWithPeer(title);
+      if (hasSource && title.kind === TitleKind.MP4 && !title.tree && !cache.hasIndex(title))
+        await indexes.get(title).catch(() => {});
+      const blocks = this.#blocksToFill(title);
+      const work = async (): Promise<void> => {
+        for (const block of blocks)
+          if (!(await readPath.fill(title, block, signal))) throw new Error("the disk has no room for it");
+      };
+      await Promise.all(Array.from({ length: BLOCKS_AT_ONCE }, work));
+    }
     await indexes.keep(title);
+  }
+
+  /** Looks at the plan afresh for each block, since a long fill may outlast it. */
+  *#blocksToFill(title: Title): Generator<number> {
+    const { cache, sources } = this.parts;
+    const layout = cache.layoutOf(title);
+    for (let rank = 0; ; rank++) {
+      const share = shareOf(this.parts, title);
+      if (!share || rank >= layout.ranksFor(share.bytes)) return;
+      const block = layout.blockAt(rank);
+      if (cache.has(title, block)) continue;
+      const start = block * cache.blockSize;
+      const hasRoom = !share.yielding || cache.hasFreeRoom(layout.bytesAt(rank));
+      if (
+        hasRoom &&
+        (rank < layout.ranksFor(share.fillBytes) || sources.isWithPeer(title, [start, start + layout.bytesAt(rank)]))
+      )
+        yield block;
+      else this.#hasSkipped = true;
+      if (!hasRoom) return;
+    }
   }
 }

@@ -12,6 +12,7 @@ import type { Indexes } from "../read/indexes.ts";
 import { slicePiece } from "../read/piece.ts";
 import type { ReadPath } from "../read/read-path.ts";
 import type { Titles } from "../read/titles.ts";
+import type { Visits } from "../read/visits.ts";
 import type { Cache } from "../store/cache.ts";
 
 interface LibraryParts {
@@ -19,6 +20,7 @@ interface LibraryParts {
   indexes: Indexes;
   readPath: ReadPath;
   demand: Demand;
+  visits: Visits;
   cache: Cache;
 }
 
@@ -43,15 +45,15 @@ export class MemberLibrary implements Library {
   }
 
   async *readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse> {
-    const { readPath, demand, cache } = this.parts;
+    const { readPath, demand, visits } = this.parts;
     const { start, end, reach, urgency } = request;
     const title = await this.#title(request);
     checkRange(request, title.sizeBytes);
     if (start === end) return readPath.hurry(title, start, urgency);
     const isForViewer = urgency !== Urgency.FILL;
-    if (isForViewer) cache.touch(title);
+    const onBlock = (block: number, bytes: number): unknown => isForViewer && visits.note(title, block, bytes);
 
-    for await (const piece of readPath.read(title, start, end, { signal, reach, urgency })) {
+    for await (const piece of readPath.read(title, start, end, { signal, reach, urgency, onBlock })) {
       for (let at = 0; at < piece.length; at += CHUNK_BYTES) {
         const data = slicePiece(piece, at, CHUNK_BYTES);
         yield { data, uplinkBytes: isForViewer ? demand.charge(title, data.length).origin : 0 };

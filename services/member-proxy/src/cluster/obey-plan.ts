@@ -1,16 +1,16 @@
-import { unitOf } from "@covey/library";
 import type { Title } from "@covey/proto";
 import type { Lifetime } from "@covey/runtime";
 import type { Storage } from "../store/storage.ts";
-import { Filler, type FillerParts, isPlannedFor } from "./filler.ts";
+import { Filler, type FillerParts } from "./filler.ts";
+import { shareOf } from "./share.ts";
 
 const FILL_PAUSE_MS = 100;
 
 /** Keeps the disk in line with the plan and the catalogue: each title in its share, and every planned copy made. */
 export function obeyPlan(parts: FillerParts & Storage, life: Lifetime): void {
-  const { id, cache, titles, plan, planEvents } = parts;
+  const { cache, titles, planEvents } = parts;
   const filler = new Filler(parts);
-  const isMine = (title: Title): boolean => isPlannedFor(id, plan.entries.get(unitOf(title)));
+  const isMine = (title: Title): boolean => shareOf(parts, title) !== undefined;
   const replan = (): void => {
     for (const title of cache.titles()) cache.reconsider(title);
     filler.wake();

@@ -1,5 +1,6 @@
 import { USAGE_RECEIPTS, USAGE_REPORTS } from "@covey/cluster";
 import { unitOf } from "@covey/library";
+import { addToTenths } from "@covey/policy";
 import { Freshness, type Title, TitleUsage, type UsageReport } from "@covey/proto";
 import { type Bus, firstPage, type Lifetime } from "@covey/runtime";
 import type { Titles } from "../read/titles.ts";
@@ -8,6 +9,14 @@ const REPORT_MS = 250;
 const RESEND_MS = 1000;
 /** While no head answers, counts pile up by title. Titles beyond this many go uncounted. */
 const MAX_TITLES = 100_000;
+
+interface Counts {
+  viewings?: number;
+  watchedBytes?: number;
+  uplinkBytes?: number;
+  /** A stretch that one more viewer has come to, in play order. */
+  reached?: { start: number; end: number };
+}
 
 /** Tells the head what has been watched. One report is outstanding at a time, so each is counted exactly once. */
 export class UsageReporter {
@@ -32,7 +41,7 @@ export class UsageReporter {
   }
 
   /** With no counts, this only tells the head the title's size. */
-  add(title: Title, counts: { viewings?: number; watchedBytes?: number } = {}): void {
+  add(title: Title, counts: Counts = {}): void {
     if (title.freshness !== Freshness.UNSTORED) this.#add(unitOf(title), this.titles.unitSize(title), counts);
   }
 
@@ -40,7 +49,7 @@ export class UsageReporter {
     this.#add(path, 0, {});
   }
 
-  #add(path: string, sizeBytes: number, { viewings = 0, watchedBytes = 0 }): void {
+  #add(path: string, sizeBytes: number, { viewings = 0, watchedBytes = 0, uplinkBytes = 0, reached }: Counts): void {
     let usage = this.#pending.get(path);
     if (!usage) {
       if (this.#pending.size >= MAX_TITLES) return;
@@ -50,13 +59,15 @@ export class UsageReporter {
     usage.sizeBytes = sizeBytes;
     usage.viewings += viewings;
     usage.watchedBytes += watchedBytes;
+    usage.uplinkBytes += uplinkBytes;
+    if (reached) addToTenths(usage.watchedTenths, sizeBytes, reached.start, reached.end);
   }
 
   #report(): void {
     if (this.#outstanding && performance.now() - this.#sentMs < RESEND_MS) return;
     if (!this.#outstanding) {
       if (this.#pending.size === 0) return;
-      const titles = firstPage(this.#pending.values(), (usage) => 128 + Buffer.byteLength(usage.path));
+      const titles = firstPage(this.#pending.values(), (usage) => 256 + Buffer.byteLength(usage.path));
       for (const { path } of titles) this.#pending.delete(path);
       const { id: memberId, incarnation } = this.member;
       this.#outstanding = { memberId, incarnation, sequence: ++this.#sequence, titles };

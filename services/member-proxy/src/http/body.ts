@@ -36,8 +36,9 @@ export async function sendReply(parts: MediaParts, exchange: Exchange, title: Ti
 
   const writer = new BodyWriter(response, parts.system);
   const count = (bytes: number): void => viewings.sent(title, bytes);
+  const onBlock = (block: number, bytes: number): void => viewings.reach(title, block, bytes);
   // One range reads ahead by itself; many short ones need telling what comes next.
-  const blocks = ranges.length > 1 ? readPath.blocksOf(ranges).slice(0, MAX_BLOCKS_AHEAD) : [];
+  const blocks = ranges.length > 1 ? [...readPath.blocksOf(ranges).keys()].slice(0, MAX_BLOCKS_AHEAD) : [];
   const releases = [readPath.readAhead(title, blocks.slice(0, 1))];
   const unsent: Buffer[] = [];
   const catchUp = async (): Promise<void> => {
@@ -56,10 +57,11 @@ export async function sendReply(parts: MediaParts, exchange: Exchange, title: Ti
         unsent.push(part);
         continue;
       }
+      if (part.length > 1) for (const [block, bytes] of readPath.blocksOf(part)) onBlock(block, bytes);
       const pieces =
         part.length > 1
           ? [Buffer.concat(await gather(readPath, title, part, signal))]
-          : readPath.read(title, part[0].start, part[0].end, { signal });
+          : readPath.read(title, part[0].start, part[0].end, { signal, onBlock });
       for await (const piece of pieces) {
         await catchUp();
         await writer.write(piece, count);

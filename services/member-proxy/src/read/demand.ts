@@ -13,8 +13,16 @@ interface TitleDemand {
 export class Demand {
   readonly #titles = new Map<string, TitleDemand>();
 
-  isHeld(key: string, block: number): boolean {
-    return this.#titles.get(key)?.holds.has(block) ?? false;
+  /** Without a block, whether any of the title's is. */
+  isHeld(key: string, block?: number): boolean {
+    const holds = this.#titles.get(key)?.holds;
+    return holds !== undefined && (block === undefined || holds.has(block));
+  }
+
+  /** Whether one reader wants the block, and none is on its way to it. */
+  hasLastReader(key: string, block: number): boolean {
+    const holds = this.#titles.get(key)?.holds;
+    return holds?.get(block) === 1 && [...holds.keys()].every((other) => other >= block);
   }
 
   /** Returns the function that lets the blocks go. */

@@ -1,5 +1,5 @@
 import { type Library, LibraryError, titleKey } from "@covey/library";
-import { type MemberInfo, Reach, type ReadRangeRequest, type Title, Urgency } from "@covey/proto";
+import { Freshness, type MemberInfo, Reach, type ReadRangeRequest, type Title, Urgency } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Cache } from "../store/cache.ts";
@@ -55,6 +55,14 @@ export class Fetcher {
     return transfer;
   }
 
+  /** To be called by a reader that has taken the whole of a block, which then need not wait in memory. */
+  finishWith(transfer: Transfer): void {
+    const { title, block } = transfer;
+    transfer.isSpent =
+      this.parts.demand.hasLastReader(titleKey(title), block) && title.freshness !== Freshness.UNSTORED;
+    if (transfer.isSpent) this.#unstored.delete(transferKey(title, block));
+  }
+
   async #run(transfer: Transfer, home: MemberInfo | undefined): Promise<void> {
     const { title, block, start, length } = transfer;
     const key = transferKey(title, block);
@@ -77,9 +85,8 @@ export class Fetcher {
   async #store(transfer: Transfer, { role }: Upstream): Promise<void> {
     const { title, block } = transfer;
     // What came from a peer is in the cluster already, so a second copy gets only room that nothing else wants.
-    const share = role === "origin" ? "on-demand" : "spare";
-    if (await this.parts.cache.offer(title, block, transfer.bytes, share)) transfer.markStored();
-    else this.#unstored.set(transferKey(title, block), transfer);
+    if (await this.parts.cache.offer(title, block, transfer.bytes, role === "origin")) transfer.markStored();
+    else if (!transfer.isSpent) this.#unstored.set(transferKey(title, block), transfer);
   }
 
   /** Takes the rest of a block from one upstream. */

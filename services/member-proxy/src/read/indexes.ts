@@ -1,5 +1,6 @@
 import { failureOf, LibraryError, titleKey } from "@covey/library";
-import { decodeIndex, indexMemoryBytes, type MediaIndex } from "@covey/media";
+import { decodeIndex, indexMemoryBytes, type MediaIndex, playOrder } from "@covey/media";
+import type { PlayOrder } from "@covey/policy";
 import { type MemberInfo, Reach, type Title, TitleKind } from "@covey/proto";
 import { SingleFlight } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
@@ -19,6 +20,7 @@ export class Indexes {
     maxSize: 128 * MiB,
     sizeCalculation: (index) => 1024 + indexMemoryBytes(index),
   });
+  readonly #orders = new WeakMap<MediaIndex, PlayOrder>();
   readonly #fetching = new SingleFlight<Buffer>();
   readonly #decoding = new SingleFlight<MediaIndex>();
   readonly #keeping = new SingleFlight<void>();
@@ -36,6 +38,7 @@ export class Indexes {
       this.#decoding.run(key, async () => {
         const index = await decodeIndex(await this.encoded(title, Reach.UNSPECIFIED));
         this.#decoded.set(key, index);
+        this.cache.learnOrder(title, this.#orderOf(title, index));
         return index;
       })
     );
@@ -65,9 +68,20 @@ export class Indexes {
       )
         return;
       // A failure shows when a viewer needs the index, and the title's next block tries again.
-      const index = await this.encoded(title, Reach.UNSPECIFIED).catch(() => undefined);
-      if (index) await this.cache.offerIndex(title, index);
+      const [encoded, index] = await Promise.all([this.encoded(title, Reach.UNSPECIFIED), this.get(title)]).catch(
+        () => [],
+      );
+      if (!encoded || !index) return;
+      const order = this.#orderOf(title, index);
+      this.cache.learnOrder(title, order);
+      await this.cache.offerIndex(title, encoded, order);
     });
+  }
+
+  #orderOf(title: Title, index: MediaIndex): PlayOrder {
+    const order = this.#orders.get(index) ?? playOrder(index, title.sizeBytes, this.cache.blockSize);
+    this.#orders.set(index, order);
+    return order;
   }
 
   async #fetch(title: Title, home: MemberInfo | undefined): Promise<Buffer> {
@@ -79,7 +93,8 @@ export class Indexes {
         return bytes;
       });
       this.#encoded.set(titleKey(title), index);
-      await this.cache.offerIndex(title, index);
+      // It may replace one that was found damaged.
+      void this.keep(title);
       return index;
     } catch (error) {
       if (failureOf(error) === "unplayable") this.#encoded.set(titleKey(title), error as LibraryError);

@@ -17,6 +17,8 @@ export interface ReadOptions {
   signal: AbortSignal;
   urgency?: Urgency;
   reach?: Reach;
+  /** Told, just before each block is read, how many of its bytes will be. */
+  onBlock?(block: number, bytes: number): void;
 }
 
 /** The one way to a title's bytes, for every protocol, for peers and for fills. */
@@ -47,21 +49,27 @@ export class ReadPath {
         release = this.demand.hold(title, wanted);
         releaseOld();
         const base = block * this.blockSize;
-        yield* this.#readBlock(title, wanted, Math.max(0, start - base), Math.min(this.blockSize, end - base), options);
+        const [from, to] = [Math.max(0, start - base), Math.min(this.blockSize, end - base)];
+        options.onBlock?.(block, to - from);
+        yield* this.#readBlock(title, wanted, from, to, options);
       }
     } finally {
       release();
     }
   }
 
-  /** The blocks that some ranges touch, in the order that they do. */
-  blocksOf(ranges: readonly ByteRange[]): number[] {
-    const blocks = new Set<number>();
+  /** How many bytes some ranges take from each block, in the order that they touch them. */
+  blocksOf(ranges: readonly ByteRange[]): Map<number, number> {
+    const blocks = new Map<number, number>();
     for (const { start, end } of ranges) {
-      for (let block = Math.floor(start / this.blockSize); start < end && block * this.blockSize < end; block++)
-        blocks.add(block);
+      for (let at = start; at < end; ) {
+        const block = Math.floor(at / this.blockSize);
+        const to = Math.min(end, (block + 1) * this.blockSize);
+        blocks.set(block, (blocks.get(block) ?? 0) + to - at);
+        at = to;
+      }
     }
-    return [...blocks];
+    return blocks;
   }
 
   /** Keeps blocks that a viewer will soon want, fetching any that are missing, until the returned function is called. */
@@ -84,7 +92,7 @@ export class ReadPath {
       const transfer = this.#transfer(title, block, { urgency: Urgency.FILL });
       await transfer.over(signal);
       // It may have been fetched, and turned away, before the plan wanted it.
-      return transfer.isStored || (await this.cache.offer(title, block, transfer.bytes, "spare"));
+      return transfer.isStored || (await this.cache.offer(title, block, transfer.bytes, false));
     } finally {
       release();
     }
@@ -119,6 +127,7 @@ export class ReadPath {
       }
       const bytes = Buffer.from(await transfer.read(position, Math.min(to, position + COPY_BYTES), options.signal));
       position += bytes.length;
+      if (from === 0 && position === transfer.length) this.fetcher.finishWith(transfer);
       yield bytes;
     }
   }

@@ -1,6 +1,6 @@
 import { covers, type Peer, type Roster } from "@covey/cluster";
 import { failureOf, type Library, LibraryClient, unitOf } from "@covey/library";
-import { homeOf } from "@covey/policy";
+import { homesAmong } from "@covey/policy";
 import { Freshness, type MemberInfo, Reach, type Title } from "@covey/proto";
 import { type Log, messageOf } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
@@ -32,16 +32,24 @@ interface SourcesParts {
 export class Sources {
   readonly #clients = new LRUCache<string, LibraryClient>({ max: 256, dispose: (client) => client.close() });
   readonly #shunned = new LRUCache<string, true>({ max: 256, ttl: SHUN_MS });
+  #homes: { asOfMs: number; of(path: string): { info?: MemberInfo } | undefined } | undefined;
 
   constructor(private readonly parts: SourcesParts) {}
 
   /** The member that alone asks the origin for a title, unless that is this one. */
   homeOf(title: Title): MemberInfo | undefined {
     if (title.freshness === Freshness.UNSTORED) return undefined;
-    const { id, capacityBytes } = this.parts;
-    const others = this.#peers().map((peer) => peer.info);
-    const home = homeOf(unitOf(title), [{ id, capacityBytes }, ...others]);
-    return others.find((member) => member.id === home?.id);
+    const { id, capacityBytes, roster } = this.parts;
+    if (this.#homes?.asOfMs !== roster.lastHeardMs) {
+      const others = this.#peers().map(({ info }) => ({ id: info.id, capacityBytes: info.capacityBytes, info }));
+      this.#homes = { asOfMs: roster.lastHeardMs, of: homesAmong([{ id, capacityBytes, info: undefined }, ...others]) };
+    }
+    return this.#homes.of(unitOf(title))?.info;
+  }
+
+  /** Whether a peer reports holding a range of a title, or without one, any of it. */
+  isWithPeer(title: Title, range?: [start: number, end: number]): boolean {
+    return this.#holders(title, range).length > 0;
   }
 
   /**

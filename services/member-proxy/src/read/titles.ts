@@ -19,7 +19,7 @@ export class Titles {
   isCurrent = false;
   readonly #lookUps = new SingleFlight<Title>();
 
-  readonly #trees = new Map<string, { paths: Set<string>; bytes: number }>();
+  readonly #trees = new Map<string, { paths: Set<string>; bytes: number; offsets?: Map<string, number> }>();
   readonly #expiries = new LRUCache<string, { atMs: number }>({
     maxSize: MAX_EXPIRING,
     sizeCalculation: () => 1,
@@ -78,6 +78,22 @@ export class Titles {
 
   unitSize(title: Title): number {
     return this.#trees.get(title.tree)?.bytes ?? title.sizeBytes;
+  }
+
+  /** How many bytes of its tree play before a file. The last number in a file's name is taken for its place. */
+  offsetInUnit({ path, tree: unit }: Title): number {
+    const tree = this.#trees.get(unit);
+    if (!tree) return 0;
+    if (!tree.offsets) {
+      const placeOf = (file: Title): number => Number(/(\d+)\D*\.\w+$/.exec(file.path)?.[1] ?? -1);
+      let offset = 0;
+      tree.offsets = new Map();
+      for (const file of this.filesOf(unit).sort((a, b) => placeOf(a) - placeOf(b))) {
+        tree.offsets.set(file.path, offset);
+        offset += file.sizeBytes;
+      }
+    }
+    return tree.offsets.get(path) ?? 0;
   }
 
   /** The given version of a title, provided that it is still the current one. */
@@ -141,6 +157,7 @@ export class Titles {
   #tally(title: Title | undefined, sign: 1 | -1): void {
     if (!title?.tree) return;
     const tree = this.#trees.get(title.tree) ?? { paths: new Set(), bytes: 0 };
+    tree.offsets = undefined;
     tree.bytes += sign * title.sizeBytes;
     tree.paths[sign > 0 ? "add" : "delete"](title.path);
     if (tree.paths.size > 0) this.#trees.set(title.tree, tree);

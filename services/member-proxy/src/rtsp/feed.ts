@@ -3,17 +3,21 @@ import type { PacketRun } from "@covey/media";
 import type { Title } from "@covey/proto";
 import { pause } from "@covey/runtime";
 import type { ReadPath } from "../read/read-path.ts";
+import type { Viewings } from "../viewings.ts";
 import type { RtpTrack } from "./presentation.ts";
 import type { Runs, Span } from "./runs.ts";
 
-/** About eight seconds. */
+/** About eight seconds at first. */
 const READ_AHEAD_SPANS = 16;
+/** A viewer who stays is likely to stay longer, so the lead grows by a span for each one played, to a minute. */
+const MAX_READ_AHEAD_SPANS = 120;
 const RETRIES = 30;
 const RETRY_MS = 1000;
 
 export interface FeedParts {
   runs: Runs;
   readPath: ReadPath;
+  viewings: Pick<Viewings, "reach">;
   /** A run has come for a feed that had run dry. */
   onRefilled(): void;
   onFailed(error: unknown): void;
@@ -27,7 +31,8 @@ export class Feed {
   packet = 0;
   #next: PacketRun | undefined;
   #isLoading = false;
-  readonly #upcoming: { span: Span; release(): void }[] = [];
+  readonly #upcoming: { span: Span; blocks: Map<number, number>; release(): void }[] = [];
+  #lead = READ_AHEAD_SPANS;
   readonly #closed = new AbortController();
 
   constructor(
@@ -45,7 +50,7 @@ export class Feed {
   async open(): Promise<void> {
     this.#lookAhead(1);
     if (this.#upcoming.length === 0) return;
-    const run = await this.parts.runs.get(this.title, this.track, this.#upcoming[0].span);
+    const run = await this.parts.runs.get(this.title, this.track, this.#reachNext());
     this.#loaded(run);
   }
 
@@ -78,14 +83,20 @@ export class Feed {
 
   #loadNext(): void {
     // The new holds come first, so that the title is never without one.
-    this.#lookAhead(READ_AHEAD_SPANS);
+    this.#lookAhead(Math.min(MAX_READ_AHEAD_SPANS, this.#lead++));
     if (this.#upcoming.length < 2) return;
     this.#upcoming.shift()?.release();
     this.#isLoading = true;
-    this.#loadPatiently(this.#upcoming[0].span).then(
+    this.#loadPatiently(this.#reachNext()).then(
       (run) => this.#loaded(run),
       (error) => this.#closed.signal.aborted || this.parts.onFailed(error),
     );
+  }
+
+  #reachNext(): Span {
+    const [{ span, blocks }] = this.#upcoming;
+    for (const [block, bytes] of blocks) this.parts.viewings.reach(this.title, block, bytes);
+    return span;
   }
 
   #lookAhead(spans: number): void {
@@ -93,7 +104,8 @@ export class Feed {
     while (this.#upcoming.length < spans) {
       const span = this.spans.next().value;
       if (!span) return;
-      this.#upcoming.push({ span, release: readPath.readAhead(this.title, runs.blocksOf(this.track.track, span)) });
+      const blocks = runs.blocksOf(this.track.track, span);
+      this.#upcoming.push({ span, blocks, release: readPath.readAhead(this.title, [...blocks.keys()]) });
     }
   }
 

@@ -44,8 +44,8 @@ export class Runs {
     );
   }
 
-  /** The blocks that a span's samples lie in. */
-  blocksOf(track: Track, span: Span): number[] {
+  /** How many bytes a span's samples take from each block. */
+  blocksOf(track: Track, span: Span): Map<number, number> {
     return this.readPath.blocksOf(rangesOf(track, span));
   }
 }

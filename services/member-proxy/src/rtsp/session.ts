@@ -175,10 +175,11 @@ export class Session implements Paced {
   }
 
   #feedParts(): FeedParts {
-    const { runs, readPath, pacer, log } = this.parts;
+    const { runs, readPath, viewings, pacer, log } = this.parts;
     return {
       runs,
       readPath,
+      viewings,
       onRefilled: () => this.state === "playing" && pacer.wakeAt(this, 0),
       onFailed: (error) => {
         log.warn({ path: this.presentation.title.path, cause: messageOf(error) }, "ended an RTSP session");

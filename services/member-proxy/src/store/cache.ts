@@ -1,22 +1,33 @@
 import { EventEmitter } from "node:events";
 import { readdirSync } from "node:fs";
 import { titleKey } from "@covey/library";
-import { type Share, Shelf, type Victim } from "@covey/policy";
+import {
+  type Claim,
+  Layout,
+  type PlayOrder,
+  REPLACEMENTS,
+  type ReplacementName,
+  Shelf,
+  type Victim,
+} from "@covey/policy";
 import { Freshness, type Title } from "@covey/proto";
 import { type Log, messageOf } from "@covey/runtime";
+import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
 import type { SystemCalls } from "../system-calls.ts";
 import type { CacheFolder } from "./cache-folder.ts";
 import { DamagedError, TitleFolder } from "./title-folder.ts";
 
 const COMPLAINT_PAUSE_MS = 60_000;
+/** The layouts of titles that are not stored are kept for this many blocks in all. */
+const LAYOUT_BLOCKS = 2_000_000;
 
 interface CacheParts {
   folder: CacheFolder;
   capacityBytes: number;
-  /** The share that a title has whatever brought its blocks here, if it has one. */
-  fixedShare(title: Title): Share | undefined;
-  isInUse(titleKey: string, block: number): boolean;
+  replacement: ReplacementName;
+  claimOf(title: Title): Claim;
+  isInUse(titleKey: string, block?: number): boolean;
   system: SystemCalls | undefined;
   metrics: MemberMetrics;
   log: Log;
@@ -26,13 +37,21 @@ interface CacheParts {
 export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: Title] }> {
   readonly blockSize: number;
   readonly #titles = new Map<string, TitleFolder>();
+  readonly #layouts = new LRUCache<string, Layout>({
+    maxSize: LAYOUT_BLOCKS,
+    sizeCalculation: (layout) => 64 + layout.blockCount,
+  });
   readonly #shelf: Shelf;
   #quietUntilMs = 0;
 
   constructor(private readonly parts: CacheParts) {
     super();
     this.blockSize = parts.folder.blockSize;
-    this.#shelf = new Shelf(parts.capacityBytes, parts.isInUse);
+    this.#shelf = new Shelf({
+      ...parts,
+      replacement: REPLACEMENTS[parts.replacement](),
+      claimOf: (key) => parts.claimOf((this.#titles.get(key) as TitleFolder).title),
+    });
     parts.metrics.gauge("covey_cache_capacity_bytes", "The most that this member stores", () => parts.capacityBytes);
     parts.metrics.gaugeBy(
       "covey_cache_bytes",
@@ -48,10 +67,10 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
     const found = readdirSync(titlesPath).flatMap((name) => TitleFolder.scan(titlesPath, name, this.blockSize) ?? []);
     for (const { folder } of found.sort((a, b) => a.changedMs - b.changedMs)) {
       this.#titles.set(folder.key, folder);
-      const share = this.parts.fixedShare(folder.title) ?? "on-demand";
-      for (const block of folder.blocks.keys()) this.#shelf.restore(folder.key, block, folder.blockBytes(block), share);
+      const layout = new Layout(folder.key, folder.title.sizeBytes, this.blockSize, folder.savedOrder);
+      this.#shelf.restore(layout, folder.blocks.keys(), Date.now());
     }
-    await this.#evict(this.#shelf.trim());
+    await this.#evict(this.#shelf.trim(Date.now()));
   }
 
   get usedBytes(): number {
@@ -102,15 +121,18 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
     }
   }
 
-  /** Stores a block if there is room for it in its share. It never fails: a member can serve without storing. */
-  async offer(title: Title, block: number, bytes: Buffer, share: Share): Promise<boolean> {
+  /** Stores a block if the shelf wants it. It never fails: a member can serve without storing. */
+  async offer(title: Title, block: number, bytes: Buffer, isOnlyCopy: boolean): Promise<boolean> {
     if (title.freshness === Freshness.UNSTORED) return false;
     const key = titleKey(title);
-    const victims = this.#shelf.admit(key, block, bytes.length, this.parts.fixedShare(title) ?? share);
-    if (!victims) return false;
-    const evicted = this.#evict(victims);
     const folder = this.#titles.get(key) ?? new TitleFolder(this.parts.folder.titlesPath, title, this.blockSize);
     this.#titles.set(key, folder);
+    const victims = this.#shelf.admit(this.layoutOf(title), block, isOnlyCopy, Date.now());
+    if (!victims) {
+      if (folder.isIdle) this.#titles.delete(key);
+      return false;
+    }
+    const evicted = this.#evict(victims);
     try {
       await folder.writeBlock(block, bytes, evicted);
       this.emit("change", title);
@@ -134,22 +156,34 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
   }
 
   /** Keeps an index for as long as any of its title's blocks. */
-  async offerIndex(title: Title, index: Buffer): Promise<void> {
+  async offerIndex(title: Title, index: Buffer, order: PlayOrder): Promise<void> {
     await this.#folderOf(title)
-      ?.writeIndex(index)
+      ?.writeIndex(index, order)
       .catch((error) => this.#reportFailedWrite(error));
   }
 
-  touch(title: Title): void {
-    this.#shelf.touch(titleKey(title));
+  layoutOf(title: Title): Layout {
+    const key = titleKey(title);
+    return this.#shelf.layoutOf(key) ?? this.#layouts.get(key) ?? new Layout(key, title.sizeBytes, this.blockSize);
+  }
+
+  learnOrder(title: Title, order: PlayOrder): void {
+    const layout = new Layout(titleKey(title), title.sizeBytes, this.blockSize, order);
+    this.#layouts.set(layout.key, layout);
+    this.#shelf.reconsider(layout);
+  }
+
+  visit(layout: Layout, block: number, isHome: boolean): void {
+    this.#shelf.visit(layout, block, isHome, Date.now());
+  }
+
+  hasFreeRoom(bytes: number): boolean {
+    return this.#shelf.hasFreeRoom(bytes);
   }
 
   /** To be called when the plan or the catalogue has changed its mind about a title. */
   reconsider(title: Title): void {
-    const key = titleKey(title);
-    const current = this.#shelf.shareOf(key);
-    const share = this.parts.fixedShare(title) ?? (current === "planned" ? "on-demand" : current);
-    if (share && share !== current) this.#shelf.move(key, share);
+    this.#shelf.reconsider(this.layoutOf(title));
   }
 
   async close(): Promise<void> {

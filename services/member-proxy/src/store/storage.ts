@@ -1,10 +1,10 @@
 import { EventEmitter } from "node:events";
 import { followPlan, PlanCopy } from "@covey/cluster";
-import { type Library, unitOf } from "@covey/library";
-import type { Share } from "@covey/policy";
+import type { Library } from "@covey/library";
+import type { Claim } from "@covey/policy";
 import { Plan, SavedCatalogue, type Title } from "@covey/proto";
 import type { Bus, Lifetime, Log, Settings } from "@covey/runtime";
-import { isPlannedFor } from "../cluster/filler.ts";
+import { shareOf } from "../cluster/share.ts";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Demand } from "../read/demand.ts";
 import { Titles } from "../read/titles.ts";
@@ -33,7 +33,7 @@ export interface Storage {
 /** Brings back what a member keeps across restarts: its blocks, the catalogue, and the plan that protects its copies. */
 export async function openStorage(
   parts: StorageParts,
-  settings: Pick<Settings<"member">, "dataDir" | "blockSize" | "cacheSize">,
+  settings: Pick<Settings<"member">, "dataDir" | "blockSize" | "cacheSize" | "replacement">,
   life: Lifetime,
 ): Promise<Storage> {
   const { id, demand } = parts;
@@ -51,15 +51,16 @@ export async function openStorage(
   const titles = new Titles(parts.origin);
   await titles.start(new SavedState<SavedCatalogue>(folder, "catalogue", SavedCatalogue, life), life);
 
-  const fixedShare = (title: Title): Share | undefined => {
+  const claimOf = (title: Title): Claim => {
     // A title that has left the library is not deleted: its folder may only be unmounted for a while.
-    if (titles.isKnown && !titles.isInLibrary(title)) return "spare";
-    return isPlannedFor(id, plan.entries.get(unitOf(titles.catalogue.get(title.path) ?? title)))
-      ? "planned"
-      : undefined;
+    if (titles.isKnown && !titles.isInLibrary(title)) return { plannedBytes: 0, isObsolete: true };
+    const share = shareOf({ id, plan, titles }, titles.catalogue.get(title.path) ?? title);
+    return { plannedBytes: share && !share.yielding ? share.bytes : 0 };
   };
-  const isInUse = (key: string, block: number): boolean => demand.isHeld(key, block);
-  const cache = life.own(new Cache({ ...parts, folder, capacityBytes: settings.cacheSize, fixedShare, isInUse }));
+  const isInUse = (key: string, block?: number): boolean => demand.isHeld(key, block);
+  const cache = life.own(
+    new Cache({ ...parts, ...settings, folder, capacityBytes: settings.cacheSize, claimOf, isInUse }),
+  );
   await cache.load();
   titles.isStored = (title) => cache.find(title) !== undefined;
   titles.recover(cache.titles());

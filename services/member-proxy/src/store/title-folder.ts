@@ -4,7 +4,8 @@ import { mkdir, readFile, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { titleKey } from "@covey/library";
-import { Title } from "@covey/proto";
+import type { PlayOrder } from "@covey/policy";
+import { SavedPlayOrder, Title } from "@covey/proto";
 import { replaceFile, SingleFlight, UNFINISHED_SUFFIX } from "@covey/runtime";
 import type { SystemCalls } from "../system-calls.ts";
 import { decodeWhole, encodeWhole } from "./checked-file.ts";
@@ -13,6 +14,7 @@ const readAt = promisify(read);
 
 const TITLE_FILE = "title";
 const INDEX_FILE = "index";
+const ORDER_FILE = "play-order";
 /** A block used this recently is taken to be in the page cache still. */
 const WARM_MS = 2000;
 
@@ -25,11 +27,13 @@ interface BlockState {
   usedMs: number;
 }
 
-/** The files of one version of a title: its description, its index and a file for each block. */
+/** The files of one version of a title: its description, its index, its play order and a file for each block. */
 export class TitleFolder {
   readonly key: string;
   readonly blocks = new Map<number, BlockState>();
   hasIndex = false;
+  /** As the disk had it at the start. */
+  savedOrder: PlayOrder | undefined;
   readonly #path: string;
   #exists = false;
   #changes: Promise<unknown> = Promise.resolve();
@@ -49,8 +53,8 @@ export class TitleFolder {
   static scan(parent: string, name: string, blockSize: number): { folder: TitleFolder; changedMs: number } | undefined {
     if (!/^[\da-f]{32}$/.test(name)) return undefined;
     const path = join(parent, name);
-    const title = readTitle(path);
-    const folder = title && new TitleFolder(parent, title, blockSize);
+    const description = readSmallFile(join(path, TITLE_FILE), TITLE_FILE);
+    const folder = description && new TitleFolder(parent, Title.decode(description), blockSize);
     if (folder && folder.#path === path) {
       folder.#list();
       if (folder.blocks.size > 0) return { folder, changedMs: statSync(path).mtimeMs };
@@ -123,9 +127,13 @@ export class TitleFolder {
     throw new DamagedError("it is missing or its checksum is wrong");
   }
 
-  writeIndex(index: Buffer): Promise<void> {
+  writeIndex(index: Buffer, { blocks, opening }: PlayOrder): Promise<void> {
     return this.#change(async () => {
       if (this.blocks.size === 0) return;
+      if (opening > 0 || blocks.some((block, rank) => block !== rank)) {
+        const order = Buffer.from(SavedPlayOrder.encode({ blocks: [...blocks], opening }).finish());
+        await this.#write(ORDER_FILE, encodeWhole(this.#identity(ORDER_FILE), order));
+      }
       await this.#write(INDEX_FILE, encodeWhole(this.#identity(INDEX_FILE), index));
       this.hasIndex = true;
     });
@@ -160,9 +168,17 @@ export class TitleFolder {
     this.#exists = true;
     for (const name of readdirSync(this.#path)) {
       if (name === INDEX_FILE) this.hasIndex = true;
+      else if (name === ORDER_FILE) this.savedOrder = this.#readOrder();
       else if (name.endsWith(UNFINISHED_SUFFIX)) rmSync(join(this.#path, name), { force: true });
       else if (/^\d+$/.test(name) && this.blockBytes(Number(name)) > 0) this.blocks.set(Number(name), { usedMs: 0 });
     }
+  }
+
+  #readOrder(): PlayOrder | undefined {
+    const saved = readSmallFile(join(this.#path, ORDER_FILE), this.#identity(ORDER_FILE));
+    const order = saved && SavedPlayOrder.decode(saved);
+    if (order?.blocks.length !== Math.ceil(this.title.sizeBytes / this.blockSize)) return undefined;
+    return { blocks: Uint32Array.from(order.blocks), opening: order.opening };
   }
 
   #openFile(block: number): number {
@@ -188,10 +204,9 @@ export class TitleFolder {
   }
 }
 
-function readTitle(path: string): Title | undefined {
+function readSmallFile(path: string, identity: string): Buffer | undefined {
   try {
-    const description = decodeWhole(TITLE_FILE, readFileSync(join(path, TITLE_FILE)));
-    return description && Title.decode(description);
+    return decodeWhole(identity, readFileSync(path));
   } catch {
     return undefined;
   }

@@ -1,0 +1,25 @@
+/** Prints a result: as one line of JSON under --json, and otherwise for a person. */
+export function print({ json }: { json: boolean }, result: object, forPeople: () => string): void {
+  process.stdout.write(`${json ? JSON.stringify(result) : forPeople()}\n`);
+}
+
+export function percent(fraction: number): string {
+  return `${(100 * fraction).toFixed(1)}%`;
+}
+
+/** Control characters in a title's name must not steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, "\ufffd");
+}
+
+/** Columns of numbers are set to the right. */
+export function table(headings: readonly string[], rows: readonly (readonly (string | number)[])[]): string {
+  const cells = [headings, ...rows].map((row) => row.map((cell) => printable(`${cell}`)));
+  const columns = headings.map((_, i) => ({
+    width: cells.reduce((most, row) => Math.max(most, row[i].length), 0),
+    isNumeric: cells.slice(1).every((row) => /^([\d.]+ ?[%\w/]{0,6})?$/.test(row[i])),
+  }));
+  const pad = (cell: string, i: number): string =>
+    columns[i].isNumeric ? cell.padStart(columns[i].width) : cell.padEnd(columns[i].width);
+  return cells.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
+}

@@ -1,0 +1,100 @@
+import { forEach, type Steps } from "../steps.ts";
+import type { Wish } from "./assign.ts";
+import type { Candidate, PlacementInput } from "./place.ts";
+import { prefixBytes, TENTHS } from "./tenths.ts";
+
+/** A count below this may be chance. */
+const TRUSTED_VIEWERS = 3;
+/** A title that has missed this many of its usual viewings has gone out of fashion. */
+const MISSED_VIEWINGS = 3;
+/** A lead over LRU smaller than this is kept, not spent. */
+const LEAD_KEPT = 0.025;
+/** A cluster this far behind LRU plans nothing. */
+const LAG_BORNE = 0.001;
+/** The parts of the disks for first and for further copies: at the least, more with each point of lead, at the most. */
+const FIRST_COPIES = { least: 0.1, perLead: 8, most: 0.5 };
+const FURTHER_COPIES = { least: 0, perLead: 5, most: 0.3 };
+
+/**
+ * Plans the openings that are surely worth their room, and leaves the rest of the disks to the members. The planned
+ * share grows with the cluster's lead over plain LRU, so traffic that history does not predict gets hardly any.
+ */
+export function* defaultWishes(input: PlacementInput, ranked: readonly Candidate[], wishes: Wish[]): Steps<void> {
+  const { members, history, lead, replicas } = input;
+  const pinnedBytes = wishes.reduce((sum, wish) => sum + wish.bytes, 0);
+  const capacity = members.reduce((sum, member) => sum + member.capacityBytes, -pinnedBytes);
+  const largest = Math.max(...members.map((member) => member.capacityBytes));
+  const budgetOf = ({ least, perLead, most }: typeof FIRST_COPIES): number =>
+    capacity *
+    Math.min(most, Math.max(0, least * (1 + Math.min(0, lead) / LAG_BORNE)) + perLead * Math.max(0, lead - LEAD_KEPT));
+
+  let neededBytes = 0;
+  yield* forEach(ranked, (title) => {
+    neededBytes += title.isPinned ? 0 : openingSeenBy(title, 1);
+  });
+  // While all that was ever watched fits, every title is planned, and only the firmness of its copies is rationed.
+  const isRoomy = neededBytes <= capacity;
+  let firstBudget = isRoomy ? capacity * FIRST_COPIES.most : budgetOf(FIRST_COPIES);
+  let furtherBudget = isRoomy ? (capacity - neededBytes) / 2 : budgetOf(FURTHER_COPIES);
+  if (replicas === "load") furtherBudget = Math.max(furtherBudget, capacity * FURTHER_COPIES.most);
+  const isEligible = (title: Candidate): boolean =>
+    isRoomy || title.isPinned || history.missedViewings(title.total) < MISSED_VIEWINGS;
+  const bar = isRoomy ? 1 : yield* leastViewers(ranked, isEligible, firstBudget);
+
+  const further: Wish[] = [];
+  yield* forEach(ranked, (title) => {
+    const opening = title.isPinned ? title.sizeBytes : isEligible(title) ? openingSeenBy(title, bar) : 0;
+    const bytes = opening <= largest ? opening : Math.floor(largest / 2);
+    if (bytes === 0) return;
+    // One viewer may be the only one ever. Where two have been, a third is expected, and a fill pays for itself.
+    title.fillBytes = Math.min(bytes, openingSeenBy(title, 2));
+    if (!title.isPinned) {
+      const yielding = firstBudget <= 0;
+      if (yielding && !isRoomy) return;
+      firstBudget -= bytes;
+      wishes.push({ title, bytes, count: 1, yielding });
+    }
+    const firm = Math.min(title.replicas - 1, Math.floor(furtherBudget / bytes));
+    furtherBudget -= firm * bytes;
+    if (firm > 0) further.push({ title, bytes, count: firm, yielding: false });
+    if (isRoomy && firm < title.replicas - 1)
+      further.push({ title, bytes, count: title.replicas - 1 - firm, yielding: true });
+  });
+  // A first copy saves the uplink, and further ones only a hop on the LAN.
+  yield* forEach(further, (wish) => wishes.push(wish));
+}
+
+function viewersOf({ total, sizeBytes }: Candidate, tenth: number): number {
+  if (total.watchedTenths.length === 0 || total.watchedBytes === 0 || sizeBytes < TENTHS) return total.viewings;
+  return Math.round((total.watchedTenths[tenth] * TENTHS) / sizeBytes);
+}
+
+/** The bytes up to the last tenth that so many have watched. Whoever began the title counts for its first. */
+function openingSeenBy(title: Candidate, viewers: number): number {
+  let tenths = TENTHS;
+  while (tenths > 0 && viewersOf(title, tenths - 1) < viewers) tenths--;
+  return prefixBytes(title.sizeBytes, Math.max(tenths, Number(title.total.viewings >= viewers)));
+}
+
+/** The fewest viewers that a tenth needs, if the most watched tenths are to fill the budget. */
+function* leastViewers(
+  ranked: readonly Candidate[],
+  isEligible: (title: Candidate) => boolean,
+  budget: number,
+): Steps<number> {
+  const bytesByViewers = new Map<number, number>();
+  yield* forEach(ranked, (title) => {
+    if (title.isPinned || !isEligible(title)) return;
+    for (let tenth = TENTHS - 1, viewers = 0; tenth >= 0; tenth--) {
+      viewers = Math.max(viewers, viewersOf(title, tenth));
+      if (viewers >= TRUSTED_VIEWERS)
+        bytesByViewers.set(viewers, (bytesByViewers.get(viewers) ?? 0) + title.sizeBytes / TENTHS);
+    }
+  });
+  let left = budget;
+  for (const [viewers, bytes] of [...bytesByViewers].sort(([a], [b]) => b - a)) {
+    left -= bytes;
+    if (left <= 0) return viewers;
+  }
+  return TRUSTED_VIEWERS;
+}

@@ -1,0 +1,142 @@
+import { LOG_LEVELS } from "../log.ts";
+import { type Definition, each, REQUIRED } from "./definition.ts";
+import * as kinds from "./kinds.ts";
+
+const SERVERS = ["up", "origin", "head", "member"] as const;
+export const REPLACEMENT_NAMES = ["adaptive", "fibonacci", "fixed", "doubling", "plfu", "lru", "lfu"] as const;
+
+export const SERVER_SETTINGS = {
+  members: { kind: kinds.count(1, 64), help: "How many members to run", on: { up: "3" } },
+  id: {
+    kind: kinds.name,
+    help: "The member's name, unique in its cluster; unset, it is made from the host name and the data folder",
+    on: { member: null },
+  },
+  origin: { kind: kinds.address, help: "The origin's gRPC address", on: { member: REQUIRED } },
+  nats: {
+    kind: kinds.list(kinds.url("nats", "tls")),
+    help: "The site's NATS servers; an origin uses them only to show itself to the head",
+    on: { origin: null, head: REQUIRED, member: REQUIRED },
+  },
+  redis: { kind: kinds.url("redis", "rediss"), help: "The Redis server for the heads' state", on: { head: REQUIRED } },
+  cluster: {
+    kind: kinds.word,
+    help: "Keeps apart clusters that share a NATS or a Redis",
+    on: { origin: "covey", head: "covey", member: "covey" },
+  },
+
+  dataDir: { kind: kinds.path, help: "The folder for the cache", on: { up: ".covey", member: ".covey" } },
+  cacheSize: {
+    kind: kinds.size("0", "1024TiB"),
+    help: "The most that each member stores",
+    on: { up: "1GiB", member: "10GiB" },
+  },
+  blockSize: {
+    kind: kinds.size("1KiB", "16MiB"),
+    help: "The unit of fetching and storing; fixed once a cache folder holds a title",
+    on: { up: "1MiB", member: "1MiB" },
+  },
+  redirect: {
+    kind: kinds.onOff,
+    help: "Send a new viewer to a member that holds the title; off relays from that member instead",
+    on: { up: "on", member: "on" },
+  },
+  replacement: {
+    kind: kinds.choice(REPLACEMENT_NAMES),
+    help: "How a member picks what to evict from the room that the plan leaves it",
+    on: { up: "adaptive", member: "adaptive" },
+  },
+  rescan: {
+    kind: kinds.time("100ms", "1d"),
+    help: "How often the whole folder is scanned, for changes that the system does not announce; for a URL, how long a file is fresh unless its server says",
+    on: { up: "30s", origin: "30s" },
+  },
+  upstreamTimeout: {
+    kind: kinds.time("100ms", "5m"),
+    help: "How long a library's server may stay silent",
+    on: { up: "10s", origin: "10s" },
+  },
+
+  period: { kind: kinds.time("100ms", "7d"), help: "How often the head plans", on: { up: "1m", head: "1h" } },
+  history: {
+    kind: kinds.count(1, 10_000),
+    help: "How many periods with viewings the popularity index looks back over",
+    on: { up: "168", head: "168" },
+  },
+  policy: {
+    kind: kinds.choice(["default", "paper"]),
+    help: "How the head places copies",
+    on: { up: "default", head: "default" },
+  },
+  replicas: {
+    kind: kinds.choice(["popularity", "load"]),
+    help: "Give a title ⌈s/2ⁿ⌉ copies, or only as many as its measured load needs",
+    on: { up: "popularity", head: "popularity" },
+  },
+  fillWindow: {
+    kind: kinds.hours,
+    help: "The hours, in the head's time zone, in which planned copies may cross the uplink; unset, always",
+    on: { up: null, head: null },
+  },
+  lease: {
+    kind: kinds.time("500ms", "5m"),
+    help: "How long a silent head stays the leader",
+    on: { up: "5s", head: "5s" },
+  },
+
+  host: { kind: kinds.host, help: "The address that every listener binds to", on: each(SERVERS, "127.0.0.1") },
+  advertise: {
+    kind: kinds.host,
+    help: "The name or address by which other services reach this one, if it is not --host",
+    on: each(SERVERS, null),
+  },
+  advertiseHttp: {
+    kind: kinds.url("http", "https"),
+    help: "Where redirects send HTTP players for this member, if they cannot reach it as other services do",
+    on: { member: null },
+  },
+  advertiseRtsp: {
+    kind: kinds.url("rtsp", "rtsps"),
+    help: "Where redirects send RTSP players for this member, if they cannot reach it as other services do",
+    on: { member: null },
+  },
+  anyPort: { kind: kinds.flag, help: "Put every listener on a free port", on: each(SERVERS, "off") },
+  httpPort: {
+    kind: kinds.port,
+    help: "Where players get HTTP; under `up`, each further member takes the next port",
+    on: { up: "8080", member: "8080" },
+  },
+  rtspPort: {
+    kind: kinds.port,
+    help: "Where players get RTSP; under `up`, each further member takes the next port",
+    on: { up: "8554", member: "8554" },
+  },
+  rtpPort: {
+    kind: kinds.port,
+    help: "The even UDP port that RTP leaves from; RTCP uses the next; 0 takes a free pair",
+    on: { member: "0" },
+  },
+  grpcPort: {
+    kind: kinds.port,
+    help: "Where other services connect",
+    on: { origin: "7400", head: "7401", member: "7402" },
+  },
+  adminPort: {
+    kind: kinds.port,
+    help: "Metrics, health and the admin API; under `up`, the origin, the head and the members count up from it",
+    on: { up: "9400", origin: "9400", head: "9401", member: "9402" },
+  },
+
+  sessionTimeout: {
+    kind: kinds.time("1s", "1h"),
+    help: "How long an RTSP session is promised to last without a sign of life",
+    on: { up: "60s", member: "60s" },
+  },
+  shutdownGrace: {
+    kind: kinds.time("0", "1h"),
+    help: "How long HTTP responses under way may take to finish at shutdown",
+    on: { up: "2s", member: "5s" },
+  },
+  logLevel: { kind: kinds.choice(LOG_LEVELS), help: "The least level that is logged", on: each(SERVERS, "info") },
+  json: { kind: kinds.flag, help: "Print the result as one line of JSON", on: each(SERVERS, "off") },
+} as const satisfies Record<string, Definition>;

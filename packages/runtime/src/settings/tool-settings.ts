@@ -1,0 +1,79 @@
+import { type Definition, each } from "./definition.ts";
+import * as kinds from "./kinds.ts";
+import { REPLACEMENT_NAMES } from "./server-settings.ts";
+
+const CACHES = ["simulate placement", "simulate replacement"] as const;
+const TOOLS = [...CACHES] as const;
+
+/** The settings of the commands that run and end. */
+export const TOOL_SETTINGS = {
+  policy: {
+    kind: kinds.list(kinds.choice(["default", "paper", "lru", "hashed-lru", "hashed-sieve"])),
+    help: "The policies to run",
+    on: { "simulate placement": "default" },
+  },
+  replicas: {
+    kind: kinds.choice(["popularity", "load"]),
+    help: "As for a head",
+    on: { "simulate placement": "popularity" },
+  },
+  replacement: {
+    kind: kinds.list(kinds.choice(REPLACEMENT_NAMES)),
+    help: "The members' replacement policies to run",
+    on: { "simulate placement": "adaptive", "simulate replacement": REPLACEMENT_NAMES.join() },
+  },
+  period: { kind: kinds.time("100ms", "7d"), help: "As for a head", on: { "simulate placement": "1h" } },
+  history: { kind: kinds.count(1, 10_000), help: "As for a head", on: { "simulate placement": "168" } },
+  members: { kind: kinds.count(1, 1024), help: "How many members there are", on: { "simulate placement": "6" } },
+  slots: {
+    kind: kinds.count(1, 10_000_000),
+    help: "How many titles of the mean size a member holds",
+    on: each(CACHES, "50"),
+  },
+  workload: {
+    kind: kinds.choice(["cooperative", "packet-cache", "fibonacci", "shifting"]),
+    help: "A paper's workload, or shifting popularity with partial viewing",
+    on: { "simulate placement": "cooperative", "simulate replacement": "packet-cache" },
+  },
+  titles: {
+    kind: kinds.count(1, 10_000_000),
+    help: "The library's size, if not the workload's own",
+    on: each(CACHES, null),
+  },
+  zipf: {
+    kind: kinds.decimal(0, 10),
+    help: "The exponent of popularity, if not the workload's own",
+    on: each(CACHES, null),
+  },
+  days: {
+    kind: kinds.decimal(0.01, 366),
+    help: "The length of the run, if not the workload's own",
+    on: each(CACHES, null),
+  },
+  trace: {
+    kind: kinds.path,
+    help: "A CSV file of requests, with the columns time and title, in place of a workload",
+    on: each(CACHES, null),
+  },
+  seed: { kind: kinds.count(0, 2 ** 32), help: "The same seed gives the same result", on: each(CACHES, "1") },
+  sweep: {
+    kind: kinds.sweep(["titles", "members", "slots"]),
+    help: "Run once for each value of titles, members or slots",
+    on: each(CACHES, null),
+  },
+  chart: { kind: kinds.path, help: "Also draw the results in this SVG file", on: each(CACHES, null) },
+  measure: {
+    kind: kinds.choice([
+      "hitRatio",
+      "localHitRatio",
+      "byteHitRatio",
+      "uplinkBytes",
+      "replacedBytes",
+      "loadBalance",
+      "startupSeconds",
+    ]),
+    help: "What the chart shows",
+    on: { "simulate placement": "hitRatio", "simulate replacement": "byteHitRatio" },
+  },
+  json: { kind: kinds.flag, help: "Print the result as one line of JSON", on: each(TOOLS, "off") },
+} as const satisfies Record<string, Definition>;

@@ -1,0 +1,77 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { type Flags, runCovey, toArgs } from "./support/covey.ts";
+import { publicFiles } from "./support/public-data.ts";
+import { scratchFolder } from "./support/scratch.ts";
+
+async function simulate(what: string, flags: Flags) {
+  const { status, stdout, stderr } = await runCovey(["simulate", what, ...toArgs({ ...flags, json: true })]);
+  if (status !== 0) throw new Error(`${status}: ${stderr}`);
+  const result = JSON.parse(stdout);
+  return Object.fromEntries((result.runs ?? [result]).map((run) => [run.policy, run]));
+}
+
+test("on the cooperative paper's workload the default keeps up with the paper, and copies by load beat SIEVE", async () => {
+  const workload = { members: 6, slots: 50, zipf: "1.0", titles: 10_000, days: 7, seed: 1 };
+  const runs = await simulate("placement", { ...workload, policy: "lru,hashed-sieve,paper,default" });
+  const byLoad = (await simulate("placement", { ...workload, replicas: "load" })).default;
+  expect(runs.lru.hitRatio).toBeGreaterThan(0.29);
+  expect(runs.lru.hitRatio).toBeLessThan(0.33);
+  expect(runs.paper.hitRatio).toBeGreaterThan(0.5776);
+  expect(runs.default.hitRatio).toBeGreaterThan(0.5776);
+  expect(Math.abs(runs.default.hitRatio - runs.paper.hitRatio)).toBeLessThan(0.02);
+  expect(byLoad.hitRatio).toBeGreaterThan(Math.max(0.61, runs["hashed-sieve"].hitRatio));
+});
+
+for (const trace of publicFiles("traces").filter((file) => file.includes("umass"))) {
+  test("on a campus trace the default is well above hashed LRU", async () => {
+    const runs = await simulate("placement", { trace, policy: "default,hashed-lru" });
+    expect(runs.default.hitRatio).toBeGreaterThan(Math.max(0.125, runs["hashed-lru"].hitRatio));
+  });
+}
+
+test("with partial viewing the default's uplink, fills included, is 15% under that of whole-title caches", async () => {
+  const runs = await simulate("placement", { workload: "packet-cache", policy: "default,hashed-lru,hashed-sieve" });
+  for (const rival of ["hashed-lru", "hashed-sieve"])
+    expect(runs.default.uplinkBytes).toBeLessThan(0.85 * runs[rival].uplinkBytes);
+});
+
+test("PLFU beats whole-title LRU and LFU, and a sweep is charted", async () => {
+  const chart = join(scratchFolder(), "chart.svg");
+  const runs = await simulate("replacement", { replacement: "plfu,lru,lfu", sweep: "slots=40,80", days: 0.5, chart });
+  expect(runs.plfu.byteHitRatio).toBeGreaterThan(Math.max(runs.lru.byteHitRatio, runs.lfu.byteHitRatio));
+  expect(readFileSync(chart, "utf8").match(/<polyline/g)).toHaveLength(3);
+});
+
+describe("a trace from a spreadsheet", () => {
+  const rows = [..."abacabdaebca"].map((title, i) => [1_700_000_000 + 1800 * i, title] as const);
+  const lines = (format: (time: number, title: string) => string) => rows.map((row) => format(...row));
+  const run = async (contents: string | Buffer) => {
+    const trace = join(scratchFolder(), "trace.csv");
+    writeFileSync(trace, contents);
+    return (await simulate("placement", { trace, members: 2, slots: 1 })).default;
+  };
+  const clean = ["time,title", ...lines((time, title) => `${time},${title}`)].join("\n");
+
+  test.each([
+    ["UTF-16 with tabs", Buffer.from(`\ufeff${clean.replaceAll(",", "\t").replaceAll("\n", "\r\n")}`, "utf16le")],
+    [
+      "a title, semicolons and blank rows",
+      ["\ufeffRequests, autumn;", ";", "time;title", ...lines((time, title) => `${time},0;"${title}, 2";\n`)].join(
+        "\n",
+      ),
+    ],
+    [
+      "ISO dates, newest first",
+      ["when,what", ...lines((time, title) => `${new Date(1000 * time).toISOString()},${title}`).reverse()].join("\n"),
+    ],
+  ])("reads the same with %s", async (_, contents) => {
+    expect(await run(contents)).toEqual({ ...(await run(clean)), requests: rows.length });
+  });
+
+  test("names the line and the cause of a bad row", async () => {
+    await expect(run(`${clean}\n01/02/2024,a`)).rejects.toThrow(/^2: .*line 14: "01\/02\/2024" is not a Unix time/);
+    await expect(run("time,title\n1.7E+09,a")).rejects.toThrow(/line 2: .*rounded/);
+  });
+});
