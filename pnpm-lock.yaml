@@ -45,12 +45,21 @@ importers:
       '@covey/library':
         specifier: workspace:*
         version: link:../library
+      '@covey/media':
+        specifier: workspace:*
+        version: link:../media
       '@covey/member-proxy':
         specifier: workspace:*
         version: link:../../services/member-proxy
       '@covey/origin':
         specifier: workspace:*
         version: link:../../services/origin
+      '@covey/policy':
+        specifier: workspace:*
+        version: link:../policy
+      '@covey/proto':
+        specifier: workspace:*
+        version: link:../../proto
       '@covey/runtime':
         specifier: workspace:*
         version: link:../runtime
@@ -96,7 +105,15 @@ importers:
 
   packages/policy: {}
 
-  packages/rtsp: {}
+  packages/rtsp:
+    dependencies:
+      sdp-transform:
+        specifier: ^3.0.0
+        version: 3.0.0
+    devDependencies:
+      '@types/sdp-transform':
+        specifier: ^3.0.0
+        version: 3.0.0
 
   packages/runtime:
     dependencies:
@@ -124,6 +141,27 @@ importers:
       '@covey/policy':
         specifier: workspace:*
         version: link:../policy
+
+  packages/uplink:
+    dependencies:
+      '@covey/library':
+        specifier: workspace:*
+        version: link:../library
+      '@covey/policy':
+        specifier: workspace:*
+        version: link:../policy
+      '@covey/proto':
+        specifier: workspace:*
+        version: link:../../proto
+      '@covey/rtsp':
+        specifier: workspace:*
+        version: link:../rtsp
+      '@covey/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@grpc/grpc-js':
+        specifier: ^1.14.7
+        version: 1.14.7
 
   proto:
     dependencies:
@@ -181,6 +219,9 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@covey/uplink':
+        specifier: workspace:*
+        version: link:../../packages/uplink
       lru-cache:
         specifier: ^11.6.2
         version: 11.6.2
@@ -199,9 +240,15 @@ importers:
       '@covey/proto':
         specifier: workspace:*
         version: link:../../proto
+      '@covey/rtsp':
+        specifier: workspace:*
+        version: link:../../packages/rtsp
       '@covey/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@covey/uplink':
+        specifier: workspace:*
+        version: link:../../packages/uplink
       http-cache-semantics:
         specifier: ^4.3.0
         version: 4.3.0
@@ -857,6 +904,9 @@ packages:
 
   '@types/node@20.19.43':
     resolution: {integrity: sha512-6oYBAi5ikg4Pl+kGsoYtawUMBT2zZMCvPNF7pVLnHZfd1zf38DRiWn/gT01RYCdUqkv7Fhr+C9ot4/tb+2sVvA==}
+
+  '@types/sdp-transform@3.0.0':
+    resolution: {integrity: sha512-TLwbrRILH3mwnrXgjZLb2LXursBR/dnumGgFWKm8Jw3nTJCAN0g80pvS4KVpXHz4DpYtne762lcXin9GmShGbg==}
 
   '@types/ssh2-streams@0.1.13':
     resolution: {integrity: sha512-faHyY3brO9oLEA0QlcO8N2wT7R0+1sHWZvQ+y3rMLwdY1ZyS1z0W3t65j9PqT4HmQ6ALzNe7RZlNuCNE0wBSWA==}
@@ -1745,6 +1795,10 @@ packages:
   schemes@1.4.0:
     resolution: {integrity: sha512-ImFy9FbCsQlVgnE3TCWmLPCFnVzx0lHL/l+umHplDqAKd0dzFpnS6lFZIpagBlYhKwzVmlV36ec0Y1XTu8JBAQ==}
 
+  sdp-transform@3.0.0:
+    resolution: {integrity: sha512-gfYVRGxjHkGF2NPeUWHw5u6T/KGFtS5/drPms73gaSuMaVHKCY3lpLnGDfswVQO0kddeePoti09AwhYP4zA8dQ==}
+    hasBin: true
+
   shebang-command@2.0.0:
     resolution: {integrity: sha512-kHxr2zZpYtdmrN1qDjrrX/Z1rR1kG8Dx+gkpK1G4eXmvXswmcE1hTWBWYUzlraYw1/yZp6YuDY77YtvbN0dmDA==}
     engines: {node: '>=8'}
@@ -2439,6 +2493,8 @@ snapshots:
   '@types/node@20.19.43':
     dependencies:
       undici-types: 6.21.0
+
+  '@types/sdp-transform@3.0.0': {}
 
   '@types/ssh2-streams@0.1.13':
     dependencies:
@@ -3273,6 +3329,8 @@ snapshots:
   schemes@1.4.0:
     dependencies:
       extend: 3.0.2
+
+  sdp-transform@3.0.0: {}
 
   shebang-command@2.0.0:
     dependencies:

@@ -1,4 +1,5 @@
 export * from "./gen/covey/v1/cluster.ts";
+export * from "./gen/covey/v1/feed.ts";
 export * from "./gen/covey/v1/library.ts";
 export * from "./gen/covey/v1/plan.ts";
 export * from "./gen/covey/v1/store.ts";

@@ -8,6 +8,13 @@ requirePrograms([
   { check: "kubectl kustomize --help", apt: "kubernetes-client", brew: "kubernetes-cli" },
   { check: "nginx -v", apt: "nginx", brew: "nginx" },
   { check: "chromium --version", apt: "chromium", brew: "chromium" },
+  { check: "curl --version", apt: "curl", brew: "curl" },
+  {
+    check: "cc --version && pkg-config gstreamer-rtsp-server-1.0",
+    apt: ["gcc", "pkg-config", "libgstrtspserver-1.0-dev", "gstreamer1.0-plugins-base"],
+    brew: "pkgconf",
+  },
+  ...(process.platform === "linux" ? [{ check: "ip -V && nft --version", apt: ["iproute2", "nftables"] }] : []),
   { check: "git --version", apt: "git", brew: "git" },
   { check: "promtool --version", apt: "prometheus", brew: "prometheus" },
   {

@@ -6,6 +6,7 @@ spec:
   selector: { app.kubernetes.io/name: covey-origin }
   ports:
     - { name: grpc, port: 7400, targetPort: grpc }
+    - { name: feed, port: 7400, targetPort: feed, protocol: UDP }
 ---
 apiVersion: v1
 kind: PersistentVolumeClaim
@@ -60,6 +61,7 @@ spec:
               value: nats://covey:$(NATS_PASSWORD)@covey-nats:4222
           ports:
             - { name: grpc, containerPort: 7400 }
+            - { name: feed, containerPort: 7400, protocol: UDP }
             - { name: admin, containerPort: 9400 }
           startupProbe:
             httpGet: { path: /healthz, port: admin }

@@ -80,6 +80,17 @@ const cluster = dashboard("covey-cluster", "Covey cluster", {
   ],
   Traffic: trafficPanels(""),
   Viewers: viewerPanels(""),
+  "A thin uplink": [
+    graph("Packet feed", "bps", {
+      "{{way}}": bits("covey_feed_bytes_total", "way"),
+      allowed: "8 * sum(covey_origin_feed_rate_bytes_per_second)",
+    }),
+    graph("Harm to RTSP viewers, a second", "short", {
+      stalls: rate("covey_stalls_total"),
+      "frames left out": rate("covey_thinned_frames_total"),
+    }),
+    graph("Staged", "bytes", { staged: "sum(covey_staged_bytes)" }),
+  ],
   "Copies and members": [
     graph("Copies", "short", { "{{state}}": "sum by (state) (covey_copies)" }),
     disk(""),

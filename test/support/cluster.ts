@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
 import { type Flags, metric, Service } from "./covey.ts";
+import { type LinkShape, startLink } from "./link.ts";
 import { startNats, startRedis } from "./servers.ts";
 
 export type MemberAddresses = { id: string; rtsp: string; http: string; admin: string; grpc: string };
@@ -178,6 +179,14 @@ export async function startCluster(files: Files, layout: Layout, defer: Defer = 
   const members = Array.from({ length: layout.members }, (_, i) => cluster.addMember(`m${i + 1}`, layout.member));
   await Promise.all([cluster.addHead(layout.head), ...members]);
   return cluster;
+}
+
+/** An origin, and one member on the far side of a link. */
+export async function startBehindLink(files: Files, shape: Partial<LinkShape>, flags: Flags = {}) {
+  const cluster = await startCluster(files, { members: 0 });
+  const link = await startLink(cluster.origin.grpc, shape);
+  const service = await cluster.addMember("m1", { origin: link.address, ...flags });
+  return { cluster, link, service, member: service.addresses };
 }
 
 /** Holds a suite's clean-ups, for a cluster that several tests share: pass `defer` on, and `cleanUp` to afterAll. */

@@ -2,6 +2,7 @@ import { type ChildProcess, execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
+import { onTestFinished } from "vitest";
 import { stopProcess } from "./servers.ts";
 
 export const COVEY = fileURLToPath(new URL("../../dist/covey.js", import.meta.url));
@@ -46,17 +47,24 @@ export class Service<Addresses = Record<string, string>> {
     private readonly args: string[],
     public flags: Flags,
     private readonly script: string,
+    private readonly prefix: string[],
   ) {}
 
-  static async start<Addresses = Record<string, string>>(args: string[], flags: Flags, script = COVEY) {
-    const service = new Service<Addresses>(args, { "any-port": true, ...flags }, script);
+  static async start<Addresses = Record<string, string>>(
+    args: string[],
+    flags: Flags,
+    script = COVEY,
+    prefix: string[] = [],
+  ) {
+    const service = new Service<Addresses>(args, { "any-port": true, ...flags }, script, prefix);
     await service.start();
     return service;
   }
 
   async start(flags: Flags = {}) {
     this.flags = { ...this.flags, ...flags };
-    const child = spawn(process.execPath, [this.script, ...this.args, ...toArgs({ ...this.flags, json: true })]);
+    const [program, ...args] = [...this.prefix, process.execPath, this.script, ...this.args];
+    const child = spawn(program, [...args, ...toArgs({ ...this.flags, json: true })]);
     this.child = child;
     child.stderr.on("data", (text) => {
       this.log = (this.log + text).slice(-1_000_000);
@@ -76,9 +84,26 @@ export class Service<Addresses = Record<string, string>> {
   }
 }
 
+/** Starts a server inside a namespace, until the test ends. */
+export async function startWithin<Addresses>({ prefix }: { prefix: string[] }, args: string[], flags: Flags) {
+  const service = await Service.start<Addresses>(args, flags, COVEY, prefix);
+  onTestFinished(async () => void (await service.stop("SIGKILL")));
+  return service;
+}
+
+async function fetchText(url: string, [program, ...prefix]: string[] = []) {
+  return program
+    ? (await runProgram(program, [...prefix, "curl", "-sS", "--noproxy", "*", url])).stdout
+    : (await fetch(url)).text();
+}
+
 /** The sum of a metric's series whose labels include the given ones. */
-export async function metric(service: { admin: string }, name: string, labels: Record<string, string> = {}) {
-  const lines = (await (await fetch(`${service.admin}/metrics`)).text()).split("\n");
+export async function metric(
+  service: { admin: string; prefix?: string[] },
+  name: string,
+  labels: Record<string, string> = {},
+) {
+  const lines = (await fetchText(`${service.admin}/metrics`, service.prefix)).split("\n");
   const series = lines.filter(
     (line) =>
       line.split(/[{ ]/)[0] === name &&

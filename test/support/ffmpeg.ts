@@ -33,11 +33,12 @@ export interface Frame {
 }
 
 /** Plays a file or a URL to its end: the decoded pictures, and the sound's packets, each with its time. */
-export async function play(input: string, inputArgs: string[] = []) {
+export async function play(input: string, inputArgs: string[] = [], prefix: string[] = []) {
   const output =
     "-map 0:V:0? -map 0:a:0? -copyts -vsync passthrough -enc_time_base -1 -c:a copy -copyinkf:a -f framemd5 -";
   const args = ["-v", "error", "-nostdin", "-noautorotate", ...inputArgs, "-i", input, ...output.split(" ")];
-  const { status, stdout, stderr } = await runProgram("ffmpeg", args);
+  const [program, ...rest] = [...prefix, "ffmpeg", ...args];
+  const { status, stdout, stderr } = await runProgram(program, rest);
   if (status !== 0) throw new Error(`ffmpeg ended with ${status} on ${input}:\n${stderr}`);
 
   const frames: Record<string, Frame[]> = { video: [], audio: [] };

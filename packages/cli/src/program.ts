@@ -50,5 +50,20 @@ export function createProgram(): Command {
     "simulate replacement",
     async (settings) => (await caches()).replacement(settings),
   );
+  withSettings(
+    simulate.command("rate").description("Compare rate controllers on a link whose bandwidth varies"),
+    "simulate rate",
+    async (settings) => (await import("./commands/simulate-rate.ts")).rate(settings),
+  );
+
+  const plan = program.command("plan").description("Work out what a link or a broadcast needs");
+  withSettings(
+    plan
+      .command("staging")
+      .description("How much of a title must be cached to play it over a link")
+      .argument("[title]", "An MP4 file, or a title at --origin"),
+    "plan staging",
+    async (settings, [title]) => (await import("./commands/plan-staging.ts")).staging(title, settings),
+  );
   return program;
 }

@@ -9,6 +9,7 @@ export class Catalogue {
   /** True for a library that cannot be listed: a title missing from here may exist all the same. */
   isPartial = false;
   readonly #titles = new Map<string, Title>();
+  readonly #mirrors = new Set<Catalogue>();
   readonly #listeners = new Set<Listener>();
   /** The exclusive or of every title's hash, which is the same whatever order they came in. */
   #digest = 0n;
@@ -49,11 +50,27 @@ export class Catalogue {
     const title = this.#titles.get(path);
     if (title) this.#digest ^= hashOf(title);
     this.#titles.delete(path);
+    for (const mirror of this.#mirrors) if (mirror.get(path) === title) mirror.forget(path);
   }
 
   onChange(listener: Listener): { close(): void } {
     this.#listeners.add(listener);
     return { close: () => this.#listeners.delete(listener) };
+  }
+
+  /** Makes this catalogue the union of others from now on. Where two have a path, the first counts. */
+  mirror(others: readonly Catalogue[]): void {
+    const update = (path: string): void => {
+      const title = others.find((other) => other.get(path))?.get(path);
+      if (title) this.set(title);
+      else this.delete(path);
+    };
+    for (const other of others) {
+      this.isPartial ||= other.isPartial;
+      other.#mirrors.add(this);
+      other.onChange(update);
+      for (const { path } of other.values()) update(path);
+    }
   }
 
   /** The messages that bring a watcher's copy up to date and keep it so. */

@@ -1,14 +1,21 @@
 import {
+  type GetLineageResponse,
+  type GetTitleResponse,
   LibraryServiceClient,
   type ReadIndexRequest,
+  type ReadLayersRequest,
+  type ReadLayersResponse,
   type ReadRangeRequest,
   type ReadRangeResponse,
   type WatchCatalogueResponse,
+  type WatchLiveRequest,
+  type WatchLiveResponse,
 } from "@covey/proto";
 import { connectGrpc, receiveStream } from "@covey/runtime";
-import { type ClientReadableStream, Metadata } from "@grpc/grpc-js";
+import { type CallOptions, type ClientReadableStream, Metadata } from "@grpc/grpc-js";
 import { fromStatus, LibraryError } from "./errors.ts";
 import type { Found, Library } from "./library.ts";
+import { bytesIn, rangesOf } from "./ranges.ts";
 
 const MAX_INDEX_BYTES = 256 * 1024 * 1024;
 
@@ -27,15 +34,24 @@ export class LibraryClient implements Library {
     return this.#receive(() => this.#stub.watchCatalogue({ digest }), signal);
   }
 
-  getTitle(path: string): Promise<Found> {
-    return new Promise<Found>((resolve, reject) => {
-      this.#stub.getTitle({ path }, new Metadata(), { deadline: Date.now() + this.silenceMs }, (error, response) => {
-        if (response?.title?.path === path) resolve({ title: response.title, freshMs: response.freshMs });
-        else reject(error ?? new Error("it answered with another title"));
-      });
-    }).catch((error) => {
-      throw fromStatus(error, this.address);
-    });
+  async getTitle(path: string): Promise<Found> {
+    const { title, freshMs } = await this.#ask<GetTitleResponse>((...rest) => this.#stub.getTitle({ path }, ...rest));
+    if (title?.path !== path) throw fromStatus(new Error("it answered with another title"), this.address);
+    return { title, freshMs };
+  }
+
+  async readLayers(request: ReadLayersRequest): Promise<Buffer> {
+    return (await this.#ask<ReadLayersResponse>((...rest) => this.#stub.readLayers(request, ...rest))).layers;
+  }
+
+  async getLineage(): Promise<string[]> {
+    return (await this.#ask<GetLineageResponse>((...rest) => this.#stub.getLineage({}, ...rest))).incarnations;
+  }
+
+  async *watchLive(request: WatchLiveRequest, signal: AbortSignal): AsyncIterable<WatchLiveResponse> {
+    for await (const message of this.#receive(() => this.#stub.watchLive(request), signal)) {
+      if (message.tracks.length + message.packets.length > 0) yield message;
+    }
   }
 
   async readIndex(request: ReadIndexRequest): Promise<Buffer> {
@@ -51,7 +67,7 @@ export class LibraryClient implements Library {
 
   /** Yields exactly the bytes asked for, or throws. */
   async *readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse> {
-    let missing = request.end - request.start;
+    let missing = bytesIn(rangesOf(request));
     for await (const chunk of this.#receive(() => this.#stub.readRange(request), signal)) {
       missing -= chunk.data.length;
       if (missing < 0) break;
@@ -62,6 +78,18 @@ export class LibraryClient implements Library {
 
   close(): void {
     this.#stub.close();
+  }
+
+  #ask<T>(
+    call: (metadata: Metadata, options: CallOptions, answer: (error: Error | null, response: T) => void) => void,
+  ): Promise<T> {
+    return new Promise<T>((resolve, reject) => {
+      call(new Metadata(), { deadline: Date.now() + this.silenceMs }, (error, response) =>
+        error ? reject(error) : resolve(response),
+      );
+    }).catch((error) => {
+      throw fromStatus(error, this.address);
+    });
   }
 
   async *#receive<T>(begin: () => ClientReadableStream<T>, signal?: AbortSignal): AsyncGenerator<T> {

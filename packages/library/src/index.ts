@@ -1,6 +1,8 @@
 export { Catalogue } from "./catalogue.ts";
 export { LibraryClient } from "./client.ts";
-export { type Failure, failureOf, LibraryError } from "./errors.ts";
+export { type Failure, failureOf, fromStatus, LibraryError, toStatus } from "./errors.ts";
 export { CHUNK_BYTES, type Found, type Library } from "./library.ts";
-export { checkPath, decodePath, encodePath, notFound, titleKey, unitOf } from "./paths.ts";
+export { isLive, type LiveChannel, LiveChannels } from "./live-channels.ts";
+export { checkPath, decodePath, encodePath, isIndexed, notFound, titleKey, unitOf } from "./paths.ts";
+export { bytesIn, rangesOf, withRanges } from "./ranges.ts";
 export { addLibraryService, checkRange } from "./server.ts";

@@ -1,9 +1,12 @@
 import type {
   ReadIndexRequest,
+  ReadLayersRequest,
   ReadRangeRequest,
   ReadRangeResponse,
   Title,
   WatchCatalogueResponse,
+  WatchLiveRequest,
+  WatchLiveResponse,
 } from "@covey/proto";
 
 export interface Found {
@@ -18,6 +21,9 @@ export interface Library {
   getTitle(path: string): Promise<Found>;
   readIndex(request: ReadIndexRequest): Promise<Buffer>;
   readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse>;
+  readLayers(request: ReadLayersRequest): Promise<Buffer>;
+  watchLive(request: WatchLiveRequest, signal: AbortSignal): AsyncIterable<WatchLiveResponse>;
+  getLineage(): Promise<string[]>;
 }
 
 /** Small enough that a viewer on a thin link gets its first bytes soon. */

@@ -1,4 +1,4 @@
-import type { Title } from "@covey/proto";
+import { type Title, TitleKind } from "@covey/proto";
 import { LibraryError } from "./errors.ts";
 
 const MAX_PATH_BYTES = 4096;
@@ -40,4 +40,8 @@ export function unitOf({ path, tree }: Pick<Title, "path" | "tree">): string {
 /** Names one version of a title, so that bytes of two versions never meet. */
 export function titleKey({ path, version }: Pick<Title, "path" | "version">): string {
   return `${version}\0${path}`;
+}
+
+export function isIndexed({ kind }: Pick<Title, "kind">): boolean {
+  return kind === TitleKind.MP4 || kind === TitleKind.RECORDING;
 }

@@ -4,16 +4,22 @@ import {
   ReadIndexResponse,
   ReadRangeResponse,
   WatchCatalogueResponse,
+  WatchLiveResponse,
 } from "@covey/proto";
 import { sendStream } from "@covey/runtime";
-import type { Server } from "@grpc/grpc-js";
+import type { handleUnaryCall, Server } from "@grpc/grpc-js";
 import { LibraryError, toStatus } from "./errors.ts";
 import { CHUNK_BYTES, type Library } from "./library.ts";
 
 /** A watch is idle nearly always, so its reminders are rare. */
 const WATCH_REMINDER_MS = 5000;
 
-export function addLibraryService(server: Server, library: Library): void {
+/** `ranges` may stand in front of the library, to pace what it sends. */
+export function addLibraryService(
+  server: Server,
+  library: Library,
+  ranges: Pick<Library, "readRange"> = library,
+): void {
   const service: LibraryServiceServer = {
     watchCatalogue: (call) =>
       sendStream(call, (signal) => library.watchCatalogue(call.request.digest, signal), {
@@ -22,11 +28,15 @@ export function addLibraryService(server: Server, library: Library): void {
         statusOf: toStatus,
       }),
 
-    getTitle: (call, answer) =>
-      library.getTitle(call.request.path).then(
-        (found) => answer(null, found),
-        (error) => answer(toStatus(error)),
-      ),
+    getTitle: unary(({ path }) => library.getTitle(path)),
+    readLayers: unary(async (request) => ({ layers: await library.readLayers(request) })),
+    getLineage: unary(async () => ({ incarnations: await library.getLineage() })),
+
+    watchLive: (call) =>
+      sendStream(call, (signal) => library.watchLive(call.request, signal), {
+        stillAlive: WatchLiveResponse.create(),
+        statusOf: toStatus,
+      }),
 
     readIndex: (call) =>
       sendStream(
@@ -39,12 +49,22 @@ export function addLibraryService(server: Server, library: Library): void {
       ),
 
     readRange: (call) =>
-      sendStream(call, (signal) => library.readRange(call.request, signal), {
+      sendStream(call, (signal) => ranges.readRange(call.request, signal), {
         stillAlive: ReadRangeResponse.create(),
         statusOf: toStatus,
       }),
   };
   server.addService(LibraryServiceService, service);
+}
+
+function unary<Request, Response>(handle: (request: Request) => Promise<Response>): handleUnaryCall<Request, Response> {
+  return async (call, answer) => {
+    try {
+      answer(null, await handle(call.request));
+    } catch (error) {
+      answer(toStatus(error));
+    }
+  };
 }
 
 export function checkRange({ start, end }: { start: number; end: number }, sizeBytes: number): void {

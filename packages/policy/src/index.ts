@@ -4,7 +4,9 @@ export { type Placement, type PlacementInput, place } from "./placement/place.ts
 export { replicasOf, tierOf } from "./placement/popularity.ts";
 export { addToTenths } from "./placement/tenths.ts";
 export { Yardstick } from "./placement/yardstick.ts";
+export { bestLayer, ExponentialRate, type Feedback, type RateController, REPORT_MS } from "./rate/exponential.ts";
 export { REPLACEMENTS, type ReplacementName } from "./replacement/policies.ts";
 export { type Claim, Shelf, type Victim } from "./shelf/shelf.ts";
 export { Layout, type PlayOrder } from "./shelf/stock.ts";
+export { type Frames, type Link, STAGINGS } from "./staging/staging.ts";
 export { finish, forEach, type Steps } from "./steps.ts";

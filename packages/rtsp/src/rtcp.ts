@@ -41,6 +41,23 @@ export function isRtcp(packet: Buffer): boolean {
   return at === packet.length;
 }
 
+/** An empty receiver report, which shows that a receiver is alive and opens its firewall. */
+export function receiverReport(ssrc: number): Buffer {
+  return packet(TYPE.receiverReport, 0, words(ssrc));
+}
+
+/** What a sender's compound packet says: how many packets it has sent, and whether it is done. */
+export function readRtcp(compound: Buffer): { packets?: number; bye: boolean } | undefined {
+  if (!isRtcp(compound)) return undefined;
+  let bye = false;
+  for (let at = 0; at < compound.length; at += 4 + 4 * compound.readUInt16BE(at + 2))
+    bye ||= compound[at + 1] === TYPE.bye;
+  return {
+    bye,
+    packets: compound[1] === TYPE.senderReport && compound.length >= 28 ? compound.readUInt32BE(20) : undefined,
+  };
+}
+
 function packet(type: number, count: number, body: Buffer): Buffer {
   const bodyWords = Math.ceil(body.length / 4);
   const bytes = Buffer.alloc(4 + 4 * bodyWords);

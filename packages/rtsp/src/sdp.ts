@@ -6,11 +6,12 @@ interface Session {
   name: string;
   /** Any text that changes when the content does. */
   version: string;
-  durationSeconds: number;
+  /** Undefined for a live title. */
+  durationSeconds: number | undefined;
   media: Media[];
 }
 
-interface Media {
+export interface Media {
   kind: "video" | "audio";
   payloadType: number;
   encoding: string;
@@ -21,7 +22,7 @@ interface Media {
   language?: string;
 }
 
-/** Describes stored media under aggregate control (RFC 4566; RFC 2326, appendix C). */
+/** Describes media under aggregate control (RFC 4566; RFC 2326, appendix C). */
 export function formatSdp(session: Session): string {
   // The origin line takes only digits.
   const id = createHash("sha256").update(session.version).digest().readUIntBE(0, 6);
@@ -32,7 +33,7 @@ export function formatSdp(session: Session): string {
     "c=IN IP4 0.0.0.0",
     "t=0 0",
     "a=control:*",
-    `a=range:${formatRange(0, session.durationSeconds)}`,
+    `a=range:${session.durationSeconds === undefined ? "npt=now-" : formatRange(0, session.durationSeconds)}`,
     ...session.media.flatMap(mediaLines),
   ];
   return lines.map((line) => `${oneLine(line)}\r\n`).join("");

@@ -11,7 +11,10 @@ test.each([
   ["RTP/AVP/TCP;unicast;interleaved=2-3", [tcp]],
   ["RTP/AVP;unicast;interleaved=2", [tcp]],
   ["RTP/AVP/TCP;unicast", [{ kind: "tcp" }]],
-  ["RTP/AVP;multicast;client_port=1-2, RTP/AVP/TCP;interleaved=2-3,RTP/AVP;client_port=5000-5001", [tcp, udp]],
+  [
+    "RTP/AVP;multicast;client_port=1-2, RTP/AVP/TCP;interleaved=2-3,RTP/AVP;client_port=5000-5001",
+    [{ kind: "multicast" }, tcp, udp],
+  ],
   ["RTP/SAVP;unicast;client_port=5000-5001", []],
   ["RTP/AVP;unicast;client_port=5000-5001;mode=record", []],
   ["RTP/AVP;unicast", []],

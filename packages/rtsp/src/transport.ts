@@ -1,8 +1,10 @@
 export type TransportOffer =
-  { kind: "udp"; rtpPort: number; rtcpPort: number } | { kind: "tcp"; channels?: [number, number] };
+  | { kind: "udp"; rtpPort: number; rtcpPort: number }
+  | { kind: "tcp"; channels?: [number, number] }
+  | { kind: "multicast" };
 
 /**
- * The unicast offers to play that a Transport header makes (RFC 2326, section 12.39), in the client's order.
+ * The offers to play that a Transport header makes (RFC 2326, section 12.39), in the client's order.
  * `destination` is ignored: honouring it would let a client aim a stream at someone else.
  */
 export function parseTransport(header: string): TransportOffer[] {
@@ -15,7 +17,8 @@ function parseOffer(offer: string): TransportOffer | undefined {
   const [protocol, ...rest] = offer.split(";");
   const parameters = new Map(rest.map((parameter) => parameter.split("=", 2) as [string, string | undefined]));
   const modes = parameters.get("mode")?.split(",") ?? ["play"];
-  if (parameters.has("multicast") || !modes.includes("play")) return undefined;
+  if (!modes.includes("play")) return undefined;
+  if (parameters.has("multicast")) return /^rtp\/avp(\/udp)?$/.test(protocol) ? { kind: "multicast" } : undefined;
 
   const ports = parameters.get("client_port");
   const interleaved = parameters.get("interleaved");

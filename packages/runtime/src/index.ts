@@ -9,6 +9,7 @@ export { Lifetime, pause } from "./lifetime.ts";
 export { type Binding, bindError, hostAndPort, listen, reachableHost } from "./listen.ts";
 export { createLog, type Log } from "./log.ts";
 export { Metrics, type Tally } from "./metrics.ts";
+export { type Group, groupNumberOf, type MulticastSettings, nthGroup, openMulticastSender } from "./multicast.ts";
 export { Notifier } from "./notifier.ts";
 export { firstPage, pages } from "./pages.ts";
 export { bindingOf } from "./settings/binding.ts";
@@ -21,6 +22,7 @@ export {
   type Settings,
   variableName,
 } from "./settings/schema.ts";
-export { formatBytes } from "./settings/units.ts";
+export { formatBytes, formatRate } from "./settings/units.ts";
 export { SingleFlight } from "./single-flight.ts";
 export { decodeText } from "./text.ts";
+export { bindUdpPair } from "./udp-pair.ts";

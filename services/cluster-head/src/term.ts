@@ -20,7 +20,7 @@ const ORDERS = "orders";
 const MEMBER_GRACE_MS = 30_000;
 
 export interface TermParts {
-  settings: Pick<Settings<"head">, "period" | "history" | "policy" | "replicas" | "fillWindow">;
+  settings: Pick<Settings<"head">, "period" | "history" | "policy" | "replicas" | "fillWindow" | "uplinkLimit">;
   /** Where this head is reached. */
   addresses: { grpc: string; admin: string };
   state: StateStore;
@@ -115,7 +115,15 @@ export class Term {
   announce(changes?: PlanChanges): void {
     const { epoch, number, madeMs } = this.plan;
     const { grpc: headGrpcAddress, admin: headAdminUrl } = this.parts.addresses;
-    this.parts.bus.publish(CACHE_UPDATES, { epoch, number, madeMs, headGrpcAddress, headAdminUrl, changes });
+    this.parts.bus.publish(CACHE_UPDATES, {
+      epoch,
+      number,
+      madeMs,
+      headGrpcAddress,
+      headAdminUrl,
+      changes,
+      uplinkLimit: this.parts.settings.uplinkLimit ?? 0,
+    });
   }
 
   /** Stores what has changed, and only then tells members that their reports are safe. */

@@ -13,7 +13,7 @@ export interface MediaParts {
   titles: Titles;
   indexes: Indexes;
   readPath: ReadPath;
-  cache: Pick<Cache, "coverage" | "find">;
+  cache: Pick<Cache, "coverage" | "find" | "has">;
   viewings: Viewings;
   system: SystemCalls | undefined;
   metrics: MemberMetrics;

@@ -2,7 +2,7 @@ import { createHash, randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { followRoster } from "@covey/cluster";
-import { addLibraryService, LibraryClient } from "@covey/library";
+import { addLibraryService } from "@covey/library";
 import { type MemberServiceServer, MemberServiceService } from "@covey/proto";
 import {
   type Bus,
@@ -17,6 +17,7 @@ import {
   serveAdmin,
   serveGrpc,
 } from "@covey/runtime";
+import { RangeSender } from "@covey/uplink";
 import { NEWS_MS, sendHeartbeats } from "./cluster/heartbeats.ts";
 import { Holdings } from "./cluster/holdings.ts";
 import { MemberLibrary } from "./cluster/member-library.ts";
@@ -27,18 +28,23 @@ import { MemberMetrics } from "./metrics.ts";
 import { Demand } from "./read/demand.ts";
 import { Fetcher } from "./read/fetcher.ts";
 import { Indexes } from "./read/indexes.ts";
+import { Live } from "./read/live.ts";
 import { ReadPath } from "./read/read-path.ts";
+import { Scraps } from "./read/scraps.ts";
 import { Sources } from "./read/sources.ts";
+import { SparseReader } from "./read/sparse-reader.ts";
+import { ThinLink } from "./read/thin-link.ts";
+import { Uplink } from "./read/uplink.ts";
 import { Visits } from "./read/visits.ts";
 import { serveRtsp } from "./rtsp/server.ts";
+import { Stage } from "./store/stage.ts";
 import { openStorage } from "./store/storage.ts";
 import { loadSystemCalls } from "./system-calls.ts";
 import { Viewings } from "./viewings.ts";
 
-/** Long, because a crowded uplink can hold a connection up for many seconds. */
-const ORIGIN_SILENCE_MS = 20_000;
 /** How long a starting member waits to meet the origin and its peers before it serves without them. */
 const INTRODUCTIONS_MS = 1500;
+const CHORE_MS = 500;
 
 export interface Member {
   addresses: { id: string; rtsp: string; http: string; admin: string; grpc: string };
@@ -54,41 +60,73 @@ export function startMember(
   const log = parentLog.child({ member: id });
   return Lifetime.start(log, async (life) => {
     const self = { id, incarnation: randomUUID(), capacityBytes: settings.cacheSize };
-    const common = { ...self, bus, log, metrics: new MemberMetrics(), system: loadSystemCalls(), demand: new Demand() };
+    const common = {
+      ...self,
+      bus,
+      log,
+      metrics: new MemberMetrics(),
+      system: loadSystemCalls(),
+      demand: new Demand(),
+      signal: life.signal,
+    };
     const { metrics, demand } = common;
     if (!common.system) log.info("sendfile and UDP batching are not available here; using portable stand-ins");
 
-    const origin = life.own(new LibraryClient(settings.origin, ORIGIN_SILENCE_MS));
     const roster = followRoster(bus, life, log);
+    const origin = new Uplink({ ...common, roster }, settings, life);
     const storage = await openStorage({ ...common, origin }, settings, life);
     const { cache, titles, plan } = storage;
 
     const sources = life.own(new Sources({ ...common, roster, origin }));
-    const readPath = new ReadPath(cache, new Fetcher({ ...common, cache, sources, signal: life.signal }), demand);
+    const scraps = new Scraps(cache.blockSize);
+    const readPath = new ReadPath(cache, new Fetcher({ ...common, cache, sources, scraps }), demand);
     const indexes = new Indexes(cache, sources, metrics);
     cache.on("change", (title) => void indexes.keep(title));
+
+    const sparse = new SparseReader({ ...common, cache, readPath, scraps, origin });
+    const stage = new Stage({ ...common, titles, indexes, cache, sparse }, settings);
+    scraps.stagedIn = (title, block) => stage.extentsIn(title, block);
+    const thinLink = new ThinLink(origin, readPath);
+    const live = life.own(new Live(sources, metrics));
+    life.repeat("staging", CHORE_MS, (signal) => titles.isKnown && stage.catchUp(signal));
+    life.repeat("filling gaps", CHORE_MS, (signal) => thinLink.fillGaps(signal));
 
     const usage = new UsageReporter(self, titles, bus, life);
     const visits = new Visits(cache, sources);
     const viewings = new Viewings({ ...common, redirect: settings.redirect, cache, visits, roster, usage });
     const holdings = new Holdings(cache, titles);
-    const parts = { ...common, ...storage, sources, readPath, indexes, visits, usage, viewings, holdings };
+    const parts = {
+      ...common,
+      ...storage,
+      origin,
+      sources,
+      readPath,
+      scraps,
+      sparse,
+      stage,
+      thinLink,
+      live,
+      indexes,
+      visits,
+      usage,
+      viewings,
+      holdings,
+    };
 
     const grpc = life.own(
       await serveGrpc(bindingOf(settings, "grpcPort"), (server) => {
-        addLibraryService(server, new MemberLibrary(parts));
+        const library = new MemberLibrary(parts);
+        addLibraryService(server, library, new RangeSender(library));
         const service: MemberServiceServer = {
           listHoldings: (call) => sendStream(call, () => holdings.list(self.incarnation)),
         };
         server.addService(MemberServiceService, service);
       }),
     );
-    const whyNotReady = (): string | undefined =>
-      life.signal.aborted
-        ? "shutting down"
-        : titles.isKnown
-          ? undefined
-          : `waiting for the origin at ${settings.origin}`;
+    const whyNotReady = (): string | undefined => {
+      if (life.signal.aborted) return "shutting down";
+      return origin.loop ?? (titles.isKnown ? undefined : `waiting for the origin at ${settings.origin}`);
+    };
     const admin = life.own(await serveAdmin({ binding: bindingOf(settings, "adminPort"), metrics, whyNotReady }));
     const http = life.own(await serveHttp(parts, bindingOf(settings, "httpPort"), settings.shutdownGrace));
     const rtspPort = await serveRtsp(parts, settings, life);
@@ -112,7 +150,8 @@ export function startMember(
     sendHeartbeats({ ...parts, member, plan }, life);
 
     const deadlineMs = performance.now() + INTRODUCTIONS_MS;
-    while (!(titles.isCurrent && roster.lastHeardMs > 0) && performance.now() < deadlineMs) await pause(10);
+    const hasMetAll = (): boolean => titles.isCurrent && roster.lastHeardMs > 0 && origin.feed?.isUp !== false;
+    while (!hasMetAll() && performance.now() < deadlineMs) await pause(10);
     await pause(2 * NEWS_MS);
     log.info(addresses, "member ready");
     return { addresses };

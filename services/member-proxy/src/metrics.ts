@@ -26,6 +26,18 @@ export class MemberMetrics extends Metrics {
     "fill",
     "index",
   ]);
+  readonly fed = this.counterBy(
+    "covey_feed_bytes_total",
+    "Bytes of the packet feed that came as packets, and that had to be repaired",
+    "way",
+    ["packet", "repair"],
+  );
+  readonly thinned = this.counter(
+    "covey_thinned_frames_total",
+    "Frames left out for RTSP viewers because the uplink could not carry them",
+  );
+  readonly multicast = this.counter("covey_multicast_bytes_total", "Media bytes sent to multicast groups on the LAN");
+  readonly stalls = this.counter("covey_stalls_total", "Times that an RTSP viewer's next frame was over 100 ms late");
   readonly viewings = this.counterBy("covey_viewings_total", "Viewings that began at this member", "outcome", OUTCOMES);
   readonly startup = this.histogramBy(
     "covey_startup_seconds",

@@ -7,15 +7,18 @@ import {
   Lifetime,
   type Log,
   Metrics,
+  messageOf,
   reachableHost,
   type Settings,
   serveAdmin,
   serveGrpc,
   UsageError,
 } from "@covey/runtime";
+import { FeedServer, RangeSender } from "@covey/uplink";
 import { startFolder } from "./folder/start-folder.ts";
 import { Indexer } from "./indexer.ts";
 import { OriginLibrary } from "./origin-library.ts";
+import { RtspSources } from "./rtsp/rtsp-sources.ts";
 import type { Source } from "./source.ts";
 import { WebSource } from "./web/web-source.ts";
 
@@ -38,11 +41,17 @@ export function startOrigin(
     const { source, indexer } = /^https?:\/\//i.test(location)
       ? openWeb(location, settings, life, log)
       : await startFolder(location, settings.rescan, life, log);
-    const library = new OriginLibrary(source, indexer, metrics);
+    const library = new OriginLibrary(source, indexer, await RtspSources.start(settings, life, log), metrics);
+    const ranges = new RangeSender(library, settings.uplinkLimit);
+    const feeds = life.own(new FeedServer(ranges, settings.host, metrics));
 
     const grpc = life.own(
-      await serveGrpc(bindingOf(settings, "grpcPort"), (server) => addLibraryService(server, library)),
+      await serveGrpc(bindingOf(settings, "grpcPort"), (server) => {
+        addLibraryService(server, library, ranges);
+        feeds.addTo(server);
+      }),
     );
+    await feeds.listen(grpc.port).catch((error) => log.warn({ cause: messageOf(error) }, "cannot offer a packet feed"));
     const admin = life.own(
       await serveAdmin({ binding: bindingOf(settings, "adminPort"), metrics, whyNotReady: () => undefined }),
     );
@@ -51,10 +60,10 @@ export function startOrigin(
 
     if (bus) {
       const beat = { grpcAddress: addresses.grpc, adminUrl: addresses.admin };
-      life.repeat("announcing", BEAT_MS, () => bus.publish(ORIGIN_BEATS, { ...beat, titles: source.catalogue.size }));
+      life.repeat("announcing", BEAT_MS, () => bus.publish(ORIGIN_BEATS, { ...beat, titles: library.catalogue.size }));
     }
-    log.info({ ...addresses, titles: source.catalogue.size }, "origin ready");
-    return { addresses, paths: () => [...source.catalogue.values()].map((title) => title.path) };
+    log.info({ ...addresses, titles: library.catalogue.size }, "origin ready");
+    return { addresses, paths: () => [...library.catalogue.values()].map((title) => title.path) };
   });
 }
 

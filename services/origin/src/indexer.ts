@@ -3,7 +3,7 @@ import { buildIndex, encodeIndex, MediaError } from "@covey/media";
 import { type Title, TitleKind } from "@covey/proto";
 import { type Log, SingleFlight } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
-import type { Source } from "./source.ts";
+import { readWhole, type Source } from "./source.ts";
 
 const KEPT_BYTES = 64 * 1024 * 1024;
 
@@ -30,12 +30,8 @@ export class Indexer {
   }
 
   async #build(title: Title): Promise<Buffer | LibraryError> {
-    const read = async (offset: number, length: number): Promise<Buffer> => {
-      const chunks: Buffer[] = [];
-      for await (const chunk of this.source.read(title, offset, offset + length, { isForIndex: true }))
-        chunks.push(chunk);
-      return Buffer.concat(chunks);
-    };
+    const read = (offset: number, length: number): Promise<Buffer> =>
+      readWhole(this.source, title, offset, offset + length);
     let result: Buffer | LibraryError;
     try {
       result = await encodeIndex(await buildIndex({ size: title.sizeBytes, read }));

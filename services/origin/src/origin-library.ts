@@ -1,40 +1,56 @@
-import { CHUNK_BYTES, checkRange, type Found, type Library, LibraryError } from "@covey/library";
+import { Catalogue, CHUNK_BYTES, checkRange, type Found, type Library, LibraryError, titleKey } from "@covey/library";
+import { decodeIndex, type MediaIndex } from "@covey/media";
 import type {
   ReadIndexRequest,
+  ReadLayersRequest,
   ReadRangeRequest,
   ReadRangeResponse,
   Title,
   WatchCatalogueResponse,
+  WatchLiveRequest,
+  WatchLiveResponse,
 } from "@covey/proto";
 import type { Metrics } from "@covey/runtime";
+import { LRUCache } from "lru-cache";
 import type { Indexer } from "./indexer.ts";
-import type { Source } from "./source.ts";
+import { layersOf } from "./layers.ts";
+import type { RtspSources } from "./rtsp/rtsp-sources.ts";
+import { readWhole, type Source } from "./source.ts";
 
-/** Offers a source to members, and counts what it sends them. */
+/** Offers the library and the RTSP sources to members, and counts what it sends them. */
 export class OriginLibrary implements Library {
+  readonly catalogue = new Catalogue();
+  readonly #decoded = new LRUCache<string, Promise<MediaIndex>>({ max: 8 });
   readonly #countMedia: (bytes: number) => void;
   readonly #countIndex: (bytes: number) => void;
 
   constructor(
     private readonly source: Source,
     private readonly indexer: Indexer,
+    private readonly rtsp: RtspSources,
     metrics: Metrics,
   ) {
+    this.catalogue.mirror([rtsp.catalogue, source.catalogue]);
     this.#countMedia = metrics.counter("covey_origin_sent_bytes_total", "Media bytes sent to members, fills included");
     this.#countIndex = metrics.counter("covey_origin_sent_index_bytes_total", "Bytes of title indexes sent to members");
-    metrics.gauge("covey_origin_titles", "Titles in the catalogue", () => source.catalogue.size);
+    metrics.gauge("covey_origin_titles", "Titles in the catalogue", () => this.catalogue.size);
+    metrics.gauge(
+      "covey_origin_live_pulls",
+      "Sessions with RTSP sources that viewers are following",
+      () => rtsp.channels.size,
+    );
   }
 
   watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse> {
-    return this.source.catalogue.feed(digest, signal);
+    return this.catalogue.feed(digest, signal);
   }
 
   getTitle(path: string): Promise<Found> {
-    return this.source.lookUp(path);
+    return this.#sourceOf(path).lookUp(path);
   }
 
   async readIndex(request: ReadIndexRequest): Promise<Buffer> {
-    const index = await this.indexer.get(await this.#version(request));
+    const index = await this.#encodedIndex(await this.#version(request));
     this.#countIndex(index.length);
     return index;
   }
@@ -42,7 +58,8 @@ export class OriginLibrary implements Library {
   async *readRange(request: ReadRangeRequest): AsyncIterable<ReadRangeResponse> {
     const title = await this.#version(request);
     checkRange(request, title.sizeBytes);
-    for await (const bytes of this.source.read(title, request.start, request.end)) {
+    if (request.start === request.end) return;
+    for await (const bytes of this.#sourceOf(title.path).read(title, request.start, request.end)) {
       for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
         const data = bytes.subarray(at, at + CHUNK_BYTES);
         this.#countMedia(data.length);
@@ -51,9 +68,41 @@ export class OriginLibrary implements Library {
     }
   }
 
+  async readLayers(request: ReadLayersRequest): Promise<Buffer> {
+    const title = await this.#version(request);
+    return layersOf(await this.indexOf(title), request, (start, end) =>
+      readWhole(this.#sourceOf(title.path), title, start, end),
+    );
+  }
+
+  async *watchLive({ path }: WatchLiveRequest, signal: AbortSignal): AsyncIterable<WatchLiveResponse> {
+    for await (const batch of this.rtsp.watch(path, signal)) {
+      for (const { payload } of batch.packets) this.#countMedia(payload.length);
+      yield batch;
+    }
+  }
+
+  async getLineage(): Promise<string[]> {
+    return [];
+  }
+
+  async indexOf(title: Title): Promise<MediaIndex> {
+    const index = this.#decoded.get(titleKey(title)) ?? decodeIndex(await this.#encodedIndex(title));
+    this.#decoded.set(titleKey(title), index);
+    return index;
+  }
+
+  #encodedIndex(title: Title): Promise<Buffer> {
+    return this.#sourceOf(title.path) === this.rtsp ? this.rtsp.readIndex(title) : this.indexer.get(title);
+  }
+
+  #sourceOf(path: string): Source {
+    return this.rtsp.catalogue.get(path) ? this.rtsp : this.source;
+  }
+
   async #version({ path, version }: { path: string; version: string }): Promise<Title> {
-    const known = this.source.catalogue.get(path);
-    const title = known?.version === version ? known : (await this.source.lookUp(path)).title;
+    const known = this.#sourceOf(path).catalogue.get(path);
+    const title = known?.version === version ? known : (await this.getTitle(path)).title;
     if (title.version !== version) throw new LibraryError("replaced", `${path} has been replaced`);
     return title;
   }

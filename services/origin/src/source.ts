@@ -13,3 +13,9 @@ export interface Source {
   /** Bytes of exactly this version, from `start` up to `end`. */
   read(title: Title, start: number, end: number, options?: ReadOptions): AsyncIterable<Buffer>;
 }
+
+export async function readWhole(source: Source, title: Title, start: number, end: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of source.read(title, start, end, { isForIndex: true })) chunks.push(chunk);
+  return Buffer.concat(chunks);
+}

@@ -1,3 +1,4 @@
+import { leadTrack } from "./frames.ts";
 import type { MediaIndex } from "./media-index.ts";
 import { decodeSeconds } from "./timeline.ts";
 
@@ -25,6 +26,5 @@ export function playOrder(
   const blocks = Uint32Array.from(neededAt.keys()).sort((a, b) =>
     neededAt[a] === neededAt[b] ? a - b : neededAt[a] - neededAt[b],
   );
-  const lead = index.tracks.find((track) => track.kind === "video") ?? index.tracks[0];
-  return { blocks, opening: Math.max(0, blocks.indexOf(Math.floor(lead.samples.offsets[0] / blockSize))) };
+  return { blocks, opening: Math.max(0, blocks.indexOf(Math.floor(leadTrack(index).samples.offsets[0] / blockSize))) };
 }

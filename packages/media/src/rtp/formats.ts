@@ -1,6 +1,7 @@
 import { MediaError } from "../mp4/media-error.ts";
 import type { Track } from "../mp4/media-index.ts";
 import { decoderConfig, parseSampleEntry, type SampleEntry } from "../mp4/sample-entry.ts";
+import { recordedFormat } from "../recording/packet-track.ts";
 import { aacFormat } from "./aac.ts";
 import { h264Format } from "./h264.ts";
 import { h265Format } from "./h265.ts";
@@ -31,6 +32,8 @@ const CODECS: Codec[] = [
 ];
 
 export function rtpFormat(track: Track): RtpFormat | Refusal {
+  const recorded = recordedFormat(track);
+  if (recorded) return recorded;
   let name = `the ${track.kind} track`;
   try {
     const entries = track.entryRuns.map(({ entry }) => parseSampleEntry(track.kind, track.sampleEntries[entry]));

@@ -1,10 +1,11 @@
 import { Fields } from "../mp4/fields.ts";
 import type { Track } from "../mp4/media-index.ts";
 import { type SampleEntry, setUpBox } from "../mp4/sample-entry.ts";
-import { fragmentFlags, type NalSetUp, nalPayloads } from "./nal-units.ts";
+import { fragmentFlags, type NalSetUp, nalPayloads, nalUnits } from "./nal-units.ts";
 import { fragments, MAX_PAYLOAD_BYTES, type Payload, type RtpFormat } from "./payload.ts";
 
 const TYPE_MASK = 0x1f;
+const REFERENCE_MASK = 0x60;
 const DELIMITER = 9;
 const LAST_H264_TYPE = 23;
 const FU_A = 28;
@@ -28,6 +29,8 @@ export function h264Format(track: Track, entries: SampleEntry[]): RtpFormat {
     clockRate: 90_000,
     parameters: parameters.join(";"),
     payloads: nalPayloads(track, configs, (unit) => (unit[0] & TYPE_MASK) === DELIMITER, unitPayloads),
+    isDisposable: (sample) =>
+      nalUnits(sample, configs[0].lengthBytes).every((unit) => (unit[0] & REFERENCE_MASK) === 0),
   };
 }
 

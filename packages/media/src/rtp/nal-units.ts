@@ -30,7 +30,7 @@ export function fragmentFlags(isFirst: boolean, isLast: boolean): number {
 }
 
 /** Splits a sample into its length-prefixed NAL units. Empty ones are dropped, and one that overruns is cut short. */
-function nalUnits(sample: Buffer, lengthBytes: number): Buffer[] {
+export function nalUnits(sample: Buffer, lengthBytes: number): Buffer[] {
   const units: Buffer[] = [];
   for (let at = 0; at + lengthBytes < sample.length; ) {
     const start = at + lengthBytes;

@@ -15,6 +15,8 @@ export interface RtpFormat {
   parameters: string;
   /** Cuts a sample into the payloads of its packets. */
   payloads(sample: Buffer, sampleNumber: number): Payload[];
+  /** Whether a sample can be left out with no harm to the others. Absent where that cannot be told. */
+  isDisposable?(sample: Buffer): boolean;
 }
 
 export interface Refusal {

@@ -33,6 +33,8 @@ type Taken = [stock: Stock, rank: number][];
 /** Decides which blocks a member keeps. It only answers; the caller writes and deletes. */
 export class Shelf {
   readonly usedBytes: Record<Share, number> = { spare: 0, "on-demand": 0, planned: 0 };
+  /** Room that is used for something else. */
+  reservedBytes = 0;
   readonly #stocks = new Map<string, Stock>();
   /** Oldest first. */
   readonly #spare = new Set<Stock>();
@@ -196,7 +198,7 @@ export class Shelf {
 
   #freeBytes(): number {
     const { spare, planned, "on-demand": onDemand } = this.usedBytes;
-    return this.options.capacityBytes - spare - onDemand - planned;
+    return this.options.capacityBytes - this.reservedBytes - spare - onDemand - planned;
   }
 }
 

@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import { homedir } from "node:os";
-import { parseBytes, parseMs } from "./units.ts";
+import { parseBytes, parseMs, parseRate } from "./units.ts";
 
 /** How a setting's text becomes its value. `parse` throws an Error that says what it expected. */
 export interface Kind<Value> {
@@ -55,6 +55,7 @@ export const size = (least: string, most: string): Kind<number> => bounded("SIZE
 export const time = (least: string, most: string): Kind<number> => bounded("TIME", parseMs, least, most);
 export const count = (least: number, most: number): Kind<number> => bounded("N", parseWhole, `${least}`, `${most}`);
 export const decimal = (least: number, most: number): Kind<number> => bounded("X", parseDecimal, `${least}`, `${most}`);
+export const rate: Kind<number> = bounded("RATE", parseRate, "8kbit", "400Gbit");
 export const port: Kind<number> = bounded("PORT", parseWhole, "0", "65535");
 export const flag: Kind<boolean> = { parse: parseBoolean };
 export const onOff: Kind<boolean> = { placeholder: "on|off", parse: parseBoolean };
@@ -154,3 +155,43 @@ export function sweep<const Name extends string>(names: readonly Name[]): Kind<{
     },
   };
 }
+
+/** A value for each of some titles. Only a comma that is followed by a path and = begins the next. */
+export function byTitle<Value>(kind: Kind<Value>): Kind<Map<string, Value>> {
+  return {
+    placeholder: `PATH=${kind.placeholder},...`,
+    parse(text) {
+      const values = new Map<string, Value>();
+      for (const item of text.split(/(?<==.*),(?=[^,=@]+=)/)) {
+        const [, title, value] = /^\s*\/?([^=]+?)\s*=\s*(.+?)\s*$/.exec(item) ?? [];
+        expect(
+          title !== undefined && !title.includes("://") && !values.has(title),
+          `PATH=${kind.placeholder}, once for each title`,
+        );
+        values.set(title, kind.parse(value));
+      }
+      return values;
+    },
+  };
+}
+
+/** A range of IPv4 multicast addresses. */
+export const groups: Kind<{ first: number; count: number }> = {
+  placeholder: "ADDRESS/BITS",
+  parse(text) {
+    const [base, bits = "32"] = text.split("/");
+    const number = base.split(".").reduce((sum, part) => 256 * sum + Number(part), 0);
+    const isRange = isIP(base) === 4 && number >>> 28 === 14 && /^([89]|[12]\d|3[0-2])$/.test(bits);
+    expect(isRange, "a multicast range, such as 239.255.42.0/24");
+    const count = 2 ** (32 - Number(bits));
+    return { first: number - (number % count), count };
+  },
+};
+
+export const ipv4: Kind<string> = {
+  placeholder: "ADDRESS",
+  parse(text) {
+    expect(isIP(text) === 4, "an IPv4 address");
+    return text;
+  },
+};

@@ -12,7 +12,11 @@ export const SERVER_SETTINGS = {
     help: "The member's name, unique in its cluster; unset, it is made from the host name and the data folder",
     on: { member: null },
   },
-  origin: { kind: kinds.address, help: "The origin's gRPC address", on: { member: REQUIRED } },
+  origin: {
+    kind: kinds.address,
+    help: "The gRPC address of the origin, or of a member of another cluster",
+    on: { member: REQUIRED },
+  },
   nats: {
     kind: kinds.list(kinds.url("nats", "tls")),
     help: "The site's NATS servers; an origin uses them only to show itself to the head",
@@ -25,7 +29,11 @@ export const SERVER_SETTINGS = {
     on: { origin: "covey", head: "covey", member: "covey" },
   },
 
-  dataDir: { kind: kinds.path, help: "The folder for the cache", on: { up: ".covey", member: ".covey" } },
+  dataDir: {
+    kind: kinds.path,
+    help: "The folder for the cache, or for an origin's recordings",
+    on: { up: ".covey", origin: ".covey", member: ".covey" },
+  },
   cacheSize: {
     kind: kinds.size("0", "1024TiB"),
     help: "The most that each member stores",
@@ -55,6 +63,60 @@ export const SERVER_SETTINGS = {
     kind: kinds.time("100ms", "5m"),
     help: "How long a library's server may stay silent",
     on: { up: "10s", origin: "10s" },
+  },
+
+  source: {
+    kind: kinds.byTitle(kinds.url("rtsp")),
+    help: "Titles that come from other RTSP servers, live or stored",
+    on: { up: null, origin: null },
+  },
+
+  uplink: {
+    kind: kinds.choice(["grpc", "rtp"]),
+    help: "How bytes come from the origin; rtp is paced UDP, for lossy links",
+    on: { up: "grpc", member: "grpc" },
+  },
+  uplinkLimit: {
+    kind: kinds.rate,
+    help: "The most that the whole cluster takes from its origin; on an origin, the most that it sends to each cluster",
+    on: each(SERVERS, null),
+  },
+  stage: {
+    kind: kinds.byTitle(kinds.rate),
+    help: "Store just enough of these titles to play them with the rest pulled at a constant rate",
+    on: { up: null, member: null },
+  },
+  stageAlgorithm: {
+    kind: kinds.choice(["cc", "oc", "osc"]),
+    help: "Which bytes are staged",
+    on: { up: "osc", member: "osc" },
+  },
+  stageBuffer: {
+    kind: kinds.size("1KiB", "64MiB"),
+    help: "How far the pull of a staged title may run ahead",
+    on: { up: "4MiB", member: "4MiB" },
+  },
+  stageDelay: { kind: kinds.time("0", "10s"), help: "The head start of that pull", on: { up: "0", member: "0" } },
+
+  multicastGroups: {
+    kind: kinds.groups,
+    help: "The groups that this service sends to",
+    on: { up: "239.255.42.0/24", member: "239.255.42.0/24" },
+  },
+  multicastPort: {
+    kind: kinds.count(1024, 60_000),
+    help: "The first UDP port of those groups",
+    on: { up: "5004", member: "5004" },
+  },
+  multicastInterface: {
+    kind: kinds.ipv4,
+    help: "The address of the interface for multicast; unset, the routing table decides",
+    on: { up: null, member: null },
+  },
+  multicastTtl: {
+    kind: kinds.count(0, 255),
+    help: "How many routers multicast may cross, plus one",
+    on: { up: "1", member: "1" },
   },
 
   period: { kind: kinds.time("100ms", "7d"), help: "How often the head plans", on: { up: "1m", head: "1h" } },

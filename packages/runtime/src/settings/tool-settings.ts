@@ -1,9 +1,10 @@
-import { type Definition, each } from "./definition.ts";
+import { type Definition, each, REQUIRED } from "./definition.ts";
 import * as kinds from "./kinds.ts";
 import { REPLACEMENT_NAMES } from "./server-settings.ts";
 
 const CACHES = ["simulate placement", "simulate replacement"] as const;
-const TOOLS = [...CACHES] as const;
+const SIMULATIONS = [...CACHES, "simulate rate"] as const;
+const TOOLS = [...SIMULATIONS, "plan staging"] as const;
 
 /** The settings of the commands that run and end. */
 export const TOOL_SETTINGS = {
@@ -52,16 +53,16 @@ export const TOOL_SETTINGS = {
   },
   trace: {
     kind: kinds.path,
-    help: "A CSV file of requests, with the columns time and title, in place of a workload",
-    on: each(CACHES, null),
+    help: "Requests, with the columns time and title; for staging, frames, with the columns frame, type, milliseconds and bytes",
+    on: each([...CACHES, "plan staging"], null),
   },
-  seed: { kind: kinds.count(0, 2 ** 32), help: "The same seed gives the same result", on: each(CACHES, "1") },
+  seed: { kind: kinds.count(0, 2 ** 32), help: "The same seed gives the same result", on: each(SIMULATIONS, "1") },
   sweep: {
     kind: kinds.sweep(["titles", "members", "slots"]),
     help: "Run once for each value of titles, members or slots",
     on: each(CACHES, null),
   },
-  chart: { kind: kinds.path, help: "Also draw the results in this SVG file", on: each(CACHES, null) },
+  chart: { kind: kinds.path, help: "Also draw the results in this SVG file", on: each(SIMULATIONS, null) },
   measure: {
     kind: kinds.choice([
       "hitRatio",
@@ -75,5 +76,36 @@ export const TOOL_SETTINGS = {
     help: "What the chart shows",
     on: { "simulate placement": "hitRatio", "simulate replacement": "byteHitRatio" },
   },
+
+  bandwidth: { kind: kinds.rate, help: "The link's mean bandwidth", on: { "simulate rate": "4Mbit" } },
+  variance: {
+    kind: kinds.decimal(0, 0.5),
+    help: "The standard deviation of each second's bandwidth, as a share of the mean",
+    on: { "simulate rate": "0.1" },
+  },
+  duration: { kind: kinds.time("1s", "1d"), help: "The length of the run", on: { "simulate rate": "5m" } },
+
+  rateBytesPerFrame: {
+    kind: kinds.count(1, 2 ** 32),
+    help: "What the link carries in one frame's time",
+    on: { "plan staging": REQUIRED },
+  },
+  bufferBytes: {
+    kind: kinds.count(1, 2 ** 40),
+    help: "How far the pull may run ahead",
+    on: { "plan staging": "4194304" },
+  },
+  delayFrames: {
+    kind: kinds.count(1, 2 ** 32),
+    help: "How many frame times pass before the first frame plays",
+    on: { "plan staging": "1" },
+  },
+  algorithm: { kind: kinds.choice(["cc", "oc", "osc"]), help: "Which bytes are staged", on: { "plan staging": "osc" } },
+  origin: {
+    kind: kinds.address,
+    help: "Where to find a title that is not a file on this machine",
+    on: { "plan staging": null },
+  },
+
   json: { kind: kinds.flag, help: "Print the result as one line of JSON", on: each(TOOLS, "off") },
 } as const satisfies Record<string, Definition>;

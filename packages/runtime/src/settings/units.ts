@@ -12,10 +12,20 @@ const SIZE_UNITS: Units = {
   gib: 2 ** 30,
   tib: 2 ** 40,
 };
+const RATE_UNITS: Units = { bit: 1 / 8, kbit: 1e3 / 8, mbit: 1e6 / 8, gbit: 1e9 / 8 };
 const TIME_UNITS: Units = { ms: 1, s: 1e3, m: 60e3, min: 60e3, h: 3600e3, d: 86400e3 };
 
 export function parseBytes(text: string): number {
   return parseQuantity(text, SIZE_UNITS, "a size with a unit, such as 512MiB or 10GiB");
+}
+
+/** In bytes a second. */
+export function parseRate(text: string): number {
+  return parseQuantity(
+    text.replace(/(bit\/s|bps)$/i, "bit"),
+    RATE_UNITS,
+    "a rate with a unit, such as 500kbit or 20Mbit",
+  );
 }
 
 export function parseMs(text: string): number {
@@ -35,4 +45,9 @@ export function formatBytes(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log2(Math.max(1, bytes)) / 10));
   const value = bytes / 1024 ** power;
   return `${value >= 100 ? Math.round(value) : Number(value.toPrecision(3))}${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
+}
+
+export function formatRate(bytesPerSecond: number): string {
+  const [unit, value] = bytesPerSecond < 125_000 ? ["kbit", bytesPerSecond / 125] : ["Mbit", bytesPerSecond / 125_000];
+  return `${Number(value.toPrecision(3))}${unit}`;
 }

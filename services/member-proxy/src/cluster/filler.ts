@@ -1,12 +1,13 @@
 import type { PlanCopy } from "@covey/cluster";
-import { failureOf } from "@covey/library";
-import { Freshness, type PlanEntry, type Title, TitleKind } from "@covey/proto";
+import { failureOf, isIndexed } from "@covey/library";
+import { Freshness, type PlanEntry, type Title } from "@covey/proto";
 import { messageOf } from "@covey/runtime";
 import type { Indexes } from "../read/indexes.ts";
 import type { ReadPath } from "../read/read-path.ts";
 import type { Sources } from "../read/sources.ts";
 import type { Titles } from "../read/titles.ts";
 import type { Cache } from "../store/cache.ts";
+import type { Stage } from "../store/stage.ts";
 import { shareOf } from "./share.ts";
 import type { UsageReporter } from "./usage-reporter.ts";
 
@@ -21,6 +22,7 @@ export interface FillerParts {
   readPath: ReadPath;
   indexes: Indexes;
   sources: Sources;
+  stage: Stage;
   usage: UsageReporter;
 }
 
@@ -71,11 +73,11 @@ export class Filler {
 
   async #fillFile(title: Title, signal: AbortSignal): Promise<void> {
     const { cache, readPath, indexes, sources } = this.parts;
-    if (title.freshness === Freshness.UNSTORED) return;
+    if (title.freshness === Freshness.UNSTORED || this.parts.stage.paceOf(title)) return;
     if (cache.coverage(title) !== "all") {
       // Without its index, a title is taken to play from its first byte to its last.
       const hasSource = shareOf(this.parts, title)?.fillBytes || sources.isWithPeer(title);
-      if (hasSource && title.kind === TitleKind.MP4 && !title.tree && !cache.hasIndex(title))
+      if (hasSource && isIndexed(title) && !title.tree && !cache.hasIndex(title))
         await indexes.get(title).catch(() => {});
       const blocks = this.#blocksToFill(title);
       const work = async (): Promise<void> => {

@@ -6,9 +6,12 @@ import {
   type Title,
   Urgency,
   type WatchCatalogueResponse,
+  type WatchLiveRequest,
+  type WatchLiveResponse,
 } from "@covey/proto";
 import type { Demand } from "../read/demand.ts";
 import type { Indexes } from "../read/indexes.ts";
+import type { Live } from "../read/live.ts";
 import { slicePiece } from "../read/piece.ts";
 import type { ReadPath } from "../read/read-path.ts";
 import type { Titles } from "../read/titles.ts";
@@ -20,11 +23,13 @@ interface LibraryParts {
   indexes: Indexes;
   readPath: ReadPath;
   demand: Demand;
+  live: Live;
+  origin: Library;
   visits: Visits;
   cache: Cache;
 }
 
-/** The upstream contract as a member serves it to its peers. */
+/** The upstream contract as a member serves it to its peers and to other clusters. */
 export class MemberLibrary implements Library {
   constructor(private readonly parts: LibraryParts) {}
 
@@ -59,6 +64,18 @@ export class MemberLibrary implements Library {
         yield { data, uplinkBytes: isForViewer ? demand.charge(title, data.length).origin : 0 };
       }
     }
+  }
+
+  async readLayers(): Promise<Buffer> {
+    throw new LibraryError("not-held", "only an origin knows a title's layers");
+  }
+
+  async *watchLive({ path, reach }: WatchLiveRequest, signal: AbortSignal): AsyncIterable<WatchLiveResponse> {
+    yield* this.parts.live.open(await this.parts.titles.find(path), reach).follow(signal);
+  }
+
+  getLineage(): Promise<string[]> {
+    return this.parts.origin.getLineage();
   }
 
   /** A peer's viewer may still be playing a version that has left the library and that we hold. */

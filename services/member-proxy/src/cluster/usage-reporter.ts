@@ -1,5 +1,5 @@
 import { USAGE_RECEIPTS, USAGE_REPORTS } from "@covey/cluster";
-import { unitOf } from "@covey/library";
+import { isLive, unitOf } from "@covey/library";
 import { addToTenths } from "@covey/policy";
 import { Freshness, type Title, TitleUsage, type UsageReport } from "@covey/proto";
 import { type Bus, firstPage, type Lifetime } from "@covey/runtime";
@@ -42,7 +42,8 @@ export class UsageReporter {
 
   /** With no counts, this only tells the head the title's size. */
   add(title: Title, counts: Counts = {}): void {
-    if (title.freshness !== Freshness.UNSTORED) this.#add(unitOf(title), this.titles.unitSize(title), counts);
+    if (title.freshness !== Freshness.UNSTORED && !isLive(title))
+      this.#add(unitOf(title), this.titles.unitSize(title), counts);
   }
 
   addGone(path: string): void {

@@ -13,6 +13,7 @@ import type { MediaParts } from "../media-parts.ts";
 import type { BodyPart } from "./body.ts";
 import { sendEntity } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
+import { checkHttp } from "./media.ts";
 import { redirector } from "./redirect.ts";
 
 const MASTER = "/index.m3u8";
@@ -80,6 +81,7 @@ async function findVersion({ cache, titles }: MediaParts, path: string, version:
 }
 
 async function offerOf({ indexes }: MediaParts, title: Title): Promise<Offer> {
+  checkHttp(title);
   const index = await indexes.get(title);
   let offer = offers.get(index);
   if (!offer) {

@@ -1,5 +1,6 @@
+import { LibraryError } from "@covey/library";
 import type { ByteRange } from "@covey/media";
-import type { Title } from "@covey/proto";
+import { type Title, TitleKind } from "@covey/proto";
 import type { MediaParts } from "../media-parts.ts";
 import { type Entity, selectRanges, sendRanges } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
@@ -13,6 +14,7 @@ export async function serveMedia(parts: MediaParts, exchange: Exchange, path: st
   const redirects = redirector(parts, exchange);
   await parts.titles.withCurrent(path, async (title) => {
     if (exchange.response.headersSent) throw new Error(`${path} was replaced while it was being sent`);
+    checkHttp(title);
     const entity: Entity = {
       body: [{ start: 0, end: title.sizeBytes }],
       contentType: title.contentType,
@@ -29,4 +31,9 @@ export async function serveMedia(parts: MediaParts, exchange: Exchange, path: st
 function opensTitle(ranges: readonly ByteRange[] | undefined, { path, tree, sizeBytes }: Title): boolean {
   if (tree && tree !== path) return false;
   return !ranges || (ranges[0].start === 0 && (ranges[0].end > PROBE_BYTES || ranges[0].end === sizeBytes));
+}
+
+export function checkHttp({ path, kind }: Title): void {
+  if (kind !== TitleKind.MP4 && kind !== TitleKind.FILE)
+    throw new LibraryError("unplayable", `${path} plays over RTSP only`);
 }

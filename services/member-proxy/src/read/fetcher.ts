@@ -1,22 +1,33 @@
-import { type Library, LibraryError, titleKey } from "@covey/library";
-import { Freshness, type MemberInfo, Reach, type ReadRangeRequest, type Title, Urgency } from "@covey/proto";
+import { type Library, LibraryError, titleKey, withRanges } from "@covey/library";
+import type { ByteRange } from "@covey/media";
+import {
+  Freshness,
+  type MemberInfo,
+  Reach,
+  type ReadRangeRequest,
+  type ReadRangeResponse,
+  type Title,
+  Urgency,
+} from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Demand } from "./demand.ts";
 import { Lane } from "./lane.ts";
+import type { Scraps } from "./scraps.ts";
 import type { Sources, Upstream } from "./sources.ts";
 import { Transfer } from "./transfer.ts";
 
 const MAX_TRANSFERS = 8192;
 /** Blocks that the disk did not take stay a while in memory, for the readers just behind and for read-ahead. */
 const UNSTORED_BYTES = 48 * 1024 * 1024;
-const UNSTORED_MS = 30_000;
+const UNSTORED_MS = 90_000;
 
 interface FetcherParts {
   cache: Cache;
   sources: Sources;
   demand: Demand;
+  scraps: Scraps;
   metrics: MemberMetrics;
   /** Aborts at shutdown; nothing else stops a fetch that has begun. */
   signal: AbortSignal;
@@ -91,7 +102,7 @@ export class Fetcher {
 
   /** Takes the rest of a block from one upstream. */
   async #pull(transfer: Transfer, upstream: Upstream): Promise<void> {
-    const { demand, signal } = this.parts;
+    const { demand, scraps, signal } = this.parts;
     const { title, start, length } = transfer;
     if (!demand.isHeld(titleKey(title), transfer.block)) throw new Error("nobody wants the block any more");
 
@@ -99,28 +110,51 @@ export class Fetcher {
 
     const { library, reach, role } = upstream;
     const range = { start: start + transfer.received, end: start + length };
-    const request = { path: title.path, version: title.version, ...range, reach, urgency: transfer.urgency };
+    const request = {
+      path: title.path,
+      version: title.version,
+      ...range,
+      reach,
+      urgency: transfer.urgency,
+      delivery: undefined,
+    };
     const over = new AbortController();
-    if (role === "home") this.#passOnUrgency(transfer, library, request, over.signal).catch(() => {});
+    if (role !== "holder") this.#passOnUrgency(transfer, library, request, over.signal).catch(() => {});
     try {
-      for await (const { data, uplinkBytes } of library.readRange(request, signal)) {
-        this.#count(transfer, upstream, data.length, uplinkBytes);
-        transfer.append(data);
+      if (role === "origin") {
+        const fetch = (gaps: ByteRange[]) =>
+          this.#counted(transfer, upstream, withRanges({ ...request, urgency: transfer.urgency }, gaps));
+        for await (const bytes of scraps.readAround(title, [range], fetch)) transfer.append(bytes);
+      } else {
+        for await (const { data } of this.#counted(transfer, upstream, request)) transfer.append(data);
       }
+      scraps.forget(title, transfer.block);
     } finally {
       over.abort();
     }
   }
 
-  /** A home queues our request by its urgency, so it must be told when a viewer starts to wait. */
+  /** An upstream queues our request by its urgency, so it must be told when a viewer starts to wait. */
   async #passOnUrgency(transfer: Transfer, home: Library, request: ReadRangeRequest, over: AbortSignal): Promise<void> {
+    const last = request.end - 1;
     for (let { urgency } = request; urgency !== Urgency.UNSPECIFIED && !over.aborted; ) {
       if (transfer.urgency === urgency) {
         await transfer.changed.next(over);
       } else {
         urgency = transfer.urgency;
-        for await (const _ of home.readRange({ ...request, end: request.start, urgency }, over));
+        for await (const _ of home.readRange({ ...request, start: last, end: last, urgency }, over));
       }
+    }
+  }
+
+  async *#counted(
+    transfer: Transfer,
+    upstream: Upstream,
+    request: ReadRangeRequest,
+  ): AsyncGenerator<ReadRangeResponse> {
+    for await (const chunk of upstream.library.readRange(request, this.parts.signal)) {
+      this.#count(transfer, upstream, chunk.data.length, chunk.uplinkBytes);
+      yield chunk;
     }
   }
 

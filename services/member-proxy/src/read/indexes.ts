@@ -1,7 +1,7 @@
-import { failureOf, LibraryError, titleKey } from "@covey/library";
+import { failureOf, isIndexed, LibraryError, titleKey } from "@covey/library";
 import { decodeIndex, indexMemoryBytes, type MediaIndex, playOrder } from "@covey/media";
 import type { PlayOrder } from "@covey/policy";
-import { type MemberInfo, Reach, type Title, TitleKind } from "@covey/proto";
+import { type MemberInfo, Reach, type Title } from "@covey/proto";
 import { SingleFlight } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
@@ -45,7 +45,7 @@ export class Indexes {
   }
 
   async encoded(title: Title, reach: Reach): Promise<Buffer> {
-    if (title.kind !== TitleKind.MP4) throw new LibraryError("unplayable", `${title.path} is not an MP4 file`);
+    if (!isIndexed(title)) throw new LibraryError("unplayable", `${title.path} is not an MP4 file`);
     const key = titleKey(title);
     const known = this.#encoded.get(key) ?? (await this.cache.readIndex(title)) ?? this.#encoded.get(key);
     if (known instanceof LibraryError) throw known;
@@ -60,12 +60,7 @@ export class Indexes {
   /** Stores the index of a title that has blocks here, so that it plays over every protocol with the origin down. */
   keep(title: Title): Promise<void> {
     return this.#keeping.run(titleKey(title), async () => {
-      if (
-        title.kind !== TitleKind.MP4 ||
-        title.tree ||
-        this.cache.hasIndex(title) ||
-        this.cache.coverage(title) === "none"
-      )
+      if (!isIndexed(title) || title.tree || this.cache.hasIndex(title) || this.cache.coverage(title) === "none")
         return;
       // A failure shows when a viewer needs the index, and the title's next block tries again.
       const [encoded, index] = await Promise.all([this.encoded(title, Reach.UNSPECIFIED), this.get(title)]).catch(

@@ -1,29 +1,19 @@
 import { failureOf } from "@covey/library";
 import type { PacketRun } from "@covey/media";
-import type { Title } from "@covey/proto";
 import { pause } from "@covey/runtime";
-import type { ReadPath } from "../read/read-path.ts";
-import type { Viewings } from "../viewings.ts";
-import type { RtpTrack } from "./presentation.ts";
-import type { Runs, Span } from "./runs.ts";
+import type { Span } from "./runs.ts";
+import type { Supply, Ticket } from "./supply/supply.ts";
 
-/** About eight seconds at first. */
-const READ_AHEAD_SPANS = 16;
-/** A viewer who stays is likely to stay longer, so the lead grows by a span for each one played, to a minute. */
-const MAX_READ_AHEAD_SPANS = 120;
 const RETRIES = 30;
 const RETRY_MS = 1000;
 
-export interface FeedParts {
-  runs: Runs;
-  readPath: ReadPath;
-  viewings: Pick<Viewings, "reach">;
+export interface FeedEvents {
   /** A run has come for a feed that had run dry. */
   onRefilled(): void;
   onFailed(error: unknown): void;
 }
 
-/** Supplies one viewer with one track's packets: the current run, the next one loading, and blocks read ahead. */
+/** Supplies one viewer with one track's packets: the current run, the next one loading, and more prepared. */
 export class Feed {
   /** Undefined while the feed is dry, and after its end. */
   run: PacketRun | undefined;
@@ -31,14 +21,12 @@ export class Feed {
   packet = 0;
   #next: PacketRun | undefined;
   #isLoading = false;
-  readonly #upcoming: { span: Span; blocks: Map<number, number>; release(): void }[] = [];
-  #lead = READ_AHEAD_SPANS;
+  readonly #upcoming: Ticket[] = [];
   readonly #closed = new AbortController();
 
   constructor(
-    private readonly parts: FeedParts,
-    private readonly title: Title,
-    private readonly track: RtpTrack,
+    private readonly events: FeedEvents,
+    private readonly supply: Supply,
     private readonly spans: Iterator<Span, void>,
   ) {}
 
@@ -48,10 +36,11 @@ export class Feed {
 
   /** Loads the first run, with nothing competing for the uplink, and only then looks ahead. */
   async open(): Promise<void> {
-    this.#lookAhead(1);
+    const startMs = performance.now() + this.supply.headStartMs;
+    this.#lookAhead(this.supply.headStartMs > 0 ? undefined : 1);
     if (this.#upcoming.length === 0) return;
-    const run = await this.parts.runs.get(this.title, this.track, this.#reachNext());
-    this.#loaded(run);
+    this.#loaded(await this.#upcoming[0].run());
+    if (performance.now() < startMs) await pause(startMs - performance.now());
   }
 
   /** Moves past packets that have been sent. */
@@ -78,43 +67,35 @@ export class Feed {
     }
     if (run.count > 0) this.run = run;
     this.#loadNext();
-    this.parts.onRefilled();
+    this.events.onRefilled();
   }
 
   #loadNext(): void {
     // The new holds come first, so that the title is never without one.
-    this.#lookAhead(Math.min(MAX_READ_AHEAD_SPANS, this.#lead++));
+    this.#lookAhead();
     if (this.#upcoming.length < 2) return;
     this.#upcoming.shift()?.release();
     this.#isLoading = true;
-    this.#loadPatiently(this.#reachNext()).then(
+    this.#loadPatiently(this.#upcoming[0]).then(
       (run) => this.#loaded(run),
-      (error) => this.#closed.signal.aborted || this.parts.onFailed(error),
+      (error) => this.#closed.signal.aborted || this.events.onFailed(error),
     );
   }
 
-  #reachNext(): Span {
-    const [{ span, blocks }] = this.#upcoming;
-    for (const [block, bytes] of blocks) this.parts.viewings.reach(this.title, block, bytes);
-    return span;
-  }
-
-  #lookAhead(spans: number): void {
-    const { runs, readPath } = this.parts;
-    while (this.#upcoming.length < spans) {
+  #lookAhead(most = Number.POSITIVE_INFINITY): void {
+    while (this.#upcoming.length < most && this.supply.wantsMore(this.#upcoming.length)) {
       const span = this.spans.next().value;
       if (!span) return;
-      const blocks = runs.blocksOf(this.track.track, span);
-      this.#upcoming.push({ span, blocks, release: readPath.readAhead(this.title, [...blocks.keys()]) });
+      this.#upcoming.push(this.supply.prepare(span));
     }
   }
 
   /** A viewer in mid-film would rather wait out a restart of the origin than lose the session. */
-  async #loadPatiently(span: Span): Promise<PacketRun> {
+  async #loadPatiently(ticket: Ticket): Promise<PacketRun> {
     const { signal } = this.#closed;
     for (let retries = RETRIES; ; retries--) {
       try {
-        return await this.parts.runs.get(this.title, this.track, span);
+        return await ticket.run();
       } catch (error) {
         if (retries === 0 || failureOf(error) === "replaced" || failureOf(error) === "not-found") throw error;
         await pause(RETRY_MS, signal);

@@ -1,16 +1,15 @@
-import { encodePath } from "@covey/library";
+import { encodePath, isLive } from "@covey/library";
 import type { Title } from "@covey/proto";
-import { formatRange, parseTransport, type RtspRequest, type TransportOffer } from "@covey/rtsp";
-import type { MediaParts } from "../media-parts.ts";
+import { parseTransport, type RtspRequest, type TransportOffer } from "@covey/rtsp";
 import { VIA } from "../viewings.ts";
 import type { Connection, Reply } from "./connection.ts";
-import { type Presentation, presentationOf } from "./presentation.ts";
+import { type LiveParts, liveOffer } from "./live/live-session.ts";
+import { presentationOf } from "./presentation.ts";
 import { RtspRefusal } from "./refusal.ts";
-import type { Session } from "./session.ts";
+import type { Offer, Session } from "./session.ts";
 import type { Sessions } from "./sessions.ts";
 import type { Sink } from "./sink.ts";
-import { Stream } from "./stream.ts";
-import { stretchAsked } from "./stretch.ts";
+import { type StoredParts, storedOffer } from "./stored-session.ts";
 import { parseTarget } from "./target.ts";
 import type { UdpPorts } from "./udp-ports.ts";
 
@@ -20,10 +19,10 @@ const MAX_SESSIONS_A_CONNECTION = 64;
 /** Answers the requests of one connection (RFC 2326, section 10). */
 export class Methods {
   /** What the last DESCRIBE told this client. SETUP must use the same version of the title. */
-  #described: Presentation | undefined;
+  #described: Offer | undefined;
 
   constructor(
-    private readonly parts: MediaParts & { sessions: Sessions; udp: UdpPorts },
+    private readonly parts: StoredParts & LiveParts & { sessions: Sessions; udp: UdpPorts },
     private readonly connection: Connection,
   ) {}
 
@@ -87,62 +86,48 @@ export class Methods {
     const { titles, sessions } = this.parts;
     const { connection } = this;
     const { path, trackId } = parseTarget(request.url, connection.ownUrl);
-    const known = existing?.presentation ?? this.#described;
-    if (existing && known?.title.path !== path) throw new RtspRefusal(459, "the session belongs to another title");
-    const presentation =
-      known?.title.path === path ? known : await titles.withCurrent(path, (title) => this.#present(title));
+    const known = existing?.offer ?? this.#described;
+    if (existing && known?.path !== path) throw new RtspRefusal(459, "the session belongs to another title");
+    const offer = known?.path === path ? known : await titles.withCurrent(path, (title) => this.#present(title));
 
-    const { tracks } = presentation;
-    if (trackId === undefined && tracks.length > 1) throw new RtspRefusal(459, "each track needs a SETUP of its own");
-    const rtpTrack = trackId === undefined ? tracks[0] : tracks.find(({ track }) => track.id === trackId);
-    if (!rtpTrack) throw new RtspRefusal(404, `${path} has no track ${trackId}`);
-    const [offer] = parseTransport(request.headers.get("transport") ?? "");
-    if (!offer) throw new RtspRefusal(461, "the transports are unicast RTP/AVP over UDP and RTP/AVP/TCP");
+    const { trackIds, hasMulticast } = offer;
+    if (trackId === undefined && trackIds.length > 1) throw new RtspRefusal(459, "each track needs a SETUP of its own");
+    if (trackId !== undefined && !trackIds.includes(trackId))
+      throw new RtspRefusal(404, `${path} has no track ${trackId}`);
+    const transport = parseTransport(request.headers.get("transport") ?? "").find(
+      ({ kind }) => kind !== "multicast" || hasMulticast,
+    );
+    if (!transport)
+      throw new RtspRefusal(461, "the transports are unicast RTP/AVP over UDP or TCP, and multicast for live titles");
     if (existing && existing.state !== "ready") throw new RtspRefusal(455, "tracks are set up before PLAY");
     if (!existing && connection.sessions.size >= MAX_SESSIONS_A_CONNECTION) {
       throw new RtspRefusal(453, "this connection has too many sessions");
     }
 
-    const session = existing ?? sessions.create(presentation, connection.host, () => connection.close());
+    const session = existing ?? sessions.create(offer, connection.host, () => connection.close());
     connection.sessions.add(session);
-    const repeated = session.streams.findIndex((stream) => stream.rtpTrack === rtpTrack);
-    if (repeated >= 0) session.streams.splice(repeated, 1)[0].sink.close();
-    const stream = new Stream(rtpTrack, request.url, this.#sink(session, offer));
-    session.streams.push(stream);
-    const ssrc = stream.ssrc.toString(16).toUpperCase().padStart(8, "0");
-    return { headers: { Session: sessions.headerFor(session), Transport: `${stream.sink.transport};ssrc=${ssrc}` } };
+    const openSink = transport.kind === "multicast" ? undefined : () => this.#sink(session, transport);
+    const granted = await session.setUp(trackId ?? trackIds[0], request.url, openSink);
+    return { headers: { Session: sessions.headerFor(session), Transport: granted } };
   }
 
   async #play(request: RtspRequest, session: Session): Promise<Reply> {
-    if (session.streams.length === 0) throw new RtspRefusal(455, "no track has been set up");
     const isFirst = session.state === "ready";
-    const { position, state, presentation, streams } = session;
-    const hasVideo = streams.some(({ rtpTrack }) => rtpTrack.track.kind === "video");
-    const wanted = stretchAsked(request.headers, { ...presentation, position, state, hasVideo });
-    const { start, end, scale } = wanted ? await session.seek(wanted) : session.position;
-    const clock = session.clockAt(start);
-    const info = session.streams.map(
-      (stream) => `url=${stream.url};seq=${stream.sequence};rtptime=${stream.rtpTime(clock)}`,
-    );
-    return {
-      headers: {
-        Range: formatRange(start, end),
-        Scale: request.headers.has("scale") ? `${scale}` : undefined,
-        "RTP-Info": info.join(","),
-      },
-      afterwards: () => {
-        session.resume();
-        if (isFirst) this.parts.metrics.startup("rtsp", this.connection.startupMs / 1000);
-      },
+    const reply = await session.play(request.headers);
+    const afterwards = (): void => {
+      reply.afterwards?.();
+      if (isFirst) this.parts.metrics.startup("rtsp", this.connection.startupMs / 1000);
     };
+    return { ...reply, afterwards };
   }
 
-  async #present(title: Title): Promise<Presentation> {
-    return presentationOf(title, await this.parts.indexes.get(title));
+  async #present(title: Title): Promise<Offer> {
+    if (isLive(title)) return liveOffer(this.parts, title);
+    return storedOffer(this.parts, presentationOf(title, await this.parts.indexes.get(title)));
   }
 
   /** RTP goes only to where the request came from, whatever `destination` the client names. */
-  #sink(session: Session, offer: TransportOffer): Sink {
+  #sink(session: Session, offer: Exclude<TransportOffer, { kind: "multicast" }>): Sink {
     if (offer.kind === "tcp") return this.connection.sinkFor(session, offer.channels);
     const onRtcp = (): void => {
       session.lastHeardMs = performance.now();

@@ -1,5 +1,5 @@
 import { titleKey } from "@covey/library";
-import { type ByteRange, type PacketRun, packetize, type Track } from "@covey/media";
+import { type ByteRange, type PacketRun, packetize, sampleRange, type Track } from "@covey/media";
 import type { Title } from "@covey/proto";
 import { SingleFlight } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
@@ -28,16 +28,17 @@ export class Runs {
     private readonly signal: AbortSignal,
   ) {}
 
-  async get(title: Title, { track, format }: RtpTrack, span: Span): Promise<PacketRun> {
+  async get(
+    title: Title,
+    { track, format }: RtpTrack,
+    span: Span,
+    read = (ranges: ByteRange[]) => gather(this.readPath, title, ranges, this.signal),
+  ): Promise<PacketRun> {
     const key = `${track.id} ${span.first} ${span.end} ${titleKey(title)}`;
     return (
       this.#made.get(key) ??
       this.#making.run(key, async () => {
-        const run = packetize(
-          format,
-          span.first,
-          await gather(this.readPath, title, rangesOf(track, span), this.signal),
-        );
+        const run = packetize(format, span.first, await read(rangesOf(track, span)));
         this.#made.set(key, run);
         return run;
       })
@@ -50,9 +51,6 @@ export class Runs {
   }
 }
 
-function rangesOf({ samples: { offsets, sizes } }: Track, { first, end }: Span): ByteRange[] {
-  return Array.from({ length: end - first }, (_, i) => ({
-    start: offsets[first + i],
-    end: offsets[first + i] + sizes[first + i],
-  }));
+export function rangesOf(track: Track, { first, end }: Span): ByteRange[] {
+  return Array.from({ length: end - first }, (_, i) => sampleRange(track, first + i));
 }

@@ -1,32 +1,35 @@
 import { createServer } from "node:net";
-import { bindingOf, type Lifetime, listen, type Settings } from "@covey/runtime";
-import type { MediaParts } from "../media-parts.ts";
+import { bindingOf, type Lifetime, listen, type MulticastSettings, type Settings } from "@covey/runtime";
 import { Connection } from "./connection.ts";
+import type { LiveParts } from "./live/live-session.ts";
+import { Multicasts } from "./live/multicasts.ts";
 import { Methods } from "./methods.ts";
 import { Pacer } from "./pacer.ts";
 import { Runs } from "./runs.ts";
 import { Sessions } from "./sessions.ts";
+import type { StoredParts } from "./stored-session.ts";
 import { UdpPorts } from "./udp-ports.ts";
 
 const MAX_CONNECTIONS = 16_384;
 const SWEEP_MS = 500;
 
-type RtspSettings = Pick<Settings<"member">, "host" | "anyPort" | "rtspPort" | "rtpPort" | "sessionTimeout">;
+type RtspSettings = Pick<Settings<"member">, "host" | "anyPort" | "rtspPort" | "rtpPort" | "sessionTimeout"> &
+  MulticastSettings;
+type RtspParts = Omit<StoredParts & LiveParts, "pacer" | "runs" | "multicasts">;
 
 /** Serves RTSP until the lifetime ends, and returns the port. */
-export async function serveRtsp(parts: MediaParts, settings: RtspSettings, life: Lifetime): Promise<number> {
+export async function serveRtsp(parts: RtspParts, settings: RtspSettings, life: Lifetime): Promise<number> {
   const udp = life.own(await UdpPorts.open(bindingOf(settings, "rtpPort"), parts.system, parts.log));
   const pacer = life.own(new Pacer());
-  const sessions = new Sessions(
-    { ...parts, pacer, runs: new Runs(parts.readPath, life.signal) },
-    settings.sessionTimeout,
-  );
+  const multicasts = life.own(new Multicasts(parts.id, settings, parts.metrics));
+  const sessions = new Sessions(parts.viewings, settings.sessionTimeout);
+  const methodParts = { ...parts, pacer, multicasts, sessions, udp, runs: new Runs(parts.readPath, life.signal) };
   const connections = new Set<Connection>();
 
   // Half-open, so that a client which sends its requests and shuts its side still gets the replies.
   const server = createServer({ noDelay: true, allowHalfOpen: true }, async (socket) => {
     const connection = new Connection(socket, parts.log);
-    const methods = new Methods({ ...parts, sessions, udp }, connection);
+    const methods = new Methods(methodParts, connection);
     connections.add(connection);
     await connection.serve((request) => methods.answer(request));
     connections.delete(connection);

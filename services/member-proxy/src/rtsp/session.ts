@@ -1,190 +1,37 @@
 import { randomBytes } from "node:crypto";
-import { presentationSeconds } from "@covey/media";
-import { messageOf } from "@covey/runtime";
-import type { MediaParts } from "../media-parts.ts";
-import { Feed, type FeedParts } from "./feed.ts";
-import { type Paced, type Pacer, TICK_MS } from "./pacer.ts";
-import { findStart, type Presentation } from "./presentation.ts";
-import type { Runs } from "./runs.ts";
-import type { Stream, Timeline } from "./stream.ts";
-import { type Stretch, spansOf } from "./stretch.ts";
+import type { Reply } from "./connection.ts";
+import type { Sink } from "./sink.ts";
 
-const REPORT_MS = 2500;
-/** RTCP travels apart from RTP, and a player that sees BYE first drops the packets that it has not read yet. */
-const BYE_DELAY_MS = 500;
-/** After a longer stall the film goes on from where it stopped, since catching up would flood the viewer. */
-const MAX_LATE_MS = 1000;
-const BLOCKED_MS = 50;
-/** The session's clock steps this far past everything sent before a seek. */
-const SEEK_GAP_SECONDS = 0.1;
-
-export interface SessionParts extends MediaParts {
-  runs: Runs;
-  pacer: Pacer;
+/** What a DESCRIBE has promised. */
+export interface Offer {
+  path: string;
+  sdp: string;
+  trackIds: readonly number[];
+  hasMulticast: boolean;
+  /** `onFailed` is called if the session has to end because its title can no longer be read. */
+  createSession(host: string, onFailed: () => void): Session;
 }
 
-/** One viewer's RTSP session: its streams, and the clock that keeps them in step. */
-export class Session implements Paced {
+/** One viewer's RTSP session. */
+export abstract class Session {
   readonly id = randomBytes(12).toString("hex");
-  readonly streams: Stream[] = [];
   state: "ready" | "playing" | "paused" | "ended" | "closed" = "ready";
   lastHeardMs = performance.now();
 
-  #stretch: Stretch;
-  #timeline: Timeline = (seconds) => seconds;
-  /** Counts PLAY, PAUSE and close, so that a seek still loading can tell that it has been overtaken. */
-  #turn = 0;
-  /** When the session's clock read 0: as sender reports tell it, and as packets are paced, which a stall delays. */
-  #reportedZeroMs = 0;
-  #pacedZeroMs = 0;
-  #reportDueMs = 0;
-  #byeDueMs: number | undefined;
-
   constructor(
-    private readonly parts: SessionParts,
-    readonly presentation: Presentation,
+    readonly offer: Offer,
     /** The address that the RTSP connection came from, which is the only one that may use the session. */
     readonly host: string,
-    private readonly onFailed: () => void,
-  ) {
-    this.#stretch = { start: 0, end: presentation.durationSeconds, scale: 1 };
-  }
+  ) {}
 
-  /** Where play would go on from now. */
-  get position(): Stretch {
-    const { start, end, scale } = this.#stretch;
-    if (this.state === "ended") return { start: end, end, scale };
-    const next = this.streams.flatMap(({ nextSample, rtpTrack }) =>
-      nextSample === undefined ? [] : presentationSeconds(rtpTrack.track, nextSample),
-    );
-    if (next.length === 0) return this.#stretch;
-    const within = Math.min(Math.max(start, end), Math.max(Math.min(start, end), Math.min(...next)));
-    return { start: within, end, scale };
-  }
-
-  /** What a time in the film reads on the session's clock. */
-  clockAt(filmSeconds: number): number {
-    return this.#timeline(filmSeconds);
-  }
-
-  /** Stops, and gets ready to play from the key frame at or before `start`. Resolves when its packets are at hand. */
-  async seek(stretch: Stretch): Promise<Stretch> {
-    this.pause();
-    const turn = this.#turn;
-    const { title, durationSeconds } = this.presentation;
-    const found = findStart(
-      this.streams.map((stream) => stream.rtpTrack.track),
-      stretch.start,
-    );
-    const feeds = this.streams.map(
-      ({ rtpTrack }, i) =>
-        new Feed(this.#feedParts(), title, rtpTrack, spansOf(rtpTrack, found.samples[i], stretch, durationSeconds)),
-    );
-    try {
-      await Promise.all(feeds.map((feed) => feed.open()));
-      if (turn !== this.#turn) throw new Error("a later request overtook this one");
-    } catch (error) {
-      for (const feed of feeds) feed.close();
-      throw error;
-    }
-    for (const [i, stream] of this.streams.entries()) {
-      stream.feed?.close();
-      stream.feed = feeds[i];
-    }
-    const clock =
-      this.state === "ready" ? 0 : Math.max(...this.streams.map((stream) => stream.latestSeconds)) + SEEK_GAP_SECONDS;
-    this.#timeline = (seconds) => clock + (seconds - found.seconds) / stretch.scale;
-    this.#stretch = { ...stretch, start: found.seconds };
-    this.#byeDueMs = undefined;
-    this.state = "paused";
-    return this.#stretch;
-  }
-
-  /** Sends the first packets at once, and leaves the rest to the pacer. */
-  resume(): void {
-    if (this.state !== "paused") return;
-    this.state = "playing";
-    const nowMs = performance.now();
-    const startSeconds = this.#timeline(this.position.start);
-    this.#reportedZeroMs = nowMs - 1000 * startSeconds;
-    // Frames decoded ahead of the start may leave a little late, so that what follows is not held up for them.
-    this.#pacedZeroMs = nowMs - 1000 * Math.min(startSeconds, this.#dueSeconds() + MAX_LATE_MS / 2000);
-    this.#reportDueMs = nowMs;
-    this.parts.pacer.wakeAt(this, this.wake(nowMs));
-  }
-
-  pause(): void {
-    this.#turn++;
-    this.parts.pacer.wakeAt(this, undefined);
-    if (this.state === "playing") this.state = "paused";
-  }
-
-  wake(nowMs: number): number | undefined {
-    if (this.streams.some(({ sink }) => sink.isFull)) return nowMs + BLOCKED_MS;
-    if (nowMs >= this.#reportDueMs) this.#report(nowMs, false);
-    if (this.streams.every(({ feed }) => feed?.isOver)) return this.#finish(nowMs);
-    // The tracks wait for one another, so that a stall does not put them out of step.
-    if (this.#isStarved()) return this.#reportDueMs;
-
-    this.#pacedZeroMs = Math.max(this.#pacedZeroMs, nowMs - MAX_LATE_MS - 1000 * this.#dueSeconds());
-    let bytes = 0;
-    for (const stream of this.streams) {
-      bytes += stream.send(this.#timeline, (nowMs + stream.sink.batchMs - this.#pacedZeroMs) / 1000);
-    }
-    this.parts.viewings.sent(this.presentation.title, bytes);
-    const dueMs = this.#pacedZeroMs + 1000 * this.#dueSeconds();
-    return Number.isFinite(dueMs) ? Math.min(dueMs, this.#reportDueMs) : nowMs + TICK_MS;
-  }
-
+  /** Returns the Transport header. Without `openSink`, the track goes by multicast. */
+  abstract setUp(trackId: number, url: string, openSink: (() => Sink) | undefined): string | Promise<string>;
+  abstract play(headers: ReadonlyMap<string, string>): Promise<Reply>;
+  abstract pause(): void;
   /** `bye` tells a viewer who did not ask for it that the session is over. */
-  close(bye: boolean): void {
-    const wasUnderWay = this.state === "playing" || this.state === "paused";
-    this.pause();
-    if (bye && wasUnderWay) this.#report(performance.now(), true);
-    this.state = "closed";
-    for (const { feed, sink } of this.streams) {
-      feed?.close();
-      sink.close();
-    }
-  }
+  abstract close(bye: boolean): void;
+}
 
-  #dueSeconds(): number {
-    return Math.min(...this.streams.map((stream) => stream.dueSeconds(this.#timeline)));
-  }
-
-  #isStarved(): boolean {
-    return this.streams.some(({ feed }) => feed && !feed.run && !feed.isOver);
-  }
-
-  #finish(nowMs: number): number | undefined {
-    this.#byeDueMs ??= nowMs + BYE_DELAY_MS;
-    if (nowMs < this.#byeDueMs) return this.#byeDueMs;
-    const isFilmOver = this.#stretch.end >= this.presentation.durationSeconds;
-    this.#report(nowMs, isFilmOver);
-    this.state = "ended";
-    for (const { feed } of this.streams) feed?.close();
-    return undefined;
-  }
-
-  /** Every stream's report names the same instant, which is how a player lines the streams up. */
-  #report(nowMs: number, bye: boolean): void {
-    this.#reportDueMs = nowMs + REPORT_MS;
-    const sessionSeconds = (nowMs - this.#reportedZeroMs) / 1000;
-    for (const stream of this.streams)
-      stream.report(`covey@${this.parts.id}`, performance.timeOrigin + nowMs, sessionSeconds, bye);
-  }
-
-  #feedParts(): FeedParts {
-    const { runs, readPath, viewings, pacer, log } = this.parts;
-    return {
-      runs,
-      readPath,
-      viewings,
-      onRefilled: () => this.state === "playing" && pacer.wakeAt(this, 0),
-      onFailed: (error) => {
-        log.warn({ path: this.presentation.title.path, cause: messageOf(error) }, "ended an RTSP session");
-        this.onFailed();
-      },
-    };
-  }
+export function transportOf({ sink, ssrc }: { sink: Sink; ssrc: number }): string {
+  return `${sink.transport};ssrc=${ssrc.toString(16).toUpperCase().padStart(8, "0")}`;
 }

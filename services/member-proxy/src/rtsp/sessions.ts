@@ -1,6 +1,6 @@
-import type { Presentation } from "./presentation.ts";
+import type { Viewings } from "../viewings.ts";
 import { RtspRefusal } from "./refusal.ts";
-import { Session, type SessionParts } from "./session.ts";
+import type { Offer, Session } from "./session.ts";
 
 const MAX_SESSIONS = 8192;
 /** Clients send their keep-alive just before the time that we announce, or just after it. */
@@ -11,19 +11,18 @@ export class Sessions {
   readonly #sessions = new Map<string, Session>();
 
   constructor(
-    private readonly parts: SessionParts,
+    private readonly viewings: Viewings,
     private readonly timeoutMs: number,
   ) {}
 
-  /** `onFailed` is called if the session has to end because its title can no longer be read. */
-  create(presentation: Presentation, host: string, onFailed: () => void): Session {
+  create(offer: Offer, host: string, onFailed: () => void): Session {
     if (this.#sessions.size >= MAX_SESSIONS) throw new RtspRefusal(453, "this member has no room for another session");
-    const session: Session = new Session(this.parts, presentation, host, () => {
+    const session: Session = offer.createSession(host, () => {
       this.end(session, true);
       onFailed();
     });
     this.#sessions.set(session.id, session);
-    this.parts.viewings.viewers.rtsp++;
+    this.viewings.viewers.rtsp++;
     return session;
   }
 
@@ -41,7 +40,7 @@ export class Sessions {
 
   end(session: Session, bye: boolean): void {
     if (!this.#sessions.delete(session.id)) return;
-    this.parts.viewings.viewers.rtsp--;
+    this.viewings.viewers.rtsp--;
     session.close(bye);
   }
 

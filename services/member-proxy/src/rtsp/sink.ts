@@ -1,5 +1,7 @@
 import type { PacketRun } from "@covey/media";
 
+export type Packets = Pick<PacketRun, "bytes" | "offsets">;
+
 /** Where one track's packets go. */
 export interface Sink {
   /** The Transport header that describes it. */
@@ -11,7 +13,7 @@ export interface Sink {
   /** True while the viewer is not reading. */
   readonly isFull: boolean;
   /** Sends packets `from` up to `to`, and returns how many went. It keeps no reference to the run's bytes. */
-  sendRtp(run: PacketRun, from: number, to: number): number;
+  sendRtp(run: Packets, from: number, to: number): number;
   sendRtcp(packet: Buffer): void;
   close(): void;
 }

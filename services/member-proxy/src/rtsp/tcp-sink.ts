@@ -1,6 +1,5 @@
 import type { Socket } from "node:net";
-import type { PacketRun } from "@covey/media";
-import type { Sink } from "./sink.ts";
+import type { Packets, Sink } from "./sink.ts";
 
 const FRAME_MARK = 0x24;
 const FRAME_HEADER_BYTES = 4;
@@ -23,7 +22,7 @@ export class TcpSink implements Sink {
     return this.socket.writableNeedDrain;
   }
 
-  sendRtp({ bytes, offsets }: PacketRun, from: number, to: number): number {
+  sendRtp({ bytes, offsets }: Packets, from: number, to: number): number {
     const framesBytes = (to - from) * FRAME_HEADER_BYTES;
     const out = Buffer.allocUnsafe(framesBytes + offsets[to] - offsets[from]);
     // One copy to the far end, and then each packet slides down into its frame: no view is made for any packet.

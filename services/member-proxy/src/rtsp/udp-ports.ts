@@ -1,17 +1,12 @@
-import { randomInt } from "node:crypto";
-import { createSocket, type Socket } from "node:dgram";
-import { once } from "node:events";
-import { isIPv6 } from "node:net";
-import { MAX_PACKET_BYTES, type PacketRun } from "@covey/media";
+import type { Socket } from "node:dgram";
 import { isRtcp } from "@covey/rtsp";
-import { type Binding, bindError, codeOf, type Log, UsageError } from "@covey/runtime";
+import { type Binding, bindUdpPair, type Log } from "@covey/runtime";
 import { descriptorOf, type SystemCalls, socketAddress } from "../system-calls.ts";
-import type { Sink } from "./sink.ts";
+import type { Packets, Sink } from "./sink.ts";
 
 /** A default receive buffer of 208 KiB holds about 90 full packets. */
 const BURST_PACKETS = 32;
 const MAX_SEGMENTS = 44;
-const SEND_BUFFER_BYTES = 4 * 1024 * 1024;
 const MAX_QUEUED_PACKETS = 4096;
 
 interface Viewer {
@@ -42,22 +37,7 @@ export class UdpPorts {
   }
 
   static async open(binding: Binding, system: SystemCalls | undefined, log: Log): Promise<UdpPorts> {
-    if (binding.port % 2 === 1) throw new UsageError(`${binding.flag}: expected an even port, got ${binding.port}`);
-    for (let tries = 1; ; tries++) {
-      const port = binding.port || 2 * randomInt(16_384, 30_000);
-      const type = isIPv6(binding.host) ? "udp6" : "udp4";
-      const [rtp, rtcp] = [createSocket({ type, sendBufferSize: SEND_BUFFER_BYTES }), createSocket(type)];
-      try {
-        await once(rtp.bind(port, binding.host), "listening");
-        await once(rtcp.bind(port + 1, binding.host), "listening");
-        return new UdpPorts(rtp, rtcp, system, log);
-      } catch (error) {
-        rtp.close();
-        rtcp.close();
-        if (binding.port !== 0 || codeOf(error) !== "EADDRINUSE" || tries === 50)
-          throw bindError({ ...binding, port }, error);
-      }
-    }
+    return new UdpPorts(...(await bindUdpPair(binding)), system, log);
   }
 
   sinkFor(viewer: Viewer): Sink {
@@ -67,11 +47,16 @@ export class UdpPorts {
     let canSegment = this.#isSegmenting;
     this.#viewers.set(key, viewer);
 
-    const sendRtp = (run: PacketRun, from: number, to: number): number => {
+    const sendRtp = (run: Packets, from: number, to: number): number => {
       let packet = from;
       while (packet < to) {
         const end = address && canSegment ? endOfBatch(run, packet, to) : packet + 1;
-        const outcome = this.#send(run.bytes.subarray(run.offsets[packet], run.offsets[end]), viewer, address);
+        const outcome = this.#send(
+          run.bytes.subarray(run.offsets[packet], run.offsets[end]),
+          run.offsets[packet + 1] - run.offsets[packet],
+          viewer,
+          address,
+        );
         if (outcome === "full") break;
         // Some routes cannot take a batch: their MTU is below a full packet, say.
         if (outcome === "failed" && end > packet + 1) canSegment = false;
@@ -97,19 +82,25 @@ export class UdpPorts {
     this.rtcp.close();
   }
 
-  #send(bytes: Buffer, { host, rtpPort }: Viewer, address: Buffer | undefined): "sent" | "full" | "failed" {
+  #send(
+    bytes: Buffer,
+    packetBytes: number,
+    { host, rtpPort }: Viewer,
+    address: Buffer | undefined,
+  ): "sent" | "full" | "failed" {
     if (address && this.system && this.#isSegmenting)
-      return this.system.sendDatagrams(descriptorOf(this.rtp) ?? -1, bytes, MAX_PACKET_BYTES, address);
+      return this.system.sendDatagrams(descriptorOf(this.rtp) ?? -1, bytes, packetBytes, address);
     if (this.rtp.getSendQueueCount() >= MAX_QUEUED_PACKETS) return "full";
     this.rtp.send(Buffer.from(bytes), rtpPort, host);
     return "sent";
   }
 }
 
-/** The kernel cuts a batch at the full packet size, so only a batch's last packet may be shorter. */
-function endOfBatch({ offsets }: PacketRun, from: number, to: number): number {
+/** The kernel cuts a batch at the size of its first packet, so only its last may be shorter, and none longer. */
+function endOfBatch({ offsets }: Packets, from: number, to: number): number {
+  const sizeOf = (packet: number): number => offsets[packet + 1] - offsets[packet];
   const limit = Math.min(to, from + MAX_SEGMENTS);
   let end = from + 1;
-  while (end < limit && offsets[end] - offsets[end - 1] === MAX_PACKET_BYTES) end++;
+  while (end < limit && sizeOf(end - 1) === sizeOf(from) && sizeOf(end) <= sizeOf(from)) end++;
   return end;
 }

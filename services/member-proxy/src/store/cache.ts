@@ -73,6 +73,12 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
     await this.#evict(this.#shelf.trim(Date.now()));
   }
 
+  /** Gives up room for good, as to staged titles. */
+  async reserve(bytes: number): Promise<void> {
+    this.#shelf.reservedBytes = bytes;
+    await this.#evict(this.#shelf.trim(Date.now()));
+  }
+
   get usedBytes(): number {
     return Object.values(this.#shelf.usedBytes).reduce((sum, bytes) => sum + bytes);
   }

@@ -42,7 +42,19 @@ export function formatResponse(
   headers: Record<string, string | number | undefined>,
   body = "",
 ): Buffer {
-  const lines = [`RTSP/1.0 ${status} ${REASONS[status] ?? "Unknown"}`];
+  return formatMessage(`RTSP/1.0 ${status} ${REASONS[status] ?? "Unknown"}`, headers, body);
+}
+
+export function formatRequest(
+  method: string,
+  url: string,
+  headers: Record<string, string | number | undefined>,
+): Buffer {
+  return formatMessage(oneLine(`${method} ${url} RTSP/1.0`), headers, "");
+}
+
+function formatMessage(firstLine: string, headers: Record<string, string | number | undefined>, body: string): Buffer {
+  const lines = [firstLine];
   for (const [name, value] of Object.entries(headers)) {
     if (value !== undefined) lines.push(oneLine(`${name}: ${value}`));
   }

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { formatResponse } from "./format.ts";
 import { MessageParser } from "./message-parser.ts";
-import { formatResponse } from "./response.ts";
 
 test("a response has its reason phrase, its defined headers and the length of its body in bytes", () => {
   expect(formatResponse(454, { CSeq: 0, Session: undefined }, "é").toString()).toBe(

@@ -1,0 +1,86 @@
+import { open } from "node:fs/promises";
+import { LibraryClient } from "@covey/library";
+import { buildIndex, decodeIndex, framesOf, type MediaIndex } from "@covey/media";
+import { type Frames, STAGINGS } from "@covey/policy";
+import { Reach } from "@covey/proto";
+import { formatBytes, formatRate, messageOf, type Settings, UsageError } from "@covey/runtime";
+import { BadRow, numberOf, readRows } from "../input/rows.ts";
+import { percent, print, table } from "../output/text.ts";
+
+const ORIGIN_SILENCE_MS = 20_000;
+
+export async function staging(title: string | undefined, settings: Settings<"plan staging">): Promise<void> {
+  const { trace, algorithm, origin } = settings;
+  if ((trace === undefined) === (title === undefined)) throw new UsageError("give either --trace or a title");
+  const frames: Frames & { framesPerSecond?: number } =
+    title === undefined ? readFrameTrace(trace as string) : framesOf(await indexOf(title, origin));
+
+  const sums = { totalBytes: 0, stagedBytes: 0, stagedKeyBytes: 0 };
+  for (const [frame, bytes] of STAGINGS[algorithm](frames, settings).entries()) {
+    sums.totalBytes += frames.sizes[frame];
+    sums.stagedBytes += bytes;
+    sums.stagedKeyBytes += frames.keys[frame] ? bytes : 0;
+  }
+  const row = (name: string, bytes: number) => [
+    name,
+    bytes,
+    formatBytes(bytes),
+    percent(bytes / (sums.totalBytes || 1)),
+  ];
+  const rows = [
+    row("all frames", sums.totalBytes),
+    row("staged", sums.stagedBytes),
+    row("staged in key frames", sums.stagedKeyBytes),
+  ];
+  const link = frames.framesPerSecond
+    ? `\n\nThe link carries ${formatRate(settings.rateBytesPerFrame * frames.framesPerSecond)}.`
+    : "";
+  print(
+    settings,
+    { algorithm, frames: frames.sizes.length, ...sums },
+    () => table([algorithm, "bytes", "size", "share"], rows) + link,
+  );
+}
+
+function readFrameTrace(file: string): Frames {
+  const rows = readRows(file, ([frame, type, , bytes]) => {
+    if (Number.isNaN(numberOf(frame))) throw new BadRow("the first column is not a frame number");
+    if (!/^(I|IDR|P|B|PB)$/i.test(type ?? "")) throw new BadRow("the second column is not a frame type: I, P or B");
+    // A point before three digits may be a decimal one or set thousands apart.
+    if (!Number.isInteger(numberOf(bytes)) || /^\d+\.\d{3}$/.test(bytes))
+      throw new BadRow("the fourth column is not a whole number of bytes");
+    return { size: numberOf(bytes), isKey: /^i/i.test(type) };
+  });
+  return { sizes: rows.map(({ size }) => size), keys: rows.map(({ isKey }) => Number(isKey)) };
+}
+
+async function indexOf(title: string, origin: string | undefined): Promise<MediaIndex> {
+  try {
+    return await (origin ? fetchIndex(title, origin) : indexFile(title));
+  } catch (error) {
+    throw new UsageError(`${title}: ${messageOf(error)}`);
+  }
+}
+
+async function indexFile(path: string): Promise<MediaIndex> {
+  const file = await open(path).catch(() => {
+    throw new Error("there is no such file here; for a title in a library, give --origin");
+  });
+  try {
+    const read = async (offset: number, length: number): Promise<Buffer> =>
+      (await file.read(Buffer.alloc(length), 0, length, offset)).buffer;
+    return await buildIndex({ size: (await file.stat()).size, read });
+  } finally {
+    await file.close();
+  }
+}
+
+async function fetchIndex(path: string, origin: string): Promise<MediaIndex> {
+  const client = new LibraryClient(origin, ORIGIN_SILENCE_MS);
+  try {
+    const { title } = await client.getTitle(path);
+    return await decodeIndex(await client.readIndex({ ...title, reach: Reach.UNSPECIFIED }));
+  } finally {
+    client.close();
+  }
+}

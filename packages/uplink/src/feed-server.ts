@@ -1,0 +1,133 @@
+import { randomBytes, randomInt } from "node:crypto";
+import { createSocket, type RemoteInfo } from "node:dgram";
+import { once } from "node:events";
+import { isIPv6 } from "node:net";
+import { LibraryError, toStatus } from "@covey/library";
+import { ExponentialRate, REPORT_MS } from "@covey/policy";
+import { type FeedServiceServer, FeedServiceService, type OpenFeedResponse, type SendRangeRequest } from "@covey/proto";
+import { type Metrics, pause, sendStream } from "@covey/runtime";
+import type { Server } from "@grpc/grpc-js";
+import { KEY_BYTES, openReport, PAYLOAD_BYTES, type Report, sealPacket } from "./packets.ts";
+import type { RangeSender } from "./range-sender.ts";
+import { Shaper } from "./shaper.ts";
+
+const MAX_FEEDS = 1024;
+/** With no word of a packet's arrival for this long, UDP is taken to be blocked. */
+const SILENCE_MS = 3000;
+const NEWS_MS = 250;
+
+/** One member's feed, at the origin. */
+class Feed {
+  readonly key = randomBytes(KEY_BYTES);
+  readonly controller = new ExponentialRate();
+  readonly shaper = new Shaper(this.controller.rate);
+  receiver: RemoteInfo | undefined;
+  serial = 0;
+  heardMs = performance.now();
+  #last: { report: Report; atMs: number; busyMs: number } | undefined;
+
+  hear(report: Report, from: RemoteInfo): void {
+    const last = this.#last;
+    if (last && report.serial <= last.report.serial) return;
+    const nowMs = performance.now();
+    this.receiver = from;
+    this.#last = { report, atMs: nowMs, busyMs: this.shaper.busyMs };
+    if (!last || report.packets === last.report.packets) return;
+
+    this.heardMs = nowMs;
+    const packets = report.highestSerial - last.report.highestSerial;
+    this.controller.step({
+      packets,
+      lostPackets: Math.max(0, packets - (report.packets - last.report.packets)),
+      deliveredRate:
+        (1000 * (report.bytes - last.report.bytes)) / Math.max(REPORT_MS / 4, report.arrivedMs - last.report.arrivedMs),
+      queueMs: report.queueMs,
+      wasBacklogged: this.shaper.busyMs - last.busyMs > 0.7 * (nowMs - last.atMs),
+    });
+    this.shaper.rate = this.controller.rate;
+  }
+}
+
+/** Sends ranges as paced RTP. A feed's packets go only to where its own sealed reports come from. */
+export class FeedServer {
+  readonly #feeds = new Map<number, Feed>();
+  readonly #socket;
+
+  constructor(
+    private readonly ranges: RangeSender,
+    private readonly host: string,
+    metrics: Metrics,
+  ) {
+    this.#socket = createSocket(isIPv6(host) ? "udp6" : "udp4").on("error", () => {});
+    this.#socket.on("message", (packet, from) => {
+      const report = openReport((ssrc) => this.#feeds.get(ssrc)?.key, packet);
+      const feed = report && this.#feeds.get(report.ssrc);
+      feed?.hear(report as Report, from);
+      // The receiver waits for a first packet, to know that the way is open.
+      if (feed && report?.packets === 0) this.#send(report.ssrc, feed);
+    });
+    const rate = (): number => [...this.#feeds.values()].reduce((sum, feed) => sum + feed.shaper.rate, 0);
+    metrics.gauge("covey_origin_feed_rate_bytes_per_second", "What rate control allows the packet feeds, in all", rate);
+  }
+
+  addTo(server: Server): void {
+    const service: FeedServiceServer = {
+      openFeed: (call) => sendStream(call, (signal) => this.#open(signal), { statusOf: toStatus }),
+      sendRange: (call) =>
+        sendStream(call, (signal) => this.#sendRange(call.request, signal), { stillAlive: {}, statusOf: toStatus }),
+    };
+    server.addService(FeedServiceService, service);
+  }
+
+  async listen(port: number): Promise<void> {
+    await once(this.#socket.bind(port, this.host), "listening");
+  }
+
+  close(): void {
+    this.#feeds.clear();
+    this.#socket.close();
+  }
+
+  async *#open(signal: AbortSignal): AsyncGenerator<OpenFeedResponse> {
+    if (this.#feeds.size >= MAX_FEEDS) throw new LibraryError("unavailable", "the origin has too many feeds");
+    const [ssrc, feed] = [randomInt(2 ** 32), new Feed()];
+    this.#feeds.set(ssrc, feed);
+    try {
+      while (!signal.aborted && performance.now() - feed.heardMs < SILENCE_MS) {
+        yield { ssrc, key: feed.key, upperBound: feed.controller.hasMeasured ? feed.controller.upperBound : 0 };
+        await pause(NEWS_MS, signal);
+        // Empty packets keep an idle feed proven, and its path's best delay known.
+        this.#send(ssrc, feed);
+      }
+    } finally {
+      this.#feeds.delete(ssrc);
+    }
+  }
+
+  async *#sendRange({ ssrc, flow, range }: SendRangeRequest, signal: AbortSignal): AsyncGenerator<object> {
+    const feed = this.#feeds.get(ssrc);
+    if (!feed || !range) throw new LibraryError("not-held", "there is no such feed");
+    if (range.delivery?.layerRates.length) feed.controller.layerRates = range.delivery.layerRates.slice(0, 8);
+    let position = 0;
+    for await (const { data } of this.ranges.readRange(range, signal, feed.shaper)) {
+      if (signal.aborted || !this.#feeds.has(ssrc)) return;
+      for (let at = 0; at < data.length; at += PAYLOAD_BYTES)
+        this.#send(ssrc, feed, flow, position + at, data.subarray(at, at + PAYLOAD_BYTES));
+      position += data.length;
+    }
+    yield {};
+  }
+
+  #send(ssrc: number, feed: Feed, flow = 0, position = 0, bytes: Buffer = Buffer.alloc(0)): void {
+    if (!feed.receiver || !this.#feeds.has(ssrc)) return;
+    const packet = sealPacket(feed.key, {
+      ssrc,
+      serial: ++feed.serial,
+      sentMs: performance.now(),
+      flow,
+      position,
+      bytes,
+    });
+    this.#socket.send(packet, feed.receiver.port, feed.receiver.address);
+  }
+}

@@ -1,0 +1,44 @@
+import type { Title } from "@covey/proto";
+import type { ReadPath } from "../../read/read-path.ts";
+import type { Viewings } from "../../viewings.ts";
+import type { RtpTrack } from "../presentation.ts";
+import type { Runs, Span } from "../runs.ts";
+import type { Supply, Ticket } from "./supply.ts";
+
+/** About eight seconds at first. A viewer who stays is likely to stay longer, so the lead grows to a minute. */
+const [FIRST_LEAD_SPANS, MAX_LEAD_SPANS] = [16, 120];
+
+export interface BlockSupplyParts {
+  runs: Runs;
+  readPath: ReadPath;
+  viewings: Viewings;
+}
+
+/** The ordinary way: whole blocks, read ahead through the read path. */
+export class BlockSupply implements Supply {
+  readonly headStartMs = 0;
+  #lead = FIRST_LEAD_SPANS;
+
+  constructor(
+    private readonly parts: BlockSupplyParts,
+    private readonly title: Title,
+    private readonly track: RtpTrack,
+  ) {}
+
+  wantsMore(prepared: number): boolean {
+    return prepared < Math.min(MAX_LEAD_SPANS, this.#lead);
+  }
+
+  prepare(span: Span): Ticket {
+    const { runs, readPath, viewings } = this.parts;
+    const blocks = runs.blocksOf(this.track.track, span);
+    return {
+      release: readPath.readAhead(this.title, [...blocks.keys()]),
+      run: () => {
+        this.#lead++;
+        for (const [block, bytes] of blocks) viewings.reach(this.title, block, bytes);
+        return runs.get(this.title, this.track, span);
+      },
+    };
+  }
+}

@@ -1,0 +1,168 @@
+import { decodeSeconds, type PacketRun, packetize, presentationSeconds } from "@covey/media";
+import { bestLayer } from "@covey/policy";
+import type { Title } from "@covey/proto";
+import type { MemberMetrics } from "../../metrics.ts";
+import type { Demand } from "../../read/demand.ts";
+import type { Scraps } from "../../read/scraps.ts";
+import type { SparseReader } from "../../read/sparse-reader.ts";
+import type { ThinLink } from "../../read/thin-link.ts";
+import type { Uplink } from "../../read/uplink.ts";
+import type { Cache } from "../../store/cache.ts";
+import type { Presentation, RtpTrack } from "../presentation.ts";
+import { rangesOf, type Span } from "../runs.ts";
+import { BlockSupply, type BlockSupplyParts } from "./block-supply.ts";
+import type { Supply, Ticket } from "./supply.ts";
+
+const [KEYS, REFERENCES, ALL] = [0, 1, 2];
+/** Thinned spans are fetched this far ahead. Any further, and a better link would be slow to show. */
+const THIN_LEAD_SPANS = 8;
+
+export interface LayeredSupplyParts extends BlockSupplyParts {
+  cache: Pick<Cache, "has">;
+  sparse: SparseReader;
+  scraps: Scraps;
+  thinLink: ThinLink;
+  origin: Uplink;
+  demand: Demand;
+  metrics: MemberMetrics;
+  signal: AbortSignal;
+}
+
+interface Upcoming {
+  span: Span;
+  blocks: number[];
+  whole?: Ticket;
+  thinned?: Promise<PacketRun>;
+}
+
+/**
+ * Whole blocks while the packet feed can carry the title. When it cannot, only the reference frames or the key frames
+ * are fetched, so that the film keeps its pace and what arrives still decodes. Sound is never thinned.
+ */
+export class LayeredSupply implements Supply {
+  readonly headStartMs = 0;
+  readonly #blocks: BlockSupply;
+  readonly #upcoming: Upcoming[] = [];
+  readonly #titleRate: number;
+  readonly #keyShare: number;
+  /** Of the frames that have been looked at. */
+  readonly #seen = { bytes: 0, referenceBytes: 0 };
+  /** After a reference frame is left out, nothing decodes until the next key frame, nor what is shown before that. */
+  #isBroken = false;
+  #shownFromSeconds = Number.NEGATIVE_INFINITY;
+  #lastLayer = ALL;
+  #choosing: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly parts: LayeredSupplyParts,
+    private readonly presentation: Presentation,
+    private readonly track: RtpTrack,
+  ) {
+    this.#blocks = new BlockSupply(parts, presentation.title, track);
+    this.#titleRate = presentation.tracks.reduce((sum, { bytesPerSecond }) => sum + bytesPerSecond, 0);
+    const { sizes, keys } = track.track.samples;
+    this.#keyShare =
+      sizes.reduce((sum, size, i) => sum + size * keys[i], 0) / sizes.reduce((sum, size) => sum + size, 1);
+  }
+
+  get #title(): Title {
+    return this.presentation.title;
+  }
+
+  wantsMore(prepared: number): boolean {
+    return this.#blocks.wantsMore(prepared);
+  }
+
+  prepare(span: Span): Ticket {
+    const { runs, demand } = this.parts;
+    const next: Upcoming = { span, blocks: [...runs.blocksOf(this.track.track, span).keys()] };
+    const letGo = demand.hold(this.#title, next.blocks);
+    if (this.#layerFor(next) === ALL) next.whole = this.#blocks.prepare(span);
+    this.#upcoming.push(next);
+    const leave = (): unknown =>
+      this.#upcoming.includes(next) && this.#upcoming.splice(this.#upcoming.indexOf(next), 1);
+    return {
+      run: () => {
+        this.#thinAhead();
+        leave();
+        const { thinned } = next;
+        next.thinned = undefined;
+        if (!thinned) next.whole ??= this.#blocks.prepare(span);
+        return thinned ?? (next.whole as Ticket).run();
+      },
+      release: () => {
+        leave();
+        next.whole?.release();
+        letGo();
+      },
+    };
+  }
+
+  /** Settles the next spans in order, up to the first that can be had whole. */
+  #thinAhead(): void {
+    const { keys } = this.track.track.samples;
+    for (const next of this.#upcoming.slice(0, THIN_LEAD_SPANS)) {
+      if (next.thinned) continue;
+      const layer = this.#layerFor(next);
+      if (layer === ALL && this.#lastLayer !== KEYS) return;
+      if (layer === KEYS || keys.subarray(next.span.first, next.span.end).includes(1)) this.#lastLayer = layer;
+      next.thinned = this.#thin(next, layer);
+      next.thinned.catch(() => {});
+    }
+  }
+
+  #layerFor({ blocks }: Upcoming): number {
+    const { cache, thinLink } = this.parts;
+    if (blocks.every((block) => cache.has(this.#title, block))) return ALL;
+    const bound = thinLink.shareFor(this.#title);
+    if (this.#titleRate <= bound) return ALL;
+    const rates = this.#layerRates();
+    return this.track.track.kind === "audio" ? REFERENCES : rates.indexOf(bestLayer(rates, bound) ?? rates[KEYS]);
+  }
+
+  #layerRates(): number[] {
+    const { bytes, referenceBytes } = this.#seen;
+    const shares = [this.#keyShare, bytes > 0 ? referenceBytes / bytes : this.#keyShare + 0.01, 1];
+    return shares.map((share) => this.#titleRate - (1 - share) * this.track.bytesPerSecond);
+  }
+
+  async #thin({ span, blocks }: Upcoming, layer: number): Promise<PacketRun> {
+    const { sparse, scraps, thinLink, metrics, signal } = this.parts;
+    const { track, format } = this.track;
+    const layers = this.#layersOf(span);
+    const choice = this.#choosing.then(async () => this.#choose(span, await layers, layer));
+    this.#choosing = choice;
+    const isKept = await choice;
+    const ranges = rangesOf(track, span).map((range, i) => (isKept[i] ? range : { start: 0, end: 0 }));
+    const delivery = {
+      dueSeconds: decodeSeconds(track, span.first),
+      layerRates: track.kind === "video" ? this.#layerRates() : [],
+    };
+    const samples = await sparse.read(this.#title, ranges, { signal, delivery });
+    for (const [i, bytes] of samples.entries()) scraps.keep(this.#title, { offset: ranges[i].start, bytes });
+    metrics.thinned(isKept.filter((kept) => !kept).length);
+    thinLink.fillLater(this.#title, blocks);
+    return packetize(format, span.first, samples);
+  }
+
+  async #layersOf({ first, end }: Span): Promise<Uint8Array> {
+    const { id: trackId, kind, samples } = this.track.track;
+    const guess = samples.keys.slice(first, end).map((isKey) => (isKey || kind === "audio" ? KEYS : REFERENCES));
+    if (kind === "audio") return guess;
+    return this.parts.origin
+      .readLayers({ ...this.#title, trackId, firstSample: first, endSample: end })
+      .catch(() => guess);
+  }
+
+  #choose({ first }: Span, layers: Uint8Array, layer: number): boolean[] {
+    const { track } = this.track;
+    return Array.from(layers, (own, i) => {
+      const seconds = presentationSeconds(track, first + i);
+      this.#seen.bytes += track.samples.sizes[first + i];
+      if (own !== ALL) this.#seen.referenceBytes += track.samples.sizes[first + i];
+      if (own === KEYS && this.#isBroken) [this.#isBroken, this.#shownFromSeconds] = [false, seconds];
+      if (own === REFERENCES && layer === KEYS) this.#isBroken = true;
+      return own <= layer && !this.#isBroken && seconds >= this.#shownFromSeconds;
+    });
+  }
+}

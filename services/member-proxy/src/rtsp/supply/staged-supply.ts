@@ -1,0 +1,71 @@
+import { bytesIn } from "@covey/library";
+import { type ByteRange, decodeSeconds, type PacketRun } from "@covey/media";
+import type { Title } from "@covey/proto";
+import type { Demand } from "../../read/demand.ts";
+import type { SparseReader } from "../../read/sparse-reader.ts";
+import type { Pace } from "../../store/stage.ts";
+import type { RtpTrack } from "../presentation.ts";
+import { type Runs, rangesOf, type Span } from "../runs.ts";
+import type { Supply, Ticket } from "./supply.ts";
+
+/** The plan counts frames, but a run needs its last frame before its first can leave. This also covers a round trip. */
+const RUN_SLACK_MS = 900;
+const MAX_SPANS = 2048;
+/** Enough requests at the origin that its pacing never waits for us. */
+const REQUESTS_AT_ONCE = 8;
+
+export interface StagedSupplyParts {
+  runs: Runs;
+  sparse: SparseReader;
+  demand: Demand;
+  signal: AbortSignal;
+}
+
+/** Takes each frame's staged part from the disk, and pulls the rest at a constant rate, in play order. */
+export class StagedSupply implements Supply {
+  readonly headStartMs: number;
+  #bufferedBytes = 0;
+  readonly #requests: Promise<unknown>[] = [];
+
+  constructor(
+    private readonly parts: StagedSupplyParts,
+    private readonly title: Title,
+    private readonly track: RtpTrack,
+    /** A viewer's tracks share one stream. */
+    private readonly pace: Pace & { stream: string },
+  ) {
+    this.headStartMs = pace.delayMs + RUN_SLACK_MS;
+  }
+
+  wantsMore(prepared: number): boolean {
+    // Twice the plan's buffer, because staged bytes are counted here too.
+    const room = 2 * this.pace.bufferBytes + this.pace.rate;
+    return prepared < 2 * REQUESTS_AT_ONCE || (prepared < MAX_SPANS && this.#bufferedBytes < room);
+  }
+
+  prepare(span: Span): Ticket {
+    const { runs, sparse, demand, signal } = this.parts;
+    const { title, track, pace } = this;
+    const delivery = { stream: pace.stream, streamRate: pace.rate, dueSeconds: decodeSeconds(track.track, span.first) };
+    const load = (): Promise<PacketRun> =>
+      runs.get(title, track, span, (ranges: ByteRange[]) => sparse.read(title, ranges, { signal, delivery }));
+    const bytes = bytesIn(rangesOf(track.track, span));
+    const letGo = demand.hold(title, [...runs.blocksOf(track.track, span).keys()]);
+    let isWanted = true;
+
+    const turn = this.#requests.length >= REQUESTS_AT_ONCE ? this.#requests.shift() : undefined;
+    const early = Promise.resolve(turn)
+      .then(() => (isWanted ? load() : undefined))
+      .catch(() => undefined);
+    this.#requests.push(early);
+    this.#bufferedBytes += bytes;
+    return {
+      run: async () => (await early) ?? load(),
+      release: () => {
+        isWanted = false;
+        this.#bufferedBytes -= bytes;
+        letGo();
+      },
+    };
+  }
+}

@@ -1,0 +1,244 @@
+import { randomInt } from "node:crypto";
+import type { Socket } from "node:dgram";
+import {
+  type Description,
+  type Media,
+  parseRange,
+  parseRtp,
+  parseSdp,
+  readRtcp,
+  receiverReport,
+  unwrap,
+} from "@covey/rtsp";
+import { bindUdpPair, Notifier } from "@covey/runtime";
+import { Connection, RtspStatusError } from "./connection.ts";
+
+const MAX_REDIRECTS = 3;
+const MAX_TRACKS = 16;
+const MAX_QUEUED_PACKETS = 16_384;
+/** Packets may trail their BYE. */
+const TRAIL_MS = 200;
+/** Some servers end a film without a BYE. */
+const QUIET_END_MS = 2000;
+
+export interface Pulled {
+  track: number;
+  /** Counted from the track's first packet of this play, so that a gap is a loss. */
+  number: number;
+  /** In the track's ticks from the title's start. */
+  time: number;
+  marker: boolean;
+  payload: Buffer;
+}
+
+interface TrackState {
+  media: Media;
+  ssrc?: number;
+  /** The sequence number of packet 0 and the timestamp of time 0, and the latest of each, unwrapped. */
+  firstSequence?: number;
+  zeroTimestamp?: number;
+  sequence?: number;
+  timestamp?: number;
+  /** By the server's BYE. */
+  sentPackets?: number;
+  hasEnded: boolean;
+}
+
+/** One session with another RTSP server. */
+export class Pull {
+  readonly tracks: TrackState[];
+  readonly #sockets: Socket[] = [];
+  readonly #arrived: { track: number; packet: Buffer; atMs: number }[] = [];
+  readonly #changed = new Notifier();
+  #keepAlive: NodeJS.Timeout | undefined;
+
+  private constructor(
+    private readonly connection: Connection,
+    readonly description: Description,
+    private readonly timeoutMs: number,
+  ) {
+    this.tracks = description.media.slice(0, MAX_TRACKS).map((media) => ({ media, hasEnded: false }));
+  }
+
+  static async describe(url: URL, timeoutMs: number, signal: AbortSignal, redirects = 0): Promise<Pull> {
+    signal.throwIfAborted();
+    const connection = new Connection(url, timeoutMs);
+    const hangUp = (): void => void connection.socket.destroy();
+    signal.addEventListener("abort", hangUp);
+    const bare = Object.assign(new URL(url), { username: "", password: "" }).href;
+    try {
+      const { headers, body } = await connection.ask("DESCRIBE", bare, { Accept: "application/sdp" });
+      const description = parseSdp(
+        body.toString(),
+        bare,
+        headers.get("content-base") ?? headers.get("content-location"),
+      );
+      if (description.media.length === 0) throw new Error("it offers no picture or sound");
+      return new Pull(connection, description, timeoutMs);
+    } catch (error) {
+      hangUp();
+      const location =
+        error instanceof RtspStatusError && error.response.status < 400 && error.response.headers.get("location");
+      if (!location || redirects >= MAX_REDIRECTS) throw error;
+      const next = new URL(location, bare);
+      // Credentials are for the host that they were given for.
+      if (next.hostname === url.hostname) Object.assign(next, { username: url.username, password: url.password });
+      return Pull.describe(next, timeoutMs, signal, redirects + 1);
+    } finally {
+      signal.removeEventListener("abort", hangUp);
+    }
+  }
+
+  /** Batches of packets, to the title's end. A server that refuses one transport is offered the other. */
+  async *play(preferred: "udp" | "tcp", startSeconds: number, signal: AbortSignal): AsyncGenerator<Pulled[]> {
+    const { connection, description } = this;
+    await this.#setUp(preferred).catch((error) => {
+      if (!(error instanceof RtspStatusError) || connection.session) throw error;
+      return this.#setUp(preferred === "udp" ? "tcp" : "udp");
+    });
+    const { headers } = await connection.ask("PLAY", description.control, { Range: `npt=${startSeconds.toFixed(3)}-` });
+    const from = description.durationSeconds ? (parseRange(headers.get("range") ?? "")?.start ?? startSeconds) : 0;
+    this.#readRtpInfo(headers.get("rtp-info") ?? "", from);
+
+    let closure: Error | undefined;
+    void connection.closed.then((cause) => {
+      closure = cause;
+      this.#changed.notify();
+    });
+    const ticker = setInterval(() => this.#changed.notify(), TRAIL_MS);
+    try {
+      for (let heardMs = performance.now(), reached = from, firstMs: number | undefined; !signal.aborted; ) {
+        const batch = this.#arrived.splice(0).flatMap(({ track, packet, atMs }) => {
+          firstMs ??= atMs;
+          return this.#read(track, packet, from + (atMs - firstMs) / 1000) ?? [];
+        });
+        connection.socket.resume();
+        if (batch.length > 0) {
+          heardMs = performance.now();
+          for (const { track, time } of batch) reached = Math.max(reached, time / this.tracks[track].media.clockRate);
+          yield batch;
+          continue;
+        }
+        const quietMs = performance.now() - heardMs;
+        const isNearEnd = reached > (description.durationSeconds ?? Number.POSITIVE_INFINITY) - 1;
+        if (
+          this.tracks.every(({ hasEnded }) => hasEnded)
+            ? quietMs > TRAIL_MS
+            : isNearEnd && (closure || quietMs > QUIET_END_MS)
+        )
+          return;
+        if (closure || quietMs > this.timeoutMs) throw closure ?? new Error("it sends no packets");
+        await this.#changed.next(signal);
+      }
+      signal.throwIfAborted();
+    } finally {
+      clearInterval(ticker);
+    }
+  }
+
+  close(): void {
+    const { connection } = this;
+    clearInterval(this.#keepAlive);
+    if (connection.session) connection.tell("TEARDOWN", this.description.control);
+    connection.onFrame = () => {};
+    connection.socket.end().unref();
+    setTimeout(() => connection.socket.destroy(), 1000).unref();
+    for (const socket of this.#sockets.splice(0)) socket.close();
+  }
+
+  async #setUp(transport: "udp" | "tcp"): Promise<void> {
+    const { connection } = this;
+    const channels = new Map<number, (packet: Buffer) => void>();
+    connection.onFrame = ({ channel, packet }) => channels.get(channel)?.(packet);
+    let timeoutSeconds = 60;
+    for (const [track, { media }] of this.tracks.entries()) {
+      const receivers = [
+        (packet: Buffer) => this.#queue(track, packet),
+        (packet: Buffer) => this.#hearRtcp(track, packet),
+      ];
+      const server = connection.socket.remoteAddress ?? "";
+      const pair =
+        transport === "udp"
+          ? await bindUdpPair({ host: connection.socket.localAddress ?? "", port: 0, flag: "--source" })
+          : undefined;
+      this.#sockets.push(...(pair ?? []));
+      const offer = pair
+        ? `RTP/AVP;unicast;client_port=${pair.map((socket) => socket.address().port).join("-")}`
+        : `RTP/AVP/TCP;unicast;interleaved=${2 * track}-${2 * track + 1}`;
+      const { headers } = await connection.ask("SETUP", media.control, { Transport: offer });
+      const [session, timeout] = (headers.get("session") ?? "").split(/\s*;\s*timeout=/i);
+      connection.session = session;
+      timeoutSeconds = Number.parseInt(timeout, 10) || timeoutSeconds;
+
+      const granted = (name: string): number =>
+        Number(new RegExp(`${name}=(\\d+)`).exec(headers.get("transport") ?? "")?.[1]);
+      for (const [i, receive] of receivers.entries()) {
+        if (!pair) channels.set((granted("interleaved") >= 0 ? granted("interleaved") : 2 * track) + i, receive);
+        pair?.[i].on("error", () => {}).on("message", (packet, from) => from.address === server && receive(packet));
+        if (granted("server_port") > 0 && granted("server_port") < 65_535)
+          pair?.[i].send(receiverReport(randomInt(2 ** 32)), granted("server_port") + i, server);
+      }
+    }
+    this.#keepAlive = setInterval(
+      () => connection.tell("OPTIONS", this.description.control),
+      Math.min(30, timeoutSeconds / 2) * 1000,
+    );
+  }
+
+  #queue(track: number, packet: Buffer): void {
+    if (this.#arrived.length < MAX_QUEUED_PACKETS) this.#arrived.push({ track, packet, atMs: performance.now() });
+    // Over TCP the server can be made to wait, so nothing need be dropped.
+    if (this.#arrived.length > MAX_QUEUED_PACKETS / 2) this.connection.socket.pause();
+    this.#changed.notify();
+  }
+
+  #hearRtcp(track: number, packet: Buffer): void {
+    const report = readRtcp(packet);
+    if (report?.bye) Object.assign(this.tracks[track], { hasEnded: true, sentPackets: report.packets });
+  }
+
+  #readRtpInfo(header: string, startSeconds: number): void {
+    const entries = header.split(/,\s*(?=url=)/);
+    for (const [i, track] of this.tracks.entries()) {
+      const entry =
+        entries.find((text) => track.media.control.endsWith(/url=([^;]*)/.exec(text)?.[1] || "\0")) ??
+        (entries.length === this.tracks.length ? entries[i] : "");
+      const [sequence, timestamp] = ["seq", "rtptime"].map((name) =>
+        Number(new RegExp(`;\\s*${name}=(\\d+)`).exec(entry)?.[1]),
+      );
+      if (sequence >= 0) track.firstSequence = track.sequence = sequence;
+      if (!(timestamp >= 0)) continue;
+      track.timestamp = timestamp;
+      track.zeroTimestamp = timestamp - Math.round(startSeconds * track.media.clockRate);
+    }
+  }
+
+  /** `seconds` is the packet's time by its arrival, for a server that does not say where its clocks start. */
+  #read(index: number, bytes: Buffer, seconds: number): Pulled | undefined {
+    const track = this.tracks[index];
+    const packet = parseRtp(bytes);
+    if (packet?.payloadType !== track.media.payloadType || packet.ssrc !== (track.ssrc ?? packet.ssrc))
+      return undefined;
+    const { clockRate } = track.media;
+    const sequence = unwrap(packet.sequence, 16, track.sequence ?? packet.sequence);
+    const timestamp = unwrap(packet.timestamp, 32, track.timestamp ?? packet.timestamp);
+    if (track.ssrc === undefined) {
+      // Some cameras' RTP-Info has nothing to do with their packets.
+      if (!(Math.abs((timestamp - (track.zeroTimestamp ?? Number.NaN)) / clockRate - seconds) < 30))
+        track.zeroTimestamp = undefined;
+      if (sequence < (track.firstSequence ?? 0) || sequence > (track.firstSequence ?? 0) + 1000)
+        track.firstSequence = undefined;
+    }
+    track.firstSequence ??= sequence;
+    track.zeroTimestamp ??= timestamp - Math.round(seconds * clockRate);
+    Object.assign(track, { ssrc: packet.ssrc, sequence, timestamp });
+    if (sequence < track.firstSequence) return undefined;
+    return {
+      track: index,
+      number: sequence - track.firstSequence,
+      time: timestamp - track.zeroTimestamp,
+      marker: packet.marker,
+      payload: packet.payload,
+    };
+  }
+}
