@@ -37,6 +37,24 @@ importers:
         specifier: ^3.3.4
         version: 3.3.4
 
+  packages/broadcast:
+    dependencies:
+      '@covey/media':
+        specifier: workspace:*
+        version: link:../media
+      '@covey/policy':
+        specifier: workspace:*
+        version: link:../policy
+      '@covey/proto':
+        specifier: workspace:*
+        version: link:../../proto
+      '@covey/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@covey/uplink':
+        specifier: workspace:*
+        version: link:../uplink
+
   packages/cli:
     dependencies:
       '@covey/cluster-head':
@@ -60,6 +78,9 @@ importers:
       '@covey/proto':
         specifier: workspace:*
         version: link:../../proto
+      '@covey/receiver':
+        specifier: workspace:*
+        version: link:../receiver
       '@covey/runtime':
         specifier: workspace:*
         version: link:../runtime
@@ -104,6 +125,27 @@ importers:
         version: 2.4.1
 
   packages/policy: {}
+
+  packages/receiver:
+    dependencies:
+      '@covey/broadcast':
+        specifier: workspace:*
+        version: link:../broadcast
+      '@covey/library':
+        specifier: workspace:*
+        version: link:../library
+      '@covey/media':
+        specifier: workspace:*
+        version: link:../media
+      '@covey/proto':
+        specifier: workspace:*
+        version: link:../../proto
+      '@covey/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@covey/uplink':
+        specifier: workspace:*
+        version: link:../uplink
 
   packages/rtsp:
     dependencies:
@@ -198,6 +240,9 @@ importers:
 
   services/member-proxy:
     dependencies:
+      '@covey/broadcast':
+        specifier: workspace:*
+        version: link:../../packages/broadcast
       '@covey/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
@@ -222,12 +267,18 @@ importers:
       '@covey/uplink':
         specifier: workspace:*
         version: link:../../packages/uplink
+      '@grpc/grpc-js':
+        specifier: ^1.14.7
+        version: 1.14.7
       lru-cache:
         specifier: ^11.6.2
         version: 11.6.2
 
   services/origin:
     dependencies:
+      '@covey/broadcast':
+        specifier: workspace:*
+        version: link:../../packages/broadcast
       '@covey/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
@@ -237,6 +288,9 @@ importers:
       '@covey/media':
         specifier: workspace:*
         version: link:../../packages/media
+      '@covey/policy':
+        specifier: workspace:*
+        version: link:../../packages/policy
       '@covey/proto':
         specifier: workspace:*
         version: link:../../proto
@@ -249,6 +303,9 @@ importers:
       '@covey/uplink':
         specifier: workspace:*
         version: link:../../packages/uplink
+      '@grpc/grpc-js':
+        specifier: ^1.14.7
+        version: 1.14.7
       http-cache-semantics:
         specifier: ^4.3.0
         version: 4.3.0

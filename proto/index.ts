@@ -1,3 +1,4 @@
+export * from "./gen/covey/v1/broadcast.ts";
 export * from "./gen/covey/v1/cluster.ts";
 export * from "./gen/covey/v1/feed.ts";
 export * from "./gen/covey/v1/library.ts";

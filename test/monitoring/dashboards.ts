@@ -91,6 +91,14 @@ const cluster = dashboard("covey-cluster", "Covey cluster", {
     }),
     graph("Staged", "bytes", { staged: "sum(covey_staged_bytes)" }),
   ],
+  Broadcast: [
+    graph("Channels", "short", { "{{state}}": "sum by (state) (covey_origin_broadcast_channels)" }),
+    graph("Broadcast and received", "bps", {
+      sent: bits("covey_origin_broadcast_bytes_total"),
+      "{{way}}": bits("covey_broadcast_bytes_total", "way"),
+    }),
+    graph("Multicast on the LAN", "bps", { sent: bits("covey_multicast_bytes_total") }),
+  ],
   "Copies and members": [
     graph("Copies", "short", { "{{state}}": "sum by (state) (covey_copies)" }),
     disk(""),

@@ -37,6 +37,14 @@ export function createProgram(): Command {
     "member",
     async (settings) => (await services()).member(settings),
   );
+  withSettings(
+    program
+      .command("receive")
+      .description("Take a title from the LAN's multicast, and offer it to a player on this machine")
+      .argument("<url>", "The title's URL at any member, under /media/"),
+    "receive",
+    async (settings, [url]) => (await services()).receive(url, settings),
+  );
 
   const simulate = program.command("simulate").description("Run the services' policies on a workload, with no network");
   const caches = () => import("./commands/simulate-caches.ts");
@@ -64,6 +72,11 @@ export function createProgram(): Command {
       .argument("[title]", "An MP4 file, or a title at --origin"),
     "plan staging",
     async (settings, [title]) => (await import("./commands/plan-staging.ts")).staging(title, settings),
+  );
+  withSettings(
+    plan.command("broadcast").description("Share a prefix buffer among titles, for the fewest channels"),
+    "plan broadcast",
+    async (settings) => (await import("./commands/plan-broadcast.ts")).broadcast(settings),
   );
   return program;
 }

@@ -10,6 +10,7 @@ const entry = fc.record({
   sizeBytes: fc.constant(5),
   replicas: fc.nat(2),
   fillBytes: fc.nat(1),
+  isBroadcast: fc.boolean(),
   copies: fc
     .subarray(["m1", "m2", "m3"], { minLength: 1 })
     .map((ids) => ids.map((memberId) => ({ memberId, bytes: 5, yielding: false }))),

@@ -63,6 +63,7 @@ function isSame(a: PlanEntry, b: PlanEntry): boolean {
   return (
     a.tier === b.tier &&
     a.sizeBytes === b.sizeBytes &&
+    a.isBroadcast === b.isBroadcast &&
     a.replicas === b.replicas &&
     a.fillBytes === b.fillBytes &&
     a.copies.length === b.copies.length &&

@@ -11,8 +11,8 @@ import {
   type WatchLiveRequest,
   type WatchLiveResponse,
 } from "@covey/proto";
-import { connectGrpc, receiveStream } from "@covey/runtime";
-import { type CallOptions, type ClientReadableStream, Metadata } from "@grpc/grpc-js";
+import { askGrpc, connectGrpc, receiveStream } from "@covey/runtime";
+import type { ClientReadableStream } from "@grpc/grpc-js";
 import { fromStatus, LibraryError } from "./errors.ts";
 import type { Found, Library } from "./library.ts";
 import { bytesIn, rangesOf } from "./ranges.ts";
@@ -80,14 +80,8 @@ export class LibraryClient implements Library {
     this.#stub.close();
   }
 
-  #ask<T>(
-    call: (metadata: Metadata, options: CallOptions, answer: (error: Error | null, response: T) => void) => void,
-  ): Promise<T> {
-    return new Promise<T>((resolve, reject) => {
-      call(new Metadata(), { deadline: Date.now() + this.silenceMs }, (error, response) =>
-        error ? reject(error) : resolve(response),
-      );
-    }).catch((error) => {
+  #ask<T>(call: Parameters<typeof askGrpc<T>>[1]): Promise<T> {
+    return askGrpc(this.silenceMs, call).catch((error) => {
       throw fromStatus(error, this.address);
     });
   }

@@ -5,4 +5,4 @@ export { CHUNK_BYTES, type Found, type Library } from "./library.ts";
 export { isLive, type LiveChannel, LiveChannels } from "./live-channels.ts";
 export { checkPath, decodePath, encodePath, isIndexed, notFound, titleKey, unitOf } from "./paths.ts";
 export { bytesIn, rangesOf, withRanges } from "./ranges.ts";
-export { addLibraryService, checkRange } from "./server.ts";
+export { addLibraryService, checkRange, unary } from "./server.ts";

@@ -57,7 +57,9 @@ export function addLibraryService(
   server.addService(LibraryServiceService, service);
 }
 
-function unary<Request, Response>(handle: (request: Request) => Promise<Response>): handleUnaryCall<Request, Response> {
+export function unary<Request, Response>(
+  handle: (request: Request) => Promise<Response>,
+): handleUnaryCall<Request, Response> {
   return async (call, answer) => {
     try {
       answer(null, await handle(call.request));

@@ -7,7 +7,7 @@ export { decodeIndex, encodeIndex } from "./mp4/index-format.ts";
 export { MediaError } from "./mp4/media-error.ts";
 export type { ByteRange, ByteSource, MediaIndex, Samples, Track } from "./mp4/media-index.ts";
 export { indexMemoryBytes } from "./mp4/media-index.ts";
-export { playOrder } from "./mp4/play-order.ts";
+export { firstNeeds, playOrder } from "./mp4/play-order.ts";
 export { decodeSeconds, keySampleAt, presentationSeconds, sampleAt } from "./mp4/timeline.ts";
 export { isKeyPayload } from "./recording/key-packets.ts";
 export { encodePacketSample, type PacketFormat, packetTrack, type RecordedSample } from "./recording/packet-track.ts";

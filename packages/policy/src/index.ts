@@ -1,3 +1,7 @@
+export { allocate, channelsIfEven, leastBuffer } from "./broadcast/allocation.ts";
+export { LanScheduler } from "./broadcast/lan.ts";
+export { prefixShares, type SeriesName, segmentsOf } from "./broadcast/series.ts";
+export { suffixTakes, type Take } from "./broadcast/takes.ts";
 export { History, type Period, type Usage } from "./placement/history.ts";
 export { homesAmong } from "./placement/home.ts";
 export { type Placement, type PlacementInput, place } from "./placement/place.ts";

@@ -1,10 +1,12 @@
 import { createServer, type Socket } from "node:net";
 import {
+  type CallOptions,
   type ChannelCredentials,
   type Client,
   type ClientOptions,
   type ClientReadableStream,
   credentials,
+  Metadata,
   Server,
   ServerCredentials,
   type ServerWritableStream,
@@ -60,6 +62,18 @@ export function connectGrpc<C extends Client>(
     "grpc.enable_http_proxy": 0,
     "grpc.service_config_disable_resolution": 1,
     "grpc.keepalive_time_ms": 30_000,
+  });
+}
+
+/** Makes a unary call, which fails if it has not been answered in time. */
+export function askGrpc<Response>(
+  timeoutMs: number,
+  call: (metadata: Metadata, options: CallOptions, answer: (error: Error | null, response: Response) => void) => void,
+): Promise<Response> {
+  return new Promise((resolve, reject) => {
+    call(new Metadata(), { deadline: Date.now() + timeoutMs }, (error, response) =>
+      error ? reject(error) : resolve(response),
+    );
   });
 }
 

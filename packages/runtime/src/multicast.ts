@@ -30,7 +30,10 @@ export function groupNumberOf(name: string): number {
   return createHash("sha256").update(name).digest().readUIntBE(0, 3);
 }
 
-export async function openMulticastSender({ multicastInterface, multicastTtl }: MulticastSettings): Promise<Socket> {
+export async function openMulticastSender({
+  multicastInterface,
+  multicastTtl,
+}: Pick<MulticastSettings, "multicastInterface" | "multicastTtl">): Promise<Socket> {
   const socket = createSocket({ type: "udp4", sendBufferSize: BUFFER_BYTES });
   await once(socket.bind(0), "listening");
   try {

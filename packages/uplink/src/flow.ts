@@ -28,12 +28,12 @@ export class Flow {
   put(position: number, bytes: Buffer): number {
     const added = this.#parts.put(position, bytes);
     this.#changed.notify();
-    const { frontier } = this.#parts;
-    if (!this.#isRepairDue && this.#parts.gaps(this.#repairedTo, frontier).length > 0) {
+    const { frontier } = this.#parts.gaps;
+    if (!this.#isRepairDue && this.#parts.gaps.within(this.#repairedTo, frontier).length > 0) {
       this.#isRepairDue = true;
       void pause(REORDER_MS).then(() => {
         this.#isRepairDue = false;
-        this.#repair(this.#parts.frontier);
+        this.#repair(this.#parts.gaps.frontier);
       });
     }
     return added;
@@ -48,7 +48,7 @@ export class Flow {
   async *read(): AsyncGenerator<ReadRangeResponse> {
     for (let at = 0; at < this.#parts.bytes.length; ) {
       this.signal.throwIfAborted();
-      const data = this.#parts.bytes.subarray(at, this.#parts.wholeBytes);
+      const data = this.#parts.bytes.subarray(at, this.#parts.gaps.next(0));
       at += data.length;
       if (data.length > 0) yield { data, uplinkBytes: 0 };
       else if (this.#failure) throw this.#failure;
@@ -57,7 +57,7 @@ export class Flow {
   }
 
   #repair(to: number): void {
-    const gaps = this.#parts.gaps(this.#repairedTo, to);
+    const gaps = this.#parts.gaps.within(this.#repairedTo, to);
     this.#repairedTo = Math.max(this.#repairedTo, to);
     if (gaps.length === 0 || this.signal.aborted) return;
     this.#fetch(gaps).catch((error) => {

@@ -49,7 +49,7 @@ test("pieces in any order leave exactly the other bytes as gaps", () => {
         for (const byte of whole.subarray(at, at + length)) held.add(byte);
         expect(parts.put(at, whole.subarray(at, at + length))).toBe(held.size - before);
       }
-      expect(parts.gaps(0, 50).flatMap(({ start, end }) => [...whole.subarray(start, end)])).toEqual(
+      expect(parts.gaps.within(0, 50).flatMap(({ start, end }) => [...whole.subarray(start, end)])).toEqual(
         [...whole].filter((byte) => !held.has(byte)),
       );
       for (const byte of held) expect(parts.bytes[byte]).toBe(byte);

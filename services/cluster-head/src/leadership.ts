@@ -50,6 +50,7 @@ export class Leadership {
     });
     life.repeat("taking the lease", Math.min(MAX_RENEWAL_MS, this.leaseMs / 5), () => this.#renew());
     life.repeat("saving the history", SAVE_PAUSE_MS, () => this.term?.save());
+    life.repeat("asking for the broadcast schedule", WORK_PAUSE_MS, () => this.term?.askForSchedule());
     life.repeat("planning", WORK_PAUSE_MS, () => this.term?.planIfDue());
   }
 

@@ -6,8 +6,9 @@ import {
   type Roster,
   USAGE_RECEIPTS,
 } from "@covey/cluster";
-import { Plan, type PlanChanges, type UsageReceipt, type UsageReport } from "@covey/proto";
+import { Plan, type PlanChanges, type Prefix, type UsageReceipt, type UsageReport } from "@covey/proto";
 import { type Bus, firstPage, type Log, type Settings } from "@covey/runtime";
+import { Broadcasts } from "./broadcasts.ts";
 import { inSlices } from "./in-slices.ts";
 import { Ledger } from "./ledger.ts";
 import { encodePlan, makePlan } from "./make-plan.ts";
@@ -35,6 +36,7 @@ export class Term {
   #unsaved: RecordChanges = new Map();
   readonly #unsent = new Map<string, UsageReceipt>();
   readonly #beganMs = performance.now();
+  readonly #broadcasts = new Broadcasts();
   #periodEndsMs: number;
   /** The members, orders and time of day that the plan was made for. */
   #planned: string | undefined;
@@ -77,6 +79,14 @@ export class Term {
     for (const title of report.titles) this.orders.noteSize(title);
   }
 
+  askForSchedule(): Promise<void> {
+    return this.#broadcasts.askIfDue(
+      this.parts.roster.alive(performance.now()),
+      this.ledger.history,
+      this.parts.settings.period,
+    );
+  }
+
   /** Plans if a period has ended or anything that the plan was made for has changed. */
   async planIfDue(): Promise<void> {
     const { roster, settings, log, onPlan } = this.parts;
@@ -92,12 +102,13 @@ export class Term {
     if (this.plan.entries.length > 0 && nowMs - this.#beganMs < MEMBER_TIMEOUT_MS) return;
     const members = roster.recent(nowMs, Math.min(MEMBER_GRACE_MS, settings.period));
     const mayFill = isWithin(settings.fillWindow, new Date());
-    const situation = `${describe(members)} ${this.orders.revision} ${mayFill}`;
+    const situation = JSON.stringify([describe(members), this.orders.revision, mayFill, this.#broadcasts.prefixes]);
     if (!isPeriodOver && situation === this.#planned) return;
 
     const { history, yardstick } = this.ledger;
     yardstick.capacityBytes = members.reduce((sum, { info }) => sum + info.capacityBytes, 0);
-    const input = { ...settings, history, lead: yardstick.lead, pins: new Map(this.orders.pins), mayFill };
+    const prefixes = this.#broadcasts.prefixes ?? prefixesOf(this.plan);
+    const input = { ...settings, history, lead: yardstick.lead, pins: new Map(this.orders.pins), prefixes, mayFill };
     const { entries, changes } = await inSlices(makePlan({ ...input, members, previous: this.plan.entries }));
     this.#planned = situation;
     this.plan = { epoch: this.plan.epoch, number: this.plan.number + 1, madeMs: Date.now(), entries };
@@ -162,4 +173,8 @@ function isWithin(hours: { from: number; to: number } | undefined, now: Date): b
   if (!hours) return true;
   const minute = 60 * now.getHours() + now.getMinutes();
   return hours.from < hours.to ? minute >= hours.from && minute < hours.to : minute >= hours.from || minute < hours.to;
+}
+
+function prefixesOf({ entries }: Plan): Prefix[] {
+  return entries.filter((entry) => entry.isBroadcast).map((entry) => ({ ...entry, prefixBytes: entry.fillBytes }));
 }

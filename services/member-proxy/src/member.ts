@@ -1,6 +1,7 @@
 import { createHash, randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
+import { Ether } from "@covey/broadcast";
 import { followRoster } from "@covey/cluster";
 import { addLibraryService } from "@covey/library";
 import { type MemberServiceServer, MemberServiceService } from "@covey/proto";
@@ -18,6 +19,9 @@ import {
   serveGrpc,
 } from "@covey/runtime";
 import { RangeSender } from "@covey/uplink";
+import { Lan } from "./broadcast/lan.ts";
+import { relaySchedule } from "./broadcast/relay-schedule.ts";
+import { Tuner } from "./broadcast/tuner.ts";
 import { NEWS_MS, sendHeartbeats } from "./cluster/heartbeats.ts";
 import { Holdings } from "./cluster/holdings.ts";
 import { MemberLibrary } from "./cluster/member-library.ts";
@@ -78,10 +82,12 @@ export function startMember(
     const { cache, titles, plan } = storage;
 
     const sources = life.own(new Sources({ ...common, roster, origin }));
-    const scraps = new Scraps(cache.blockSize);
-    const readPath = new ReadPath(cache, new Fetcher({ ...common, cache, sources, scraps }), demand);
     const indexes = new Indexes(cache, sources, metrics);
     cache.on("change", (title) => void indexes.keep(title));
+    const ether = life.own(new Ether(settings, log, bus));
+    const tuner = life.own(new Tuner({ ...common, cache, origin, plan, indexes, ether }, settings.origin));
+    const scraps = new Scraps(cache.blockSize);
+    const readPath = new ReadPath(cache, new Fetcher({ ...common, cache, sources, scraps, tuner }), demand);
 
     const sparse = new SparseReader({ ...common, cache, readPath, scraps, origin });
     const stage = new Stage({ ...common, titles, indexes, cache, sparse }, settings);
@@ -93,9 +99,12 @@ export function startMember(
 
     const usage = new UsageReporter(self, titles, bus, life);
     const visits = new Visits(cache, sources);
-    const viewings = new Viewings({ ...common, redirect: settings.redirect, cache, visits, roster, usage });
+    const viewings = new Viewings({ ...common, redirect: settings.redirect, cache, visits, tuner, roster, usage });
     const holdings = new Holdings(cache, titles);
+    const lan = new Lan({ ...common, indexes, readPath, viewings, tuner, ether }, settings);
     const parts = {
+      lan,
+      blockSize: cache.blockSize,
       ...common,
       ...storage,
       origin,
@@ -121,6 +130,7 @@ export function startMember(
           listHoldings: (call) => sendStream(call, () => holdings.list(self.incarnation)),
         };
         server.addService(MemberServiceService, service);
+        relaySchedule(server, tuner.stub, origin);
       }),
     );
     const whyNotReady = (): string | undefined => {

@@ -32,6 +32,12 @@ export class MemberMetrics extends Metrics {
     "way",
     ["packet", "repair"],
   );
+  readonly heard = this.counterBy(
+    "covey_broadcast_bytes_total",
+    "Bytes of broadcast suffixes that came on their channels, and that had to be repaired",
+    "way",
+    ["channel", "repair"],
+  );
   readonly thinned = this.counter(
     "covey_thinned_frames_total",
     "Frames left out for RTSP viewers because the uplink could not carry them",

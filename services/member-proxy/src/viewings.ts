@@ -1,5 +1,6 @@
 import { heldBytes, type Peer, type Roster } from "@covey/cluster";
 import type { MemberInfo, Title } from "@covey/proto";
+import type { Tuner } from "./broadcast/tuner.ts";
 import type { UsageReporter } from "./cluster/usage-reporter.ts";
 import { type MemberMetrics, type Protocol, SOURCES } from "./metrics.ts";
 import type { Demand } from "./read/demand.ts";
@@ -15,6 +16,7 @@ interface ViewingsParts {
   cache: Cache;
   demand: Demand;
   visits: Visits;
+  tuner: Tuner;
   roster: Roster;
   usage: UsageReporter;
   metrics: MemberMetrics;
@@ -51,12 +53,17 @@ export class Viewings {
 
   /** Counts a new viewing. Returns the member to redirect it to, or undefined to serve it from here. */
   begin(title: Title): MemberInfo | undefined {
-    const { cache, usage, metrics } = this.parts;
     const holder = this.#betterHolder(title);
-    usage.add(title, { viewings: 1 });
-    metrics.viewings(holder ? "redirected" : cache.coverage(title) === "all" ? "local" : "relayed");
+    this.count(title, holder !== undefined);
     if (holder) this.#sentTo.set(holder, { heardAtMs: holder.heardAtMs, viewers: this.#sentSinceHeard(holder) + 1 });
+    else void this.parts.tuner.tune(title);
     return holder?.info;
+  }
+
+  count(title: Title, isRedirected = false): void {
+    const { cache, usage, metrics } = this.parts;
+    usage.add(title, { viewings: 1 });
+    metrics.viewings(isRedirected ? "redirected" : cache.coverage(title) === "all" ? "local" : "relayed");
   }
 
   /** To be called before a viewer reads from a block, so that the policies know of the viewer when the block arrives. */

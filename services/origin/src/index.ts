@@ -15,6 +15,7 @@ import {
   UsageError,
 } from "@covey/runtime";
 import { FeedServer, RangeSender } from "@covey/uplink";
+import { Broadcaster } from "./broadcast/broadcaster.ts";
 import { startFolder } from "./folder/start-folder.ts";
 import { Indexer } from "./indexer.ts";
 import { OriginLibrary } from "./origin-library.ts";
@@ -44,11 +45,14 @@ export function startOrigin(
     const library = new OriginLibrary(source, indexer, await RtspSources.start(settings, life, log), metrics);
     const ranges = new RangeSender(library, settings.uplinkLimit);
     const feeds = life.own(new FeedServer(ranges, settings.host, metrics));
+    const broadcaster = new Broadcaster({ library, metrics, bus, log }, settings);
+    await broadcaster.start(life);
 
     const grpc = life.own(
       await serveGrpc(bindingOf(settings, "grpcPort"), (server) => {
         addLibraryService(server, library, ranges);
         feeds.addTo(server);
+        broadcaster.addTo(server);
       }),
     );
     await feeds.listen(grpc.port).catch((error) => log.warn({ cause: messageOf(error) }, "cannot offer a packet feed"));

@@ -55,7 +55,9 @@ export class OriginLibrary implements Library {
     return index;
   }
 
-  async *readRange(request: ReadRangeRequest): AsyncIterable<ReadRangeResponse> {
+  async *readRange(
+    request: Pick<ReadRangeRequest, "path" | "version" | "start" | "end">,
+  ): AsyncIterable<ReadRangeResponse> {
     const title = await this.#version(request);
     checkRange(request, title.sizeBytes);
     if (request.start === request.end) return;

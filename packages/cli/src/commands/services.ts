@@ -25,6 +25,13 @@ export function member(settings: Settings<"member">): Promise<void> {
   });
 }
 
+export function receive(address: string, settings: Settings<"receive">): Promise<void> {
+  return runServer(settings, async (life, log) => {
+    const { startReceiver } = await import("@covey/receiver");
+    return { addresses: { url: await startReceiver(address, settings, life, log) } };
+  });
+}
+
 function connectBus({ nats, cluster }: { nats: URL[]; cluster: string }, life: Lifetime, log: Log): Bus {
   return life.own(new Bus(new NatsTransport(nats, log), cluster, log));
 }

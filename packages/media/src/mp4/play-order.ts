@@ -11,6 +11,15 @@ export function playOrder(
   sizeBytes: number,
   blockSize: number,
 ): { blocks: Uint32Array; opening: number } {
+  const neededAt = firstNeeds(index, sizeBytes, blockSize);
+  const blocks = Uint32Array.from(neededAt.keys()).sort((a, b) =>
+    neededAt[a] === neededAt[b] ? a - b : neededAt[a] - neededAt[b],
+  );
+  return { blocks, opening: Math.max(0, blocks.indexOf(Math.floor(leadTrack(index).samples.offsets[0] / blockSize))) };
+}
+
+/** When each block is first needed, in seconds: -Infinity for a header's, and Infinity for one that never is. */
+export function firstNeeds(index: MediaIndex, sizeBytes: number, blockSize: number): Float64Array {
   const neededAt = new Float64Array(Math.ceil(sizeBytes / blockSize)).fill(Number.POSITIVE_INFINITY);
   const need = (start: number, end: number, seconds: number) => {
     for (let block = Math.floor(start / blockSize); block * blockSize < end; block++) {
@@ -23,8 +32,5 @@ export function playOrder(
     const { count, offsets, sizes } = track.samples;
     for (let i = 0; i < count; i++) if (sizes[i] > 0) need(offsets[i], offsets[i] + sizes[i], decodeSeconds(track, i));
   }
-  const blocks = Uint32Array.from(neededAt.keys()).sort((a, b) =>
-    neededAt[a] === neededAt[b] ? a - b : neededAt[a] - neededAt[b],
-  );
-  return { blocks, opening: Math.max(0, blocks.indexOf(Math.floor(leadTrack(index).samples.offsets[0] / blockSize))) };
+  return neededAt;
 }

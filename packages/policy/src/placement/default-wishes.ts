@@ -21,7 +21,7 @@ const FURTHER_COPIES = { least: 0, perLead: 5, most: 0.3 };
  */
 export function* defaultWishes(input: PlacementInput, ranked: readonly Candidate[], wishes: Wish[]): Steps<void> {
   const { members, history, lead, replicas } = input;
-  const pinnedBytes = wishes.reduce((sum, wish) => sum + wish.bytes, 0);
+  const pinnedBytes = wishes.reduce((sum, wish) => sum + wish.bytes * wish.count, 0);
   const capacity = members.reduce((sum, member) => sum + member.capacityBytes, -pinnedBytes);
   const largest = Math.max(...members.map((member) => member.capacityBytes));
   const budgetOf = ({ least, perLead, most }: typeof FIRST_COPIES): number =>

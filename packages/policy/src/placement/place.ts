@@ -13,6 +13,8 @@ export interface PlacementInput {
   lead: number;
   /** Sizes by path. */
   pins: ReadonlyMap<string, number>;
+  /** The titles that the origin broadcasts. Every member holds their prefixes, and nothing else is planned for them. */
+  prefixes?: readonly { path: string; sizeBytes: number; prefixBytes: number }[];
   /** Whether copies may be made over the uplink now. */
   mayFill: boolean;
   members: readonly Disk[];
@@ -28,6 +30,7 @@ export interface Placement {
   /** How much of its opening is worth fetching from the origin before a viewer asks. */
   fillBytes: number;
   copies: Copy[];
+  isBroadcast: boolean;
 }
 
 export interface Candidate extends Placing, Placement {
@@ -41,12 +44,32 @@ export function* place(input: PlacementInput): Steps<Placement[]> {
   const { pinned, ranked } = yield* rank(input);
   const whole = (title: Candidate, count: number): Wish => ({ title, count, bytes: title.sizeBytes, yielding: false });
   const wishes = pinned.map((title) => whole(title, 1));
+  const broadcast = (input.prefixes ?? [])
+    .filter(({ path }) => !input.pins.has(path))
+    .map(({ path, sizeBytes, prefixBytes }): Placement => {
+      const title = {
+        path,
+        sizeBytes,
+        tier: 0,
+        replicas: members.length,
+        fillBytes: prefixBytes,
+        copies: [],
+        isBroadcast: true,
+      };
+      wishes.push({
+        title: { ...title, incumbents: input.incumbentsOf(path) },
+        count: members.length,
+        bytes: prefixBytes,
+        yielding: false,
+      });
+      return title;
+    });
   if (policy === "paper")
     yield* forEach(ranked, (title) => wishes.push(whole(title, title.replicas - Number(title.isPinned))));
   else yield* defaultWishes(input, ranked, wishes);
   yield* assign(wishes, members);
 
-  const placements: Placement[] = [];
+  const placements = broadcast.filter(({ copies }) => copies.length > 0);
   const add = ({ path, sizeBytes, tier, replicas, fillBytes, copies, isPinned }: Candidate): void => {
     if (copies.length > 0)
       placements.push({
@@ -55,6 +78,7 @@ export function* place(input: PlacementInput): Steps<Placement[]> {
         tier,
         replicas,
         copies,
+        isBroadcast: false,
         fillBytes: isPinned ? sizeBytes : mayFill ? fillBytes : 0,
       });
   };
@@ -70,6 +94,7 @@ function* rank({
   members,
   replicas,
   incumbentsOf,
+  prefixes = [],
 }: PlacementInput): Steps<{ pinned: Candidate[]; ranked: Candidate[] }> {
   const all = { viewings: 0, watchedBytes: 0 };
   yield* forEach(history.totals.values(), ({ viewings, watchedBytes }) => {
@@ -96,6 +121,7 @@ function* rank({
       isPinned: pins.has(path),
       incumbents: incumbentsOf(path),
       copies: [],
+      isBroadcast: false,
     };
   };
   const unwatched = { viewings: 0, watchedBytes: 0, watchedTenths: [], firstPeriod: 0, lastPeriod: 0 };
@@ -106,10 +132,11 @@ function* rank({
     ]),
   );
 
+  const broadcast = new Set(prefixes.map(({ path }) => path));
   // Sorting groups, of which there are few, keeps every step short.
   const groups = new Map<number, Candidate[]>();
   yield* forEach(history.totals.values(), (total) => {
-    if (total.viewings === 0 || total.sizeBytes === 0) return;
+    if (total.viewings === 0 || total.sizeBytes === 0 || broadcast.has(total.path)) return;
     const title = pinned.get(total.path) ?? candidateOf(total, total.sizeBytes);
     const score = total.viewings + title.incumbents.length / (title.incumbents.length + 1);
     const group = groups.get(score);

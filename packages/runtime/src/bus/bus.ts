@@ -4,6 +4,8 @@ import type { Log } from "../log.ts";
 /** A subject and the message that travels on it. */
 export interface Topic<Message> {
   name: string;
+  /** Every cluster on the bus hears it. */
+  isGlobal?: boolean;
   codec: { encode(message: Message): { finish(): Uint8Array }; decode(bytes: Uint8Array): Message };
 }
 
@@ -53,7 +55,7 @@ export class Bus {
     return this.transport.close();
   }
 
-  #subject(topic: { name: string }): string {
-    return `covey.v1.${this.cluster}.${topic.name}`;
+  #subject({ name, isGlobal }: Omit<Topic<unknown>, "codec">): string {
+    return isGlobal ? `covey.v1.${name}` : `covey.v1.${this.cluster}.${name}`;
   }
 }

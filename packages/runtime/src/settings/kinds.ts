@@ -92,7 +92,8 @@ export function choice<const Value extends string>(values: readonly Value[]): Ki
   return {
     placeholder: values.join("|"),
     parse(text) {
-      const value = values.find((candidate) => candidate.toLowerCase() === text.toLowerCase());
+      const fold = (word: string): string => word.toLowerCase().replace(/[-_ ()]/g, "");
+      const value = values.find((candidate) => fold(candidate) === fold(text));
       expect(value !== undefined, `one of ${values.join(", ")}`);
       return value;
     },

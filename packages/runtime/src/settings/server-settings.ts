@@ -2,7 +2,17 @@ import { LOG_LEVELS } from "../log.ts";
 import { type Definition, each, REQUIRED } from "./definition.ts";
 import * as kinds from "./kinds.ts";
 
+export const SERIES_NAMES = [
+  "skyscraper",
+  "dynamic-skyscraper",
+  "gdb3",
+  "gdb4",
+  "gdb5",
+  "gdb6",
+  "two-channel",
+] as const;
 const SERVERS = ["up", "origin", "head", "member"] as const;
+const LISTENERS = [...SERVERS, "receive"] as const;
 export const REPLACEMENT_NAMES = ["adaptive", "fibonacci", "fixed", "doubling", "plfu", "lru", "lfu"] as const;
 
 export const SERVER_SETTINGS = {
@@ -19,7 +29,7 @@ export const SERVER_SETTINGS = {
   },
   nats: {
     kind: kinds.list(kinds.url("nats", "tls")),
-    help: "The site's NATS servers; an origin uses them only to show itself to the head",
+    help: "The site's NATS servers; an origin needs them only to broadcast over NATS",
     on: { origin: null, head: REQUIRED, member: REQUIRED },
   },
   redis: { kind: kinds.url("redis", "rediss"), help: "The Redis server for the heads' state", on: { head: REQUIRED } },
@@ -98,26 +108,55 @@ export const SERVER_SETTINGS = {
   },
   stageDelay: { kind: kinds.time("0", "10s"), help: "The head start of that pull", on: { up: "0", member: "0" } },
 
+  broadcast: { kind: kinds.list(kinds.path), help: "Titles to broadcast", on: { up: null, origin: null } },
+  broadcastTop: {
+    kind: kinds.count(0, 256),
+    help: "Also broadcast this many of the titles that the heads report as most viewed",
+    on: { up: "0", origin: "0" },
+  },
+  broadcastBuffer: {
+    kind: kinds.time("1ms", "1000d"),
+    help: "The play time that every member gives to the prefixes of all broadcast titles",
+    on: { up: "30m", origin: "30m" },
+  },
+  broadcastSeries: {
+    kind: kinds.choice(SERIES_NAMES),
+    help: "How suffixes are cut into segments",
+    on: { up: "skyscraper", origin: "skyscraper" },
+  },
+  broadcastMaxChannels: {
+    kind: kinds.count(1, 32),
+    help: "The most channels that one title gets",
+    on: { up: "16", origin: "16" },
+  },
+  broadcastTransport: {
+    kind: kinds.choice(["multicast", "nats"]),
+    help: "What carries the channels",
+    on: { up: "multicast", origin: "multicast" },
+  },
+
   multicastGroups: {
     kind: kinds.groups,
     help: "The groups that this service sends to",
-    on: { up: "239.255.42.0/24", member: "239.255.42.0/24" },
+    on: { up: "239.255.42.0/24", origin: "239.255.43.0/24", member: "239.255.42.0/24" },
   },
   multicastPort: {
     kind: kinds.count(1024, 60_000),
     help: "The first UDP port of those groups",
-    on: { up: "5004", member: "5004" },
+    on: { up: "5004", origin: "5004", member: "5004" },
   },
   multicastInterface: {
     kind: kinds.ipv4,
     help: "The address of the interface for multicast; unset, the routing table decides",
-    on: { up: null, member: null },
+    on: { up: null, origin: null, member: null, receive: null },
   },
   multicastTtl: {
     kind: kinds.count(0, 255),
     help: "How many routers multicast may cross, plus one",
-    on: { up: "1", member: "1" },
+    on: { up: "1", origin: "1", member: "1" },
   },
+
+  twoChannels: { kind: kinds.flag, help: "Never listen to more than two channels at once", on: { receive: "off" } },
 
   period: { kind: kinds.time("100ms", "7d"), help: "How often the head plans", on: { up: "1m", head: "1h" } },
   history: {
@@ -146,7 +185,7 @@ export const SERVER_SETTINGS = {
     on: { up: "5s", head: "5s" },
   },
 
-  host: { kind: kinds.host, help: "The address that every listener binds to", on: each(SERVERS, "127.0.0.1") },
+  host: { kind: kinds.host, help: "The address that every listener binds to", on: each(LISTENERS, "127.0.0.1") },
   advertise: {
     kind: kinds.host,
     help: "The name or address by which other services reach this one, if it is not --host",
@@ -162,11 +201,11 @@ export const SERVER_SETTINGS = {
     help: "Where redirects send RTSP players for this member, if they cannot reach it as other services do",
     on: { member: null },
   },
-  anyPort: { kind: kinds.flag, help: "Put every listener on a free port", on: each(SERVERS, "off") },
+  anyPort: { kind: kinds.flag, help: "Put every listener on a free port", on: each(LISTENERS, "off") },
   httpPort: {
     kind: kinds.port,
     help: "Where players get HTTP; under `up`, each further member takes the next port",
-    on: { up: "8080", member: "8080" },
+    on: { up: "8080", member: "8080", receive: "8090" },
   },
   rtspPort: {
     kind: kinds.port,
@@ -199,6 +238,6 @@ export const SERVER_SETTINGS = {
     help: "How long HTTP responses under way may take to finish at shutdown",
     on: { up: "2s", member: "5s" },
   },
-  logLevel: { kind: kinds.choice(LOG_LEVELS), help: "The least level that is logged", on: each(SERVERS, "info") },
-  json: { kind: kinds.flag, help: "Print the result as one line of JSON", on: each(SERVERS, "off") },
+  logLevel: { kind: kinds.choice(LOG_LEVELS), help: "The least level that is logged", on: each(LISTENERS, "info") },
+  json: { kind: kinds.flag, help: "Print the result as one line of JSON", on: each(LISTENERS, "off") },
 } as const satisfies Record<string, Definition>;

@@ -1,10 +1,10 @@
 import { type Definition, each, REQUIRED } from "./definition.ts";
 import * as kinds from "./kinds.ts";
-import { REPLACEMENT_NAMES } from "./server-settings.ts";
+import { REPLACEMENT_NAMES, SERIES_NAMES } from "./server-settings.ts";
 
 const CACHES = ["simulate placement", "simulate replacement"] as const;
 const SIMULATIONS = [...CACHES, "simulate rate"] as const;
-const TOOLS = [...SIMULATIONS, "plan staging"] as const;
+const TOOLS = [...SIMULATIONS, "plan staging", "plan broadcast"] as const;
 
 /** The settings of the commands that run and end. */
 export const TOOL_SETTINGS = {
@@ -105,6 +105,27 @@ export const TOOL_SETTINGS = {
     kind: kinds.address,
     help: "Where to find a title that is not a file on this machine",
     on: { "plan staging": null },
+  },
+
+  lengths: {
+    kind: kinds.list(kinds.decimal(0.001, 1e9)),
+    help: "The titles' lengths, in minutes",
+    on: { "plan broadcast": REQUIRED },
+  },
+  buffer: {
+    kind: kinds.decimal(0, 1e12),
+    help: "The minutes of video that a member gives to prefixes",
+    on: { "plan broadcast": REQUIRED },
+  },
+  series: {
+    kind: kinds.choice(SERIES_NAMES),
+    help: "How suffixes are cut into segments",
+    on: { "plan broadcast": "skyscraper" },
+  },
+  maxChannels: {
+    kind: kinds.count(1, 32),
+    help: "The most channels that one title gets",
+    on: { "plan broadcast": "16" },
   },
 
   json: { kind: kinds.flag, help: "Print the result as one line of JSON", on: each(TOOLS, "off") },

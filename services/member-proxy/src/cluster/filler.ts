@@ -16,6 +16,7 @@ const BLOCKS_AT_ONCE = 2;
 
 export interface FillerParts {
   id: string;
+  blockSize: number;
   plan: PlanCopy;
   titles: Titles;
   cache: Cache;

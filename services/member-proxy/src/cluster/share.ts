@@ -12,16 +12,18 @@ export interface Share {
 }
 
 export function shareOf(
-  { id, plan, titles }: { id: string; plan: PlanCopy; titles: Titles },
+  { id, plan, titles, blockSize }: { id: string; plan: PlanCopy; titles: Titles; blockSize: number },
   file: Title,
 ): Share | undefined {
   const entry = plan.entries.get(unitOf(file));
   const copy = entry?.copies.find(({ memberId }) => memberId === id);
   if (!entry || !copy) return undefined;
+  // The origin knows nothing of our blocks, and a header at the file's end takes up most of one more.
+  const slack = entry.isBroadcast ? blockSize : 0;
   const ofFile = (bytes: number): number => {
     // A whole copy stays whole when the title has grown since the plan was made.
     if (bytes >= entry.sizeBytes) return file.sizeBytes;
-    return Math.max(0, Math.min(file.sizeBytes, bytes - titles.offsetInUnit(file)));
+    return Math.max(0, Math.min(file.sizeBytes, bytes + slack - titles.offsetInUnit(file)));
   };
   return { bytes: ofFile(copy.bytes), fillBytes: ofFile(entry.fillBytes), yielding: copy.yielding };
 }

@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import type { OutgoingHttpHeaders } from "node:http";
 import type { ByteRange } from "@covey/media";
 import { Freshness, type Title } from "@covey/proto";
+import { parseRanges } from "@covey/runtime";
 import type { MediaParts } from "../media-parts.ts";
 import { type BodyPart, lengthOf, sendReply, sliceBody } from "./body.ts";
 import { failedPrecondition, rangeApplies } from "./conditions.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
-import { parseRanges } from "./ranges.ts";
 
 /** What a URL stands for: a title, or something made from one version of it. */
 export interface Entity {

@@ -4,10 +4,10 @@ import type { Socket } from "node:net";
 import { decodePath } from "@covey/library";
 import { type Binding, listen, messageOf } from "@covey/runtime";
 import { describeFailure } from "../failure-status.ts";
-import type { MediaParts } from "../media-parts.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
 import { serveHls } from "./hls.ts";
 import { serveMedia } from "./media.ts";
+import { type ReceiveParts, serveReceive } from "./receive.ts";
 
 const MAX_CONNECTIONS = 16_384;
 const MAX_PIPELINED = 64;
@@ -20,7 +20,7 @@ interface Connection {
 }
 
 export async function serveHttp(
-  parts: MediaParts,
+  parts: ReceiveParts,
   binding: Binding,
   graceMs: number,
 ): Promise<{ port: number; close(): Promise<void> }> {
@@ -60,7 +60,7 @@ function toExchange(request: IncomingMessage, response: ServerResponse, signal: 
   return { request, response, rawPath, query: new URLSearchParams(query), signal, beganMs: performance.now() };
 }
 
-async function answer(parts: MediaParts, exchange: Exchange): Promise<void> {
+async function answer(parts: ReceiveParts, exchange: Exchange): Promise<void> {
   const { response, rawPath, signal } = exchange;
   try {
     await route(parts, exchange);
@@ -75,7 +75,7 @@ async function answer(parts: MediaParts, exchange: Exchange): Promise<void> {
   }
 }
 
-async function route(parts: MediaParts, exchange: Exchange): Promise<void> {
+async function route(parts: ReceiveParts, exchange: Exchange): Promise<void> {
   const { request, response, rawPath } = exchange;
   if (request.method === "OPTIONS") {
     const cors = {
@@ -90,5 +90,7 @@ async function route(parts: MediaParts, exchange: Exchange): Promise<void> {
   }
   if (rawPath.startsWith("/media/")) return serveMedia(parts, exchange, decodePath(rawPath.slice("/media/".length)));
   if (rawPath.startsWith("/hls/")) return serveHls(parts, exchange, decodePath(rawPath.slice("/hls/".length)));
+  if (rawPath.startsWith("/receive/"))
+    return serveReceive(parts, exchange, decodePath(rawPath.slice("/receive/".length)));
   sendText(response, 404, "nothing is here; titles are under /media/ and /hls/");
 }

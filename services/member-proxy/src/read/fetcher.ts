@@ -10,6 +10,7 @@ import {
   Urgency,
 } from "@covey/proto";
 import { LRUCache } from "lru-cache";
+import type { Tuner } from "../broadcast/tuner.ts";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Demand } from "./demand.ts";
@@ -28,6 +29,7 @@ interface FetcherParts {
   sources: Sources;
   demand: Demand;
   scraps: Scraps;
+  tuner: Tuner;
   metrics: MemberMetrics;
   /** Aborts at shutdown; nothing else stops a fetch that has begun. */
   signal: AbortSignal;
@@ -77,15 +79,19 @@ export class Fetcher {
   async #run(transfer: Transfer, home: MemberInfo | undefined): Promise<void> {
     const { title, block, start, length } = transfer;
     const key = transferKey(title, block);
+    const { tuner, sources } = this.parts;
     let failure: Error | undefined;
     try {
-      await this.parts.sources.askInTurn(title, { range: [start, start + length], home }, (upstream) =>
-        // The turn lasts until the block is stored, so that blocks cannot pile up in memory ahead of a slow disk.
-        this.#lanes[upstream.role].run(transfer, async () => {
-          await this.#pull(transfer, upstream);
-          await this.#store(transfer, upstream);
-        }),
-      );
+      if (tuner.isTuned(title) && transfer.isForViewer && !sources.isWithPeer(title, [start, start + length]))
+        await tuner.feed(transfer);
+      if (transfer.received < length)
+        await sources.askInTurn(title, { range: [start, start + length], home }, (upstream) =>
+          // The turn lasts until the block is stored, so that blocks cannot pile up in memory ahead of a slow disk.
+          this.#lanes[upstream.role].run(transfer, async () => {
+            await this.#pull(transfer, upstream);
+            await this.#store(transfer, upstream);
+          }),
+        );
     } catch (error) {
       failure = error as Error;
     }

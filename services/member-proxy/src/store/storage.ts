@@ -54,7 +54,10 @@ export async function openStorage(
   const claimOf = (title: Title): Claim => {
     // A title that has left the library is not deleted: its folder may only be unmounted for a while.
     if (titles.isKnown && !titles.isInLibrary(title)) return { plannedBytes: 0, isObsolete: true };
-    const share = shareOf({ id, plan, titles }, titles.catalogue.get(title.path) ?? title);
+    const share = shareOf(
+      { id, plan, titles, blockSize: settings.blockSize },
+      titles.catalogue.get(title.path) ?? title,
+    );
     return { plannedBytes: share && !share.yielding ? share.bytes : 0 };
   };
   const isInUse = (key: string, block?: number): boolean => demand.isHeld(key, block);

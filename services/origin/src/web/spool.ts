@@ -1,8 +1,4 @@
-import { randomUUID } from "node:crypto";
-import { type FileHandle, open, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { Notifier } from "@covey/runtime";
+import { Notifier, openNameless } from "@covey/runtime";
 
 const READ_BYTES = 256 * 1024;
 
@@ -67,12 +63,4 @@ export class Spool {
   #release(): void {
     if (--this.#users === 0) this.#file.then((file) => file.close()).catch(() => {});
   }
-}
-
-/** With no name left, the file cannot outlive the process. */
-async function openNameless(): Promise<FileHandle> {
-  const path = join(tmpdir(), `covey-spool-${randomUUID()}`);
-  const file = await open(path, "ax+", 0o600);
-  await rm(path);
-  return file;
 }

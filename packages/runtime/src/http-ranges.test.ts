@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseRanges } from "./ranges.ts";
+import { parseRanges } from "./http-ranges.ts";
 
 const parse = (header: string, size = 10_000) =>
   parseRanges(header, size)

@@ -1,4 +1,8 @@
-import type { ByteRange } from "@covey/media";
+interface ByteRange {
+  start: number;
+  /** Excluded. */
+  end: number;
+}
 
 /** More ranges than this are answered with the one range that spans them. */
 const MAX_RANGES = 32;

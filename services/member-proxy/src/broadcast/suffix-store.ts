@@ -1,0 +1,91 @@
+import type { Store } from "@covey/broadcast";
+import { type Library, titleKey, withRanges } from "@covey/library";
+import type { ByteRange } from "@covey/media";
+import { ReadRangeRequest, type Title } from "@covey/proto";
+import { Reassembly } from "@covey/uplink";
+import type { LRUCache } from "lru-cache";
+import type { MemberMetrics } from "../metrics.ts";
+import type { Demand } from "../read/demand.ts";
+import type { Cache } from "../store/cache.ts";
+
+export interface SuffixStoreParts {
+  cache: Cache;
+  origin: Library;
+  demand: Demand;
+  metrics: MemberMetrics;
+  signal: AbortSignal;
+}
+
+/** Gathers a broadcast's bytes into blocks, and offers each to the cache once it is whole. */
+export class SuffixStore implements Store {
+  constructor(
+    private readonly parts: SuffixStoreParts,
+    private readonly title: Title,
+    /** Shared by all titles: blocks that are not whole yet, or that the disk did not take. */
+    private readonly unstored: LRUCache<string, Reassembly>,
+  ) {}
+
+  partsOf(block: number): Reassembly | undefined {
+    return this.unstored.get(this.#keyOf(block));
+  }
+
+  gapsIn(range: ByteRange): ByteRange[] {
+    return this.#cut(range).flatMap(({ block, base, start, end }) => {
+      const gaps = this.partsOf(block)?.gaps.within(start - base, end - base);
+      return gaps?.map((gap) => ({ start: base + gap.start, end: base + gap.end })) ?? { start, end };
+    });
+  }
+
+  put(position: number, bytes: Buffer): void {
+    this.parts.metrics.heard("channel", this.#put(position, bytes));
+  }
+
+  async repair(ranges: ByteRange[]): Promise<void> {
+    const { origin, metrics, signal } = this.parts;
+    const left = ranges.map((range) => ({ ...range }));
+    for await (let { data } of origin.readRange(withRanges(ReadRangeRequest.create(this.title), ranges), signal)) {
+      metrics.heard("repair", data.length);
+      while (data.length > 0) {
+        const piece = data.subarray(0, left[0].end - left[0].start);
+        this.#put(left[0].start, piece);
+        data = data.subarray(piece.length);
+        left[0].start += piece.length;
+        if (left[0].start === left[0].end) left.shift();
+      }
+    }
+  }
+
+  #put(position: number, bytes: Buffer): number {
+    const { cache, demand, metrics } = this.parts;
+    let added = 0;
+    for (const { block, base, start, end } of this.#cut({ start: position, end: position + bytes.length })) {
+      const parts = this.partsOf(block) ?? new Reassembly(Math.min(cache.blockSize, this.title.sizeBytes - base));
+      this.unstored.set(this.#keyOf(block), parts);
+      const fresh = parts.put(start - base, bytes.subarray(start - position, end - position));
+      added += fresh;
+      if (fresh === 0 || parts.gaps.next(0) < parts.bytes.length) continue;
+      void cache
+        .offer(this.title, block, parts.bytes, true)
+        .then((isStored) => isStored && this.unstored.delete(this.#keyOf(block)));
+    }
+    metrics.uplink("viewer", added);
+    demand.noteFetched(this.title, "origin", added);
+    return added;
+  }
+
+  /** A range's share of each block that is not on disk. */
+  #cut({ start, end }: ByteRange): (ByteRange & { block: number; base: number })[] {
+    const { cache } = this.parts;
+    const shares = [];
+    for (let block = Math.floor(start / cache.blockSize); block * cache.blockSize < end; block++) {
+      const base = block * cache.blockSize;
+      if (!cache.has(this.title, block))
+        shares.push({ block, base, start: Math.max(start, base), end: Math.min(end, base + cache.blockSize) });
+    }
+    return shares;
+  }
+
+  #keyOf(block: number): string {
+    return `${block} ${titleKey(this.title)}`;
+  }
+}

@@ -1,0 +1,161 @@
+import { setMaxListeners } from "node:events";
+import { type Ether, Listener, nowSeconds, Timetable } from "@covey/broadcast";
+import type { PlanCopy } from "@covey/cluster";
+import { titleKey } from "@covey/library";
+import type { ByteRange } from "@covey/media";
+import { BroadcastServiceClient, type Title, type TuneResponse } from "@covey/proto";
+import { connectGrpc, type Log, messageOf, pause, receiveStream } from "@covey/runtime";
+import type { Reassembly } from "@covey/uplink";
+import { LRUCache } from "lru-cache";
+import type { Indexes } from "../read/indexes.ts";
+import type { Transfer } from "../read/transfer.ts";
+import { SuffixStore, type SuffixStoreParts } from "./suffix-store.ts";
+
+const UNSTORED_BYTES = 128 * 1024 * 1024;
+const SILENCE_MS = 20_000;
+/** A reader waits this long to learn whether its block is coming by broadcast. */
+const PATIENCE_MS = 1000;
+/** With no reader for this long, a title's viewers are taken to have left. */
+const DESERTED_MS = 15_000;
+const MAX_TUNINGS = 8192;
+
+interface TunerParts extends SuffixStoreParts {
+  plan: PlanCopy;
+  indexes: Indexes;
+  ether: Ether;
+  log: Log;
+}
+
+/** A title that is being listened for. */
+interface Station {
+  store: SuffixStore;
+  /** One for each plan's timetable, by its lead. */
+  listeners: Map<number, Listener>;
+  /** The blocks that readers are waiting for. */
+  awaited: Set<number>;
+  latest: Promise<unknown>;
+  tunings: number;
+  deserted: AbortController;
+}
+
+/** Tunes in to a title's suffix for each viewer who starts it, and hands what comes to the read path. */
+export class Tuner {
+  readonly stub: BroadcastServiceClient;
+  readonly #stations = new Map<string, Station>();
+  readonly #unstored = new LRUCache<string, Reassembly>({
+    maxSize: UNSTORED_BYTES,
+    sizeCalculation: ({ bytes }) => 1024 + bytes.length,
+  });
+
+  constructor(
+    private readonly parts: TunerParts,
+    originAddress: string,
+  ) {
+    this.stub = connectGrpc(BroadcastServiceClient, originAddress);
+  }
+
+  /** Resolves with what the origin said, or with nothing if the title is not to come by broadcast. */
+  tune(title: Title): Promise<{ answer: TuneResponse; toldAt: number } | undefined> {
+    const { plan, cache, log } = this.parts;
+    if (!plan.entries.get(title.path)?.isBroadcast || cache.coverage(title) === "all")
+      return Promise.resolve(undefined);
+    const station = this.#stations.get(titleKey(title)) ?? this.#open(title);
+    if (station.tunings >= MAX_TUNINGS) return Promise.resolve(undefined);
+    station.tunings++;
+    const told = new Promise<{ answer: TuneResponse; toldAt: number } | undefined>((resolve) => {
+      this.#listen(title, station, resolve)
+        .catch((error) => log.debug({ path: title.path, cause: messageOf(error) }, "could not tune in"))
+        .finally(() => {
+          resolve(undefined);
+          station.tunings--;
+        });
+    });
+    station.latest = Promise.race([told, pause(PATIENCE_MS)]);
+    return station.latest as typeof told;
+  }
+
+  /** Whether a block of this title may come by broadcast. */
+  isTuned(title: Title): boolean {
+    return this.#stations.has(titleKey(title));
+  }
+
+  /** Feeds a transfer for as long as its next byte will come in time. The read path fetches whatever is left. */
+  async feed(transfer: Transfer): Promise<void> {
+    const { title, block, start, length } = transfer;
+    const { cache } = this.parts;
+    const station = this.#stations.get(titleKey(title));
+    if (!station) return;
+    const isAtHand = (range: ByteRange): boolean =>
+      station.awaited.has(Math.floor(range.start / cache.blockSize)) || station.store.gapsIn(range).length === 0;
+    let parts = station.store.partsOf(block);
+    let listener: Listener | undefined;
+    station.awaited.add(block);
+    try {
+      await station.latest;
+      while (!station.deserted.signal.aborted) {
+        parts ??= station.store.partsOf(block);
+        const here = parts?.bytes.subarray(transfer.received, parts.gaps.next(transfer.received));
+        if (here?.length) transfer.append(here);
+        if (transfer.received === length) return;
+        const position = start + transfer.received;
+        listener ??= [...station.listeners.values()].find((each) => each.isInTime(position, isAtHand));
+        if (!listener?.expects(position)) return;
+        await listener.changed.next(station.deserted.signal);
+      }
+    } finally {
+      station.awaited.delete(block);
+    }
+  }
+
+  close(): void {
+    for (const { deserted } of this.#stations.values()) deserted.abort();
+    this.stub.close();
+  }
+
+  #open(title: Title): Station {
+    const { demand } = this.parts;
+    const key = titleKey(title);
+    const store = new SuffixStore(this.parts, title, this.#unstored);
+    const station = {
+      store,
+      listeners: new Map(),
+      awaited: new Set<number>(),
+      latest: Promise.resolve(),
+      tunings: 0,
+      deserted: new AbortController(),
+    };
+    setMaxListeners(0, station.deserted.signal);
+    this.#stations.set(key, station);
+    let readMs = performance.now();
+    let tunings = 0;
+    const watch = setInterval(() => {
+      if (demand.isHeld(key) || station.tunings > tunings) readMs = performance.now();
+      tunings = station.tunings;
+      if (performance.now() - readMs < DESERTED_MS) return;
+      clearInterval(watch);
+      this.#stations.delete(key);
+      station.deserted.abort();
+    }, 500).unref();
+    return station;
+  }
+
+  async #listen(
+    title: Title,
+    station: Station,
+    tell: (told: { answer: TuneResponse; toldAt: number }) => void,
+  ): Promise<void> {
+    const { indexes, ether } = this.parts;
+    const { signal } = station.deserted;
+    const index = await indexes.get(title);
+    for await (const answer of receiveStream<TuneResponse>(this.stub.tune(title), { silenceMs: SILENCE_MS, signal })) {
+      if (answer.receptions.length === 0) continue;
+      const toldAt = nowSeconds();
+      const listener =
+        station.listeners.get(answer.leadSeconds) ??
+        new Listener(new Timetable(index, title.sizeBytes, answer.leadSeconds), station.store, ether);
+      station.listeners.set(answer.leadSeconds, listener);
+      void listener.tune(answer.receptions, toldAt, signal);
+      tell({ answer, toldAt });
+    }
+  }
+}

@@ -1,0 +1,39 @@
+import { once } from "node:events";
+import { Reach, TuneResponse } from "@covey/proto";
+import type { Lan } from "../broadcast/lan.ts";
+import type { MediaParts } from "../media-parts.ts";
+import type { Sources } from "../read/sources.ts";
+import { VIA } from "../viewings.ts";
+import { type Exchange, sendText, writeHead } from "./exchange.ts";
+import { checkHttp } from "./media.ts";
+
+export type ReceiveParts = MediaParts & { lan: Lan; sources: Sources };
+
+/**
+ * /receive/PATH, for `covey receive`: the title's index; or with `?tune=VERSION`, one line that is a TuneResponse in
+ * base64, whose channels are sent for as long as the connection stays open.
+ */
+export async function serveReceive(parts: ReceiveParts, exchange: Exchange, path: string): Promise<void> {
+  const { titles, indexes, sources, viewings, lan } = parts;
+  const { response, query, rawPath, signal } = exchange;
+  const version = query.get("tune");
+  const title = await (version ? titles.findVersion({ path, version }) : titles.find(path));
+  checkHttp(title);
+  if (version) {
+    const answer = await lan.admit(title, query.has("two-channels"), signal);
+    viewings.count(title);
+    writeHead(response, 200, { "Content-Type": "text/plain", "Cache-Control": "no-store", Connection: "close" });
+    response.write(`${Buffer.from(TuneResponse.encode(answer).finish()).toString("base64")}\n`);
+    if (!signal.aborted) await once(signal, "abort");
+    return;
+  }
+  // Receivers share streams only if they all come to one member.
+  const home = query.has(VIA) ? undefined : sources.homeOf(title);
+  const location = home && `${home.httpUrl}${rawPath}?${viewings.redirectQuery}`;
+  if (location) return sendText(response, 302, location, { Location: location });
+  const index = await indexes.encoded(title, Reach.UNSPECIFIED);
+  const about = { "Covey-Version": title.version, "Covey-Size": title.sizeBytes, "Covey-Type": title.contentType };
+  writeHead(response, 200, { "Content-Type": "application/octet-stream", "Cache-Control": "no-store", ...about }).end(
+    index,
+  );
+}
