@@ -60,6 +60,9 @@ importers:
       '@covey/cluster-head':
         specifier: workspace:*
         version: link:../../services/cluster-head
+      '@covey/console':
+        specifier: workspace:*
+        version: link:../console
       '@covey/library':
         specifier: workspace:*
         version: link:../library
@@ -105,6 +108,12 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../runtime
+
+  packages/console:
+    dependencies:
+      preact:
+        specifier: ^11.3.0
+        version: 11.3.0
 
   packages/library:
     dependencies:
@@ -178,6 +187,18 @@ importers:
         specifier: ^2.9.1
         version: 2.9.1
 
+  packages/search:
+    dependencies:
+      '@covey/proto':
+        specifier: workspace:*
+        version: link:../../proto
+      '@covey/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@rgrove/parse-xml':
+        specifier: ^5.0.0
+        version: 5.0.0
+
   packages/simulator:
     dependencies:
       '@covey/policy':
@@ -219,6 +240,9 @@ importers:
       '@covey/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
+      '@covey/console':
+        specifier: workspace:*
+        version: link:../../packages/console
       '@covey/library':
         specifier: workspace:*
         version: link:../../packages/library
@@ -246,6 +270,9 @@ importers:
       '@covey/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
+      '@covey/console':
+        specifier: workspace:*
+        version: link:../../packages/console
       '@covey/library':
         specifier: workspace:*
         version: link:../../packages/library
@@ -264,6 +291,9 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@covey/search':
+        specifier: workspace:*
+        version: link:../../packages/search
       '@covey/uplink':
         specifier: workspace:*
         version: link:../../packages/uplink
@@ -300,6 +330,9 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@covey/search':
+        specifier: workspace:*
+        version: link:../../packages/search
       '@covey/uplink':
         specifier: workspace:*
         version: link:../../packages/uplink
@@ -340,6 +373,9 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../packages/runtime
+      '@covey/search':
+        specifier: workspace:*
+        version: link:../packages/search
       '@covey/simulator':
         specifier: workspace:*
         version: link:../packages/simulator
@@ -827,6 +863,10 @@ packages:
 
   '@protobufjs/utf8@1.1.2':
     resolution: {integrity: sha512-b1UQwcEZ4yCnMCD8DAL1VlbvBJE9/IX4FTIp7BG1xYpf29SLazLSrqUkj4w7Y5y7cCVP6E5tcqqcI0xemPkHug==}
+
+  '@rgrove/parse-xml@5.0.0':
+    resolution: {integrity: sha512-SgHFyisNAkS2ZbM8SCriUm1N0bxLiz0POKvpDeAtrnLrXaYG1PawNwu1rSjmE/vcVHbZzYWNgVP6xkep6R4uXg==}
+    engines: {node: '>=22.12.0'}
 
   '@rolldown/binding-android-arm-eabi@1.5.1':
     resolution: {integrity: sha512-ZGJ1GJMeVhFHiNbnHbct7YzanG2lBXfP1hiKVck278QOe2jQhPttXQ+euA1UbwrR9QgL057bMzJZVICpFnbXAQ==}
@@ -1745,6 +1785,14 @@ packages:
     resolution: {integrity: sha512-BcO2AITrmcLMT9E6ePMePF2b8zIO3bDQrwcojnCZFncJ0V5cdITS09TOST7mj1wm/lCCMPmwkYUX3kY5zdLifA==}
     engines: {node: ^10 || ^12 || >=14}
 
+  preact@11.3.0:
+    resolution: {integrity: sha512-wVrk8JgYg6prRFvdGssPI+ZDFNKc5sAlihtovQ/9ZiLYgqctQMGCzlXuPUeYuAO7WwjTPLhvsrD+xMrHZqdKfg==}
+    peerDependencies:
+      preact-render-to-string: '>=6.7.0'
+    peerDependenciesMeta:
+      preact-render-to-string:
+        optional: true
+
   process-nextick-args@2.0.1:
     resolution: {integrity: sha512-3ouUOpQhtgrbOa17J7+uxOTpITYWaGP7/AhoR3+A+/1e9skrzelGi/dXzEYyvbxubEF6Wn2ypscTKiKJFFn1ag==}
 
@@ -2464,6 +2512,8 @@ snapshots:
   '@protobufjs/pool@1.1.0': {}
 
   '@protobufjs/utf8@1.1.2': {}
+
+  '@rgrove/parse-xml@5.0.0': {}
 
   '@rolldown/binding-android-arm-eabi@1.5.1':
     optional: true
@@ -3253,6 +3303,8 @@ snapshots:
       nanoid: 3.3.20
       picocolors: 1.1.1
       source-map-js: 1.3.0
+
+  preact@11.3.0: {}
 
   process-nextick-args@2.0.1: {}
 

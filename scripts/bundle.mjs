@@ -24,8 +24,22 @@ const { metafile } = await build({
   },
 });
 
+const page = await build({
+  absWorkingDir: ROOT,
+  entryPoints: ["console.tsx", "console.css", "index.html"].map((name) => `packages/console/web/${name}`),
+  outdir: join(dist, "console"),
+  loader: { ".html": "copy" },
+  bundle: true,
+  minify: true,
+  format: "esm",
+  metafile: true,
+  logLevel: "warning",
+});
+
 const libraries = new Set(
-  Object.keys(metafile.inputs).flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
+  Object.keys({ ...metafile.inputs, ...page.metafile.inputs }).flatMap(
+    (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [],
+  ),
 );
 writeFileSync(join(dist, "THIRD-PARTY-LICENSES.txt"), [...libraries].sort().map(licenceOf).join("\n\n"));
 

@@ -25,7 +25,16 @@ async function measure(titles: number, policy: "default" | "paper") {
     info: { id: `m${i}`, capacityBytes: (titles / 200) * TITLE_BYTES },
     heldBytes: new Map(),
   }));
-  const input = { policy, replicas: "popularity", history, lead: 0.1, pins: new Map(), mayFill: true, members };
+  const input = {
+    policy,
+    replicas: "popularity",
+    history,
+    lead: 0.1,
+    pins: new Map(),
+    purges: new Map(),
+    mayFill: true,
+    members,
+  };
 
   const delay = monitorEventLoopDelay();
   delay.enable();

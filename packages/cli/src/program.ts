@@ -46,6 +46,47 @@ export function createProgram(): Command {
     async (settings, [url]) => (await services()).receive(url, settings),
   );
 
+  const looking = () => import("./commands/look.ts");
+  const steering = () => import("./commands/steer.ts");
+  const onTitle = (name: string, description: string): Command =>
+    program.command(name).description(description).argument("<title>", "Its path in the library");
+  withSettings(program.command("status").description("Show the members and their load"), "status", async (settings) =>
+    (await looking()).status(settings),
+  );
+  withSettings(
+    program.command("ls").description("List the titles, and who holds how much of each"),
+    "ls",
+    async (settings) => (await looking()).ls(settings),
+  );
+  withSettings(
+    program
+      .command("search")
+      .description("Find titles by their descriptions")
+      .argument("<words...>", "Words, and fields such as creator:NAME"),
+    "search",
+    async (settings, words) => (await looking()).search(words, settings),
+  );
+  withSettings(onTitle("prefetch", "Fetch a title now, and keep it for a day"), "prefetch", async (settings, [title]) =>
+    (await steering()).prefetch(title, settings),
+  );
+  withSettings(onTitle("pin", "Keep a whole copy of a title"), "pin", async (settings, [title]) =>
+    (await steering()).setPin(title, true, settings),
+  );
+  withSettings(onTitle("unpin", "End a pin or a prefetch"), "unpin", async (settings, [title]) =>
+    (await steering()).setPin(title, false, settings),
+  );
+  withSettings(onTitle("purge", "Delete a title from every member"), "purge", async (settings, [title]) =>
+    (await steering()).purge(title, settings),
+  );
+  withSettings(
+    program
+      .command("drain")
+      .description("Take a member out of service, and lose nothing")
+      .argument("<member>", "Its id"),
+    "drain",
+    async (settings, [member]) => (await steering()).drain(member, settings),
+  );
+
   const simulate = program.command("simulate").description("Run the services' policies on a workload, with no network");
   const caches = () => import("./commands/simulate-caches.ts");
   withSettings(

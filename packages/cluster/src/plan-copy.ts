@@ -39,7 +39,7 @@ export class PlanCopy {
   #apply({ epoch, number, madeMs }: PlanId, entries: readonly PlanEntry[]): void {
     Object.assign(this, { epoch, number, madeMs });
     for (const entry of entries) {
-      if (entry.copies.length > 0) this.entries.set(entry.path, entry);
+      if (entry.copies.length > 0 || entry.purgedMs > 0) this.entries.set(entry.path, entry);
       else this.entries.delete(entry.path);
     }
   }
@@ -55,7 +55,7 @@ export function* changesBetween(before: readonly PlanEntry[], after: readonly Pl
     left.delete(entry.path);
     if (!old || !isSame(old, entry)) changes.push(entry);
   });
-  yield* forEach(left.values(), (entry) => changes.push({ ...entry, copies: [] }));
+  yield* forEach(left.values(), (entry) => changes.push({ ...entry, copies: [], purgedMs: 0 }));
   return changes;
 }
 
@@ -64,6 +64,7 @@ function isSame(a: PlanEntry, b: PlanEntry): boolean {
     a.tier === b.tier &&
     a.sizeBytes === b.sizeBytes &&
     a.isBroadcast === b.isBroadcast &&
+    a.purgedMs === b.purgedMs &&
     a.replicas === b.replicas &&
     a.fillBytes === b.fillBytes &&
     a.copies.length === b.copies.length &&
@@ -77,5 +78,5 @@ function isSame(a: PlanEntry, b: PlanEntry): boolean {
 
 /** An upper bound on an entry's encoded size, for paging. */
 export function entryWireBytes({ path, copies }: PlanEntry): number {
-  return copies.reduce((sum, copy) => sum + 18 + copy.memberId.length, 48 + Buffer.byteLength(path));
+  return copies.reduce((sum, copy) => sum + 18 + copy.memberId.length, 64 + Buffer.byteLength(path));
 }

@@ -14,6 +14,10 @@ export interface Peer {
   readonly heardAtMs: number;
   readonly viewers: number;
   readonly usedBytes: number;
+  readonly draining: boolean;
+  readonly soleBytes: number;
+  readonly servedBytes: number;
+  readonly uplinkBytes: number;
   readonly planEpoch: number;
   readonly planNumber: number;
   /** By path. */
@@ -28,6 +32,10 @@ class TrackedPeer implements Peer {
   heardAtMs = 0;
   viewers = 0;
   usedBytes = 0;
+  draining = false;
+  soleBytes = 0;
+  servedBytes = 0;
+  uplinkBytes = 0;
   planEpoch = 0;
   planNumber = 0;
   readonly holdings = new Map<string, Holding>();
@@ -43,8 +51,8 @@ class TrackedPeer implements Peer {
   }
 
   hear(heartbeat: Heartbeat, nowMs: number): void {
-    const { viewers, usedBytes, planEpoch, planNumber, holdingsRevision, changes } = heartbeat;
-    Object.assign(this, { viewers, usedBytes, planEpoch, planNumber, heardAtMs: nowMs });
+    const { member: _, leaving: __, joining: ___, holdingsRevision, changes, ...state } = heartbeat;
+    Object.assign(this, state, { heardAtMs: nowMs });
     this.#announcedRevision = Math.max(this.#announcedRevision, holdingsRevision);
     if (changes.length === 0 || holdingsRevision <= this.#revision) return;
     if (this.#early.size >= MAX_EARLY_HEARTBEATS) this.#early.clear();

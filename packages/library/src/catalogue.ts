@@ -101,7 +101,13 @@ export class Catalogue {
       if (message.listingBegins) unlisted = new Set(this.#titles.keys());
       for (const title of message.titles) {
         unlisted.delete(title.path);
-        this.set(title);
+        // An origin that has just started lists its titles before it has described them.
+        const before = this.get(title.path);
+        this.set(
+          !title.description && before?.version === title.version && before.description
+            ? { ...title, description: before.description }
+            : title,
+        );
       }
       for (const path of message.removedPaths) this.delete(path);
       if (message.listingEnds) for (const path of unlisted) this.delete(path);

@@ -23,7 +23,7 @@ test.each([
     if (!index) return;
 
     expect(await decodeIndex(await encodeIndex(index))).toEqual(index);
-    expect(playOrder(index, file.length, 1024)).toHaveLength(Math.ceil(file.length / 1024));
+    expect(playOrder(index, file.length, 1024).blocks).toHaveLength(Math.ceil(file.length / 1024));
     for (const track of index.tracks) {
       const { offsets, sizes } = track.samples;
       expect(offsets.every((offset, i) => offset >= 0 && offset + sizes[i] <= file.length)).toBe(true);

@@ -1,6 +1,7 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { collectDefaultMetrics, Registry } from "prom-client";
 import { messageOf } from "./errors.ts";
+import { Refusal, readBody } from "./http.ts";
 import { type Binding, listen } from "./listen.ts";
 import type { Metrics } from "./metrics.ts";
 
@@ -14,21 +15,13 @@ export interface AdminRoutes {
   actions?: Record<string, (body: Record<string, unknown>, query: URLSearchParams) => unknown>;
 }
 
-/** Thrown by a route to answer with a status other than 503. */
-export class Refusal extends Error {
-  constructor(
-    readonly status: number,
-    message: string,
-  ) {
-    super(message);
-  }
-}
-
 interface AdminOptions extends AdminRoutes {
   binding: Binding;
   metrics: Metrics;
   /** What keeps the service from being ready, or undefined when it is. */
   whyNotReady(): string | undefined;
+  /** Web pages by path. */
+  pageAt?(path: string): Promise<{ headers: Record<string, string>; body: Buffer }> | undefined;
 }
 
 let processMetrics: Registry | undefined;
@@ -70,6 +63,8 @@ async function answer(options: AdminOptions, request: IncomingMessage, response:
     const text = await Registry.merge([options.metrics.registry, metricsOfProcess()]).metrics();
     return sendText(response, 200, text, Registry.PROMETHEUS_CONTENT_TYPE);
   }
+  const page = await options.pageAt?.(path);
+  if (page) return void response.writeHead(200, page.headers).end(page.body);
   const route = options.views?.[path];
   if (!route) return sendJson(response, 404, { error: `no such route: ${path}` });
   sendJson(response, 200, await route(new URLSearchParams(query)));
@@ -85,17 +80,6 @@ async function readJson(request: IncomingMessage): Promise<Record<string, unknow
   } catch (error) {
     throw new Refusal(400, `the body is not JSON: ${messageOf(error)}`);
   }
-}
-
-export async function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
-    bytes += chunk.length;
-    if (bytes > maxBytes) throw new Refusal(413, `the body is over ${maxBytes} bytes`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }
 
 /** CPU, memory and event-loop lag belong to the process, so services that share one share these. */

@@ -3,7 +3,7 @@ export class UsageError extends Error {
   override readonly name = "UsageError";
 }
 
-/** The machine does not let a service start. The command prints the message and exits 1. */
+/** The machine or the cluster does not let a command do its work. The command prints the message and exits 1. */
 export class StartError extends Error {
   override readonly name = "StartError";
 }

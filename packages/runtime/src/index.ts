@@ -1,10 +1,11 @@
-export { type AdminRoutes, Refusal, serveAdmin } from "./admin.ts";
+export { type AdminRoutes, serveAdmin } from "./admin.ts";
 export { Bus, type Topic } from "./bus/bus.ts";
 export { MemoryTransport } from "./bus/memory-transport.ts";
 export { NatsTransport } from "./bus/nats-transport.ts";
 export { codeOf, messageOf, StartError, UsageError } from "./errors.ts";
 export { openNameless, replaceFile, UNFINISHED_SUFFIX } from "./files.ts";
 export { askGrpc, connectGrpc, receiveStream, sendStream, serveGrpc } from "./grpc.ts";
+export { Refusal, readBody, wholeNumberIn } from "./http.ts";
 export { parseRanges } from "./http-ranges.ts";
 export { Lifetime, pause } from "./lifetime.ts";
 export { type Binding, bindError, hostAndPort, listen, reachableHost } from "./listen.ts";

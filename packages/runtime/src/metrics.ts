@@ -1,7 +1,7 @@
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 
 /** Adds to one counter. It is a plain addition, cheap enough for the path of every packet. */
-export type Tally<Value extends string> = (value: Value, amount?: number) => void;
+export type Tally<Value extends string> = ((value: Value, amount?: number) => void) & { total(): number };
 
 /** The metrics of one service. Every label's values are declared here, which bounds them and shows each from zero. */
 export class Metrics {
@@ -31,9 +31,12 @@ export class Metrics {
         }
       },
     });
-    return (value, amount = 1) => {
+    let total = 0;
+    const add = (value: Value, amount = 1): void => {
       pending[value] += amount;
+      total += amount;
     };
+    return Object.assign(add, { total: () => total });
   }
 
   /** A gauge that is read at each scrape. */

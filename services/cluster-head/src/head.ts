@@ -1,4 +1,5 @@
 import { entryWireBytes, followRoster, type Roster } from "@covey/cluster";
+import { consolePage } from "@covey/console";
 import { type GetPlanResponse, type PlanServiceServer, PlanServiceService } from "@covey/proto";
 import {
   type Bus,
@@ -15,9 +16,10 @@ import {
   serveAdmin,
   serveGrpc,
 } from "@covey/runtime";
-import { apiRoutes } from "./api.ts";
+import { countCopies } from "./api/overview.ts";
+import { apiRoutes } from "./api/routes.ts";
+import { Traffic } from "./api/traffic.ts";
 import { Leadership } from "./leadership.ts";
-import { countCopies } from "./overview.ts";
 import type { StateStore } from "./state/state-store.ts";
 
 /** How long a starting head waits to learn who leads before it says that it is up. */
@@ -48,7 +50,12 @@ export function startHead(
       if (!bus.connected) return "waiting for NATS";
       return leadership.isStoreUp || leadership.otherLeader ? undefined : "waiting for Redis";
     };
-    const routes = apiRoutes(leadership, roster);
+    const traffic = new Traffic();
+    life.repeat("sampling traffic", 250, () => traffic.sample(roster.alive(performance.now()), Date.now()));
+    const routes = {
+      ...apiRoutes(leadership, roster, traffic),
+      pageAt: (path: string) => consolePage(path, "operator"),
+    };
     const admin = life.own(
       await serveAdmin({ binding: bindingOf(settings, "adminPort"), metrics, whyNotReady, ...routes }),
     );

@@ -29,13 +29,16 @@ export class Ledger {
     const history = new History(windowPeriods);
     this.history = history;
     const serialOf = (name: string): number => Number(name.slice(USAGE.length));
-    const usage = [...records].filter(([name]) => name.startsWith(USAGE)).sort(([a], [b]) => serialOf(a) - serialOf(b));
-    for (const [name, bytes] of usage) {
-      const { period, titles } = SavedUsage.decode(bytes);
+    const usage = [...records].flatMap(([name, bytes]) =>
+      name.startsWith(USAGE) ? { name, ...SavedUsage.decode(bytes) } : [],
+    );
+    for (const { name, period, titles } of usage.sort(
+      (a, b) => a.period - b.period || serialOf(a.name) - serialOf(b.name),
+    )) {
       if (period > history.open.number) history.beginPeriod(period);
       for (const title of titles) history.add(title);
       this.#stored.set(period, [...(this.#stored.get(period) ?? []), name]);
-      this.#nextSerial = serialOf(name) + 1;
+      this.#nextSerial = Math.max(this.#nextSerial, serialOf(name) + 1);
     }
     const { period, counted, lead } = SavedProgress.decode(records.get(PROGRESS) ?? new Uint8Array());
     this.yardstick.lead = lead;
@@ -59,9 +62,15 @@ export class Ledger {
     this.history.closePeriod();
     this.yardstick.closePeriod();
     if (this.history.open === open) return;
+    this.#unrecorded = [];
     this.#merge(open);
     const oldest = this.history.closed[0].number;
     for (const period of this.#stored.keys()) if (period < oldest) this.#erase(period);
+  }
+
+  /** Without this, the next plan would fetch a purged title again. */
+  forget(path: string): void {
+    for (const period of this.history.forget(path)) this.#merge(period);
   }
 
   /** Has every record written anew, for a store that has lost them. */
@@ -92,7 +101,7 @@ export class Ledger {
   }
 
   #merge({ number, titles }: Period): void {
-    this.#unrecorded = [];
+    if (number === this.history.open.number) this.#unrecorded = [];
     this.#erase(number);
     this.#append(
       number,

@@ -1,17 +1,20 @@
 import { changesBetween, entryWireBytes, type Peer } from "@covey/cluster";
 import { forEach, type PlacementInput, place, type Steps } from "@covey/policy";
-import { Plan, type PlanEntry } from "@covey/proto";
+import { Plan, PlanEntry } from "@covey/proto";
 import { pages } from "@covey/runtime";
 
 export interface Planning extends Omit<PlacementInput, "members" | "incumbentsOf"> {
   members: readonly Pick<Peer, "info" | "heldBytes">[];
   previous: readonly PlanEntry[];
+  /** Times by path. */
+  purges: ReadonlyMap<string, number>;
 }
 
 /** Runs the placement policy on what the members report. */
 export function* makePlan({
   members,
   previous,
+  purges,
   ...input
 }: Planning): Steps<{ entries: PlanEntry[]; changes: PlanEntry[] }> {
   const incumbents = new Map<string, string[]>();
@@ -36,11 +39,18 @@ export function* makePlan({
     incumbents.set(path, [...(incumbents.get(path) ?? []), ...ids]);
   });
 
-  const entries = yield* place({
+  const placements = yield* place({
     ...input,
     members: members.map(({ info }) => info),
     incumbentsOf: (path) => incumbents.get(path) ?? [],
   });
+  const entries: PlanEntry[] = [];
+  const unplaced = new Map(purges);
+  yield* forEach(placements, (placement) => {
+    entries.push(Object.assign(placement, { purgedMs: purges.get(placement.path) ?? 0 }));
+    unplaced.delete(placement.path);
+  });
+  for (const [path, purgedMs] of unplaced) entries.push(PlanEntry.create({ path, purgedMs }));
   return { entries, changes: yield* changesBetween(previous, entries) };
 }
 

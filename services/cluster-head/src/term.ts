@@ -95,12 +95,15 @@ export class Term {
     if (isPeriodOver) {
       this.#periodEndsMs = Math.max(nowMs, this.#periodEndsMs + settings.period);
       this.ledger.closePeriod();
+      this.orders.expire(Date.now());
     }
     // Silence from everyone means that the bus is down, not that the disks are gone.
     if (roster.alive(nowMs).length === 0) return;
     // A member that this head has yet to hear from would lose its copies to the others.
     if (this.plan.entries.length > 0 && nowMs - this.#beganMs < MEMBER_TIMEOUT_MS) return;
-    const members = roster.recent(nowMs, Math.min(MEMBER_GRACE_MS, settings.period));
+    const members = roster
+      .recent(nowMs, Math.min(MEMBER_GRACE_MS, settings.period))
+      .filter(({ info }) => !this.orders.draining.has(info.id));
     const mayFill = isWithin(settings.fillWindow, new Date());
     const situation = JSON.stringify([describe(members), this.orders.revision, mayFill, this.#broadcasts.prefixes]);
     if (!isPeriodOver && situation === this.#planned) return;
@@ -108,7 +111,16 @@ export class Term {
     const { history, yardstick } = this.ledger;
     yardstick.capacityBytes = members.reduce((sum, { info }) => sum + info.capacityBytes, 0);
     const prefixes = this.#broadcasts.prefixes ?? prefixesOf(this.plan);
-    const input = { ...settings, history, lead: yardstick.lead, pins: new Map(this.orders.pins), prefixes, mayFill };
+    const pins = new Map(Array.from(this.orders.pins, ([path, { sizeBytes }]) => [path, sizeBytes]));
+    const input = {
+      ...settings,
+      history,
+      lead: yardstick.lead,
+      pins,
+      purges: new Map(this.orders.purges),
+      prefixes,
+      mayFill,
+    };
     const { entries, changes } = await inSlices(makePlan({ ...input, members, previous: this.plan.entries }));
     this.#planned = situation;
     this.plan = { epoch: this.plan.epoch, number: this.plan.number + 1, madeMs: Date.now(), entries };
@@ -133,6 +145,7 @@ export class Term {
       headGrpcAddress,
       headAdminUrl,
       changes,
+      draining: [...this.orders.draining],
       uplinkLimit: this.parts.settings.uplinkLimit ?? 0,
     });
   }

@@ -1,5 +1,6 @@
 import { type Failure, failureOf } from "@covey/library";
-import { messageOf } from "@covey/runtime";
+import { messageOf, Refusal } from "@covey/runtime";
+import { Mpeg7Error } from "@covey/search";
 
 const STATUSES: Record<Failure, number> = {
   "bad-request": 400,
@@ -13,6 +14,9 @@ const STATUSES: Record<Failure, number> = {
 
 /** What to tell a viewer about an error. HTTP and RTSP give these statuses the same meanings. */
 export function describeFailure(error: unknown): { status: number; message: string } {
+  if (error instanceof Refusal) return error;
+  if (error instanceof Mpeg7Error)
+    return { status: 400, message: `the description is not well-formed: ${error.message}` };
   const failure = failureOf(error);
   return failure
     ? { status: STATUSES[failure], message: messageOf(error) }

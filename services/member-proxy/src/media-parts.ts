@@ -3,6 +3,7 @@ import type { MemberMetrics } from "./metrics.ts";
 import type { Indexes } from "./read/indexes.ts";
 import type { ReadPath } from "./read/read-path.ts";
 import type { Titles } from "./read/titles.ts";
+import type { Search } from "./search.ts";
 import type { Cache } from "./store/cache.ts";
 import type { SystemCalls } from "./system-calls.ts";
 import type { Viewings } from "./viewings.ts";
@@ -14,6 +15,7 @@ export interface MediaParts {
   indexes: Indexes;
   readPath: ReadPath;
   cache: Pick<Cache, "coverage" | "find" | "has">;
+  search: Search;
   viewings: Viewings;
   system: SystemCalls | undefined;
   metrics: MemberMetrics;

@@ -1,6 +1,7 @@
 import { heldBytes, type Peer, type Roster } from "@covey/cluster";
 import type { MemberInfo, Title } from "@covey/proto";
 import type { Tuner } from "./broadcast/tuner.ts";
+import type { Drain } from "./cluster/drain.ts";
 import type { UsageReporter } from "./cluster/usage-reporter.ts";
 import { type MemberMetrics, type Protocol, SOURCES } from "./metrics.ts";
 import type { Demand } from "./read/demand.ts";
@@ -17,6 +18,7 @@ interface ViewingsParts {
   demand: Demand;
   visits: Visits;
   tuner: Tuner;
+  drain: Drain;
   roster: Roster;
   usage: UsageReporter;
   metrics: MemberMetrics;
@@ -83,17 +85,19 @@ export class Viewings {
   }
 
   #betterHolder(title: Title): Peer | undefined {
-    const { id, redirect, cache, roster } = this.parts;
+    const { id, redirect, cache, roster, drain } = this.parts;
     // Holding a tree's playlist says nothing of holding the rest.
-    if (!redirect || title.tree || cache.coverage(title) === "all") return undefined;
+    if (!redirect || (!drain.isDraining && (title.tree || cache.coverage(title) === "all"))) return undefined;
     const loadOf = (peer: Peer): number => peer.viewers + this.#sentSinceHeard(peer);
-    return roster
+    const peers = roster
       .alive(performance.now())
-      .filter((peer) => {
-        const holding = peer.holdings.get(title.path);
-        return peer.info.id !== id && holding?.version === title.version && heldBytes(holding) === title.sizeBytes;
-      })
-      .sort((a, b) => loadOf(a) - loadOf(b))[0];
+      .filter((peer) => peer.info.id !== id && !peer.draining)
+      .sort((a, b) => loadOf(a) - loadOf(b));
+    const holder = peers.find(({ holdings }) => {
+      const holding = holdings.get(title.path);
+      return holding?.version === title.version && heldBytes(holding) === title.sizeBytes;
+    });
+    return holder ?? (drain.isDraining ? peers[0] : undefined);
   }
 
   #sentSinceHeard(peer: Peer): number {

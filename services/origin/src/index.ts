@@ -18,9 +18,8 @@ import { FeedServer, RangeSender } from "@covey/uplink";
 import { Broadcaster } from "./broadcast/broadcaster.ts";
 import { startFolder } from "./folder/start-folder.ts";
 import { Indexer } from "./indexer.ts";
-import { OriginLibrary } from "./origin-library.ts";
+import { type OpenSource, OriginLibrary } from "./origin-library.ts";
 import { RtspSources } from "./rtsp/rtsp-sources.ts";
-import type { Source } from "./source.ts";
 import { WebSource } from "./web/web-source.ts";
 
 const BEAT_MS = 2000;
@@ -39,10 +38,10 @@ export function startOrigin(
 ): Promise<Origin> {
   return Lifetime.start(log, async (life) => {
     const metrics = new Metrics();
-    const { source, indexer } = /^https?:\/\//i.test(location)
+    const opened = /^https?:\/\//i.test(location)
       ? openWeb(location, settings, life, log)
       : await startFolder(location, settings.rescan, life, log);
-    const library = new OriginLibrary(source, indexer, await RtspSources.start(settings, life, log), metrics);
+    const library = new OriginLibrary(opened, await RtspSources.start(settings, life, log), metrics);
     const ranges = new RangeSender(library, settings.uplinkLimit);
     const feeds = life.own(new FeedServer(ranges, settings.host, metrics));
     const broadcaster = new Broadcaster({ library, metrics, bus, log }, settings);
@@ -76,10 +75,10 @@ function openWeb(
   settings: Pick<Settings<"origin">, "rescan" | "upstreamTimeout">,
   life: Lifetime,
   log: Log,
-): { source: Source; indexer: Indexer } {
+): OpenSource {
   const base = URL.canParse(location) ? new URL(location) : undefined;
   if (!base || base.search || base.hash)
     throw new UsageError("the library's URL must be of the form https://host/base/");
   const source = life.own(new WebSource(base, settings, log));
-  return { source, indexer: new Indexer(source, log) };
+  return { source, indexer: new Indexer(source, log), catalogue: source.catalogue };
 }

@@ -17,6 +17,13 @@ import { layersOf } from "./layers.ts";
 import type { RtspSources } from "./rtsp/rtsp-sources.ts";
 import { readWhole, type Source } from "./source.ts";
 
+export interface OpenSource {
+  source: Source;
+  indexer: Indexer;
+  /** The source's titles, with whatever descriptions they have. */
+  catalogue: Catalogue;
+}
+
 /** Offers the library and the RTSP sources to members, and counts what it sends them. */
 export class OriginLibrary implements Library {
   readonly catalogue = new Catalogue();
@@ -25,12 +32,11 @@ export class OriginLibrary implements Library {
   readonly #countIndex: (bytes: number) => void;
 
   constructor(
-    private readonly source: Source,
-    private readonly indexer: Indexer,
+    private readonly opened: OpenSource,
     private readonly rtsp: RtspSources,
     metrics: Metrics,
   ) {
-    this.catalogue.mirror([rtsp.catalogue, source.catalogue]);
+    this.catalogue.mirror([rtsp.catalogue, opened.catalogue]);
     this.#countMedia = metrics.counter("covey_origin_sent_bytes_total", "Media bytes sent to members, fills included");
     this.#countIndex = metrics.counter("covey_origin_sent_index_bytes_total", "Bytes of title indexes sent to members");
     metrics.gauge("covey_origin_titles", "Titles in the catalogue", () => this.catalogue.size);
@@ -45,8 +51,10 @@ export class OriginLibrary implements Library {
     return this.catalogue.feed(digest, signal);
   }
 
-  getTitle(path: string): Promise<Found> {
-    return this.#sourceOf(path).lookUp(path);
+  async getTitle(path: string): Promise<Found> {
+    const found = await this.#sourceOf(path).lookUp(path);
+    const described = this.catalogue.get(path);
+    return described?.version === found.title.version && described.description ? { ...found, title: described } : found;
   }
 
   async readIndex(request: ReadIndexRequest): Promise<Buffer> {
@@ -95,11 +103,11 @@ export class OriginLibrary implements Library {
   }
 
   #encodedIndex(title: Title): Promise<Buffer> {
-    return this.#sourceOf(title.path) === this.rtsp ? this.rtsp.readIndex(title) : this.indexer.get(title);
+    return this.#sourceOf(title.path) === this.rtsp ? this.rtsp.readIndex(title) : this.opened.indexer.get(title);
   }
 
   #sourceOf(path: string): Source {
-    return this.rtsp.catalogue.get(path) ? this.rtsp : this.source;
+    return this.rtsp.catalogue.get(path) ? this.rtsp : this.opened.source;
   }
 
   async #version({ path, version }: { path: string; version: string }): Promise<Title> {

@@ -56,13 +56,14 @@ function greeting(paths: readonly string[], members: readonly Member["addresses"
     .flatMap((path) => [`  ${http}/media/${encodePath(path)}`, `  ${rtsp}/${encodePath(path)}`]);
   return [
     "",
+    `Console     ${headUrl}/`,
+    "",
     paths.length > 0
       ? `Covey is serving ${paths.length} ${paths.length === 1 ? "file" : "files"}.`
       : `Covey is ready. Play ${http}/media/PATH, ${http}/hls/PATH/index.m3u8 or ${rtsp}/PATH.`,
     ...(urls.length > 0 ? ["Open an http:// address in a browser, or an rtsp:// one in VLC or ffplay:", ...urls] : []),
     "",
     ...members.map((member) => `Member ${member.id}   ${member.http}  ${member.rtsp}`),
-    `Placement   ${headUrl}/api/placement`,
     "",
   ].join("\n");
 }

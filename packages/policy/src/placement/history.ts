@@ -30,7 +30,7 @@ const MAX_ENTRIES = 4_000_000;
  * campus forget its courses.
  */
 export class History {
-  readonly #closed: Period[] = [];
+  readonly #closed: { number: number; titles: Map<string, Usage> }[] = [];
   #open = { number: 0, titles: new Map<string, Usage>() };
   readonly #totals = new Map<string, Total & { periods: number }>();
   #entries = 0;
@@ -54,6 +54,13 @@ export class History {
     return this.#totals;
   }
 
+  /** The open period included. */
+  get allViewings(): number {
+    let sum = 0;
+    for (const titles of [this.#totals, this.#open.titles]) for (const { viewings } of titles.values()) sum += viewings;
+    return sum;
+  }
+
   /** Each title's sums with the open period included. */
   live(): Usage[] {
     const sums = new Map<string, Usage>();
@@ -75,6 +82,14 @@ export class History {
     if (total) total.sizeBytes = usage.sizeBytes;
   }
 
+  /** Returns the periods that had the title. */
+  forget(path: string): Period[] {
+    const closed = this.#closed.filter(({ titles }) => titles.delete(path));
+    this.#entries -= closed.length;
+    this.#totals.delete(path);
+    return this.#open.titles.delete(path) ? [...closed, this.#open] : closed;
+  }
+
   /** Ends the open period, if anyone began a viewing in it. */
   closePeriod(): void {
     if ([...this.#open.titles.values()].some((usage) => usage.viewings > 0)) this.beginPeriod(this.#open.number + 1);
@@ -87,7 +102,7 @@ export class History {
     while (this.#closed.length > this.windowPeriods || this.#entries > MAX_ENTRIES) this.#dropOldest();
   }
 
-  #enter(period: Period): void {
+  #enter(period: { number: number; titles: Map<string, Usage> }): void {
     this.#closed.push(period);
     this.#entries += period.titles.size;
     const before = this.#viewings;

@@ -51,6 +51,11 @@ export class Shelf {
     return this.#stocks.get(title)?.layout;
   }
 
+  blocksOf(title: string): number[] {
+    const stock = this.#stocks.get(title);
+    return stock?.ranks.map((rank) => stock.layout.blockAt(rank)) ?? [];
+  }
+
   heldBytes(title: string): number {
     return this.#stocks.get(title)?.bytes ?? 0;
   }

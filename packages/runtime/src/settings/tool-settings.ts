@@ -4,10 +4,25 @@ import { REPLACEMENT_NAMES, SERIES_NAMES } from "./server-settings.ts";
 
 const CACHES = ["simulate placement", "simulate replacement"] as const;
 const SIMULATIONS = [...CACHES, "simulate rate"] as const;
-const TOOLS = [...SIMULATIONS, "plan staging", "plan broadcast"] as const;
+const OPERATING = ["status", "ls", "search", "prefetch", "pin", "unpin", "purge", "drain"] as const;
+const TOOLS = [...OPERATING, ...SIMULATIONS, "plan staging", "plan broadcast"] as const;
 
 /** The settings of the commands that run and end. */
 export const TOOL_SETTINGS = {
+  head: {
+    kind: kinds.url("http", "https"),
+    help: "Any head's admin address",
+    on: each(OPERATING, "http://127.0.0.1:9401"),
+  },
+  cached: { kind: kinds.flag, help: "List only what is cached or pinned, most viewed first", on: { ls: "off" } },
+  limit: { kind: kinds.count(1, 10_000_000), help: "The most titles to list", on: { ls: null, search: "20" } },
+  wait: {
+    kind: kinds.onOff,
+    help: "Wait until it is done; it goes on either way",
+    on: each(["prefetch", "purge", "drain"], "on"),
+  },
+  undo: { kind: kinds.flag, help: "Put the member back into service", on: { drain: "off" } },
+
   policy: {
     kind: kinds.list(kinds.choice(["default", "paper", "lru", "hashed-lru", "hashed-sieve"])),
     help: "The policies to run",

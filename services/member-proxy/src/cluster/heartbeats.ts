@@ -1,8 +1,10 @@
 import { HEARTBEAT_MS, HEARTBEATS, type PlanCopy } from "@covey/cluster";
 import type { MemberInfo } from "@covey/proto";
 import type { Bus, Lifetime, Log } from "@covey/runtime";
+import type { MemberMetrics } from "../metrics.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Viewings } from "../viewings.ts";
+import type { Drain } from "./drain.ts";
 import type { Holdings } from "./holdings.ts";
 
 /** News goes out within this time, rather than with the next regular heartbeat. */
@@ -14,13 +16,15 @@ interface HeartbeatParts {
   viewings: Viewings;
   cache: Cache;
   plan: PlanCopy;
+  drain: Drain;
+  metrics: MemberMetrics;
   bus: Bus;
   log: Log;
 }
 
 /** Announces this member until its lifetime ends, and then says that it is leaving. */
 export function sendHeartbeats(
-  { member, holdings, viewings, cache, plan, bus, log }: HeartbeatParts,
+  { member, holdings, viewings, cache, plan, drain, metrics, bus, log }: HeartbeatParts,
   life: Lifetime,
 ): void {
   let dueMs = 0;
@@ -37,6 +41,10 @@ export function sendHeartbeats(
       planNumber: plan.number,
       holdingsRevision: holdings.revision,
       changes,
+      draining: drain.isDraining,
+      soleBytes: drain.soleBytes,
+      servedBytes: metrics.served.total(),
+      uplinkBytes: metrics.uplink.total(),
       leaving,
       joining: !hasJoined,
     });

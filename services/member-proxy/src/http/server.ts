@@ -1,9 +1,11 @@
 import { once, setMaxListeners } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { Socket } from "node:net";
+import { consolePage } from "@covey/console";
 import { decodePath } from "@covey/library";
 import { type Binding, listen, messageOf } from "@covey/runtime";
 import { describeFailure } from "../failure-status.ts";
+import { serveDescription, serveSearch } from "./api.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
 import { serveHls } from "./hls.ts";
 import { serveMedia } from "./media.ts";
@@ -85,6 +87,7 @@ async function route(parts: ReceiveParts, exchange: Exchange): Promise<void> {
     };
     return void writeHead(response, 204, { Allow: ALLOWED, ...cors }).end();
   }
+  if (rawPath === "/api/search" && request.method === "POST") return serveSearch(parts, exchange);
   if (request.method !== "GET" && request.method !== "HEAD") {
     return sendText(response, 405, `${request.method} is not allowed`, { Allow: ALLOWED });
   }
@@ -92,5 +95,10 @@ async function route(parts: ReceiveParts, exchange: Exchange): Promise<void> {
   if (rawPath.startsWith("/hls/")) return serveHls(parts, exchange, decodePath(rawPath.slice("/hls/".length)));
   if (rawPath.startsWith("/receive/"))
     return serveReceive(parts, exchange, decodePath(rawPath.slice("/receive/".length)));
+  if (rawPath === "/api/search") return serveSearch(parts, exchange);
+  if (rawPath.startsWith("/api/description/"))
+    return serveDescription(parts, exchange, decodePath(rawPath.slice("/api/description/".length)));
+  const page = await consolePage(rawPath, "viewer");
+  if (page) return void response.writeHead(200, page.headers).end(page.body);
   sendText(response, 404, "nothing is here; titles are under /media/ and /hls/");
 }

@@ -46,7 +46,12 @@ export class Fetcher {
   /** A lane each, so that members waiting on one another cannot use up the turns that they are waiting for. */
   readonly #lanes = { holder: new Lane(), home: new Lane(), origin: new Lane() };
 
-  constructor(private readonly parts: FetcherParts) {}
+  constructor(private readonly parts: FetcherParts) {
+    parts.cache.on("purge", (title) => {
+      for (const [key, transfer] of [...this.#unstored])
+        if (transfer.title.path === title.path) this.#unstored.delete(key);
+    });
+  }
 
   /** The fetch of a block that is under way or just over, made at least as urgent as the caller. */
   join(title: Title, block: number, urgency: Urgency): Transfer | undefined {
@@ -102,7 +107,8 @@ export class Fetcher {
   async #store(transfer: Transfer, { role }: Upstream): Promise<void> {
     const { title, block } = transfer;
     // What came from a peer is in the cluster already, so a second copy gets only room that nothing else wants.
-    if (await this.parts.cache.offer(title, block, transfer.bytes, role === "origin")) transfer.markStored();
+    if (await this.parts.cache.offer(title, block, transfer.bytes, role === "origin" || transfer.isAdopted))
+      transfer.markStored();
     else if (!transfer.isSpent) this.#unstored.set(transferKey(title, block), transfer);
   }
 

@@ -85,14 +85,15 @@ export class ReadPath {
   }
 
   /** Brings a block to the disk in the background. False if the disk had no room for it. */
-  async fill(title: Title, block: number, signal: AbortSignal): Promise<boolean> {
+  async fill(title: Title, block: number, signal: AbortSignal, isAdopted = false): Promise<boolean> {
     const release = this.demand.hold(title, [block]);
     try {
       if (this.cache.has(title, block)) return true;
       const transfer = this.#transfer(title, block, { urgency: Urgency.FILL });
+      transfer.isAdopted ||= isAdopted;
       await transfer.over(signal);
       // It may have been fetched, and turned away, before the plan wanted it.
-      return transfer.isStored || (await this.cache.offer(title, block, transfer.bytes, false));
+      return transfer.isStored || (await this.cache.offer(title, block, transfer.bytes, isAdopted));
     } finally {
       release();
     }

@@ -41,8 +41,13 @@ export class Sources {
     if (title.freshness === Freshness.UNSTORED) return undefined;
     const { id, capacityBytes, roster } = this.parts;
     if (this.#homes?.asOfMs !== roster.lastHeardMs) {
-      const others = this.#peers().map(({ info }) => ({ id: info.id, capacityBytes: info.capacityBytes, info }));
-      this.#homes = { asOfMs: roster.lastHeardMs, of: homesAmong([{ id, capacityBytes, info: undefined }, ...others]) };
+      const staying = roster.alive(roster.lastHeardMs).filter((peer) => !peer.draining);
+      const others = staying.flatMap(({ info }) =>
+        info.id === id ? [] : { id: info.id, capacityBytes: info.capacityBytes, info },
+      );
+      const isDraining = roster.alive(roster.lastHeardMs).some((peer) => peer.info.id === id && peer.draining);
+      const self = isDraining ? [] : [{ id, capacityBytes, info: undefined }];
+      this.#homes = { asOfMs: roster.lastHeardMs, of: homesAmong([...self, ...others]) };
     }
     return this.#homes.of(unitOf(title))?.info;
   }

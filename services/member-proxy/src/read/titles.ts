@@ -66,6 +66,11 @@ export class Titles {
     return known.freshness === Freshness.EXPIRING ? this.#refreshOrStale(known) : this.refresh(path);
   }
 
+  /** Has an expiring title checked at its next use. */
+  expire(path: string): void {
+    if (this.#expiries.has(path)) this.#expiries.set(path, { atMs: 0 });
+  }
+
   /** How much longer an expiring title may be served unchecked. */
   freshMs(path: string): number {
     return Math.max(0, Math.floor((this.#expiries.get(path)?.atMs ?? 0) - performance.now()));

@@ -12,6 +12,8 @@ export class Transfer {
   /** True once the block has been offered to the cache, or the fetch has failed. */
   isOver = false;
   isStored = false;
+  /** It comes from a member that is being drained, so ours will be the only copy. */
+  isAdopted = false;
   /** Everyone who wanted its bytes has had them. */
   isSpent = false;
   #bytes: Buffer = NOTHING;

@@ -1,6 +1,7 @@
 import { encodePath, isLive } from "@covey/library";
 import type { Title } from "@covey/proto";
 import { parseTransport, type RtspRequest, type TransportOffer } from "@covey/rtsp";
+import { queryOf, readMpeg7 } from "@covey/search";
 import { VIA } from "../viewings.ts";
 import type { Connection, Reply } from "./connection.ts";
 import { type LiveParts, liveOffer } from "./live/live-session.ts";
@@ -10,7 +11,7 @@ import type { Offer, Session } from "./session.ts";
 import type { Sessions } from "./sessions.ts";
 import type { Sink } from "./sink.ts";
 import { type StoredParts, storedOffer } from "./stored-session.ts";
-import { parseTarget } from "./target.ts";
+import { baseOf, parseTarget } from "./target.ts";
 import type { UdpPorts } from "./udp-ports.ts";
 
 const METHODS = "OPTIONS, DESCRIBE, SETUP, PLAY, PAUSE, TEARDOWN, GET_PARAMETER, SET_PARAMETER";
@@ -64,9 +65,12 @@ export class Methods {
     }
   }
 
-  #describe(request: RtspRequest): Promise<Reply> {
+  async #describe(request: RtspRequest): Promise<Reply> {
     const { titles, viewings } = this.parts;
-    const { path, query, base } = parseTarget(request.url, this.connection.ownUrl);
+    const target = parseTarget(request.url, this.connection.ownUrl);
+    const { query } = target;
+    const path = target.path || (await this.#bestMatch(query.get("q"), request.body));
+    const base = baseOf({ ...target, path });
     let isRouted = query.has(VIA);
     this.connection.startupMs = 0;
     return titles.withCurrent(path, async (title): Promise<Reply> => {
@@ -80,6 +84,15 @@ export class Methods {
       this.#described = await this.#present(title);
       return { headers: { "Content-Base": base, "Content-Type": "application/sdp" }, body: this.#described.sdp };
     });
+  }
+
+  async #bestMatch(words: string | null, document: Buffer): Promise<string> {
+    if (!words?.trim() && document.length === 0)
+      throw new RtspRefusal(404, "name a title, or search for one with /?q=WORDS");
+    const { results } = await this.parts.search.find(words?.trim() ? words : queryOf(readMpeg7(document)));
+    const best = results.find(({ rtsp }) => rtsp);
+    if (!best) throw new RtspRefusal(404, "no title matches");
+    return best.path;
   }
 
   async #setUp(request: RtspRequest, existing: Session | undefined): Promise<Reply> {

@@ -78,7 +78,12 @@ function present(title: Title, { tracks: all, durationSeconds }: MediaIndex): Pr
     title,
     durationSeconds,
     tracks,
-    sdp: formatSdp({ name: title.path, version: title.version, durationSeconds, media }),
+    sdp: formatSdp({
+      name: title.description?.titles[0]?.slice(0, 200) ?? title.path,
+      version: title.version,
+      durationSeconds,
+      media,
+    }),
   };
 }
 

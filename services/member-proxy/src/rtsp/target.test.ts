@@ -1,7 +1,7 @@
 import { encodePath } from "@covey/library";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseTarget } from "./target.ts";
+import { baseOf, parseTarget } from "./target.ts";
 
 function parse(url: string) {
   const target = parseTarget(url, "rtsp://own:8554");
@@ -22,7 +22,7 @@ test.each([
 test.each([
   ["/a%20b.mp4?x=1", "rtsp://own:8554/a%20b.mp4/"],
   ["rtsp://user:p@ss@[::1]:554/a@b.mp4/trackID=1", "rtsp://[::1]:554/a%40b.mp4/"],
-])("the base of %s is %s", (url, base) => expect(parse(url).base).toBe(base));
+])("the base of %s is %s", (url, base) => expect(baseOf(parse(url))).toBe(base));
 
 test.each([
   ["http://host/a.mp4", "not an rtsp:// one"],
@@ -49,7 +49,7 @@ test("a track's name joined to the base leads back to the title", () => {
       const path = segments.join("/");
       const title = parse(`rtsp://host/${encodePath(path)}`);
       expect(title).toMatchObject({ path, trackId: undefined });
-      expect(parse(`${title.base}trackID=${trackId}`)).toEqual({ ...title, trackId });
+      expect(parse(`${baseOf(title)}trackID=${trackId}`)).toEqual({ ...title, trackId });
     }),
   );
 });

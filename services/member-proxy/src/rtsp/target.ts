@@ -7,11 +7,12 @@ const CLOSING_SLASHES = /(?<!\/)\/+$/;
 
 /** What a request's URL names. */
 export interface Target {
+  /** Empty for a search. */
   path: string;
   trackId: number | undefined;
   query: URLSearchParams;
-  /** The title's URL with a closing slash and no query, which track names are relative to. */
-  base: string;
+  /** The scheme, host and port, without any credentials. */
+  server: string;
 }
 
 /**
@@ -23,11 +24,16 @@ export function parseTarget(url: string, ownUrl: string): Target {
   if (rest === undefined) throw new RtspRefusal(400, "the URL is not an rtsp:// one");
   const track = TRACK.exec(rest);
   const [, rawPath, query] = /^\/?([^?]*)\??(.*)$/s.exec(track ? rest.replace(track[0], "") : rest) ?? [];
-  const path = decodePath(rawPath.replace(CLOSING_SLASHES, ""));
+  const bare = rawPath.replace(CLOSING_SLASHES, "");
   return {
-    path,
+    path: bare && decodePath(bare),
     trackId: track ? Number(track[1]) : undefined,
     query: new URLSearchParams(query.replace(CLOSING_SLASHES, "")),
-    base: `${server.replace(/\/\/.*@/, "//")}/${encodePath(path)}/`,
+    server: server.replace(/\/\/.*@/, "//"),
   };
+}
+
+/** A title's URL with a closing slash and no query, which track names are relative to. */
+export function baseOf({ server, path }: Pick<Target, "server" | "path">): string {
+  return `${server}/${encodePath(path)}/`;
 }

@@ -34,7 +34,7 @@ interface CacheParts {
 }
 
 /** The blocks on this member's disk. The shelf decides what stays, and the title folders do the file work. */
-export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: Title] }> {
+export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: Title]; purge: [title: Title] }> {
   readonly blockSize: number;
   readonly #titles = new Map<string, TitleFolder>();
   readonly #layouts = new LRUCache<string, Layout>({
@@ -149,6 +149,14 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
       await this.#delete(folder, block);
       return false;
     }
+  }
+
+  async purge(title: Title): Promise<void> {
+    this.emit("purge", title);
+    const folder = this.#folderOf(title);
+    const blocks = this.#shelf.blocksOf(titleKey(title));
+    for (const block of blocks) this.#shelf.remove(titleKey(title), block);
+    if (folder) await Promise.all(blocks.map((block) => this.#delete(folder, block)));
   }
 
   hasIndex(title: Title): boolean {

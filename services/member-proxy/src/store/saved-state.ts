@@ -6,6 +6,7 @@ const SAVE_PAUSE_MS = 1000;
 /** One message kept in the cache folder, so that a member restarted on its own carries on where it was. */
 export class SavedState<Message> {
   #unsaved: (() => Message) | undefined;
+  #restUntilMs = 0;
 
   constructor(
     private readonly folder: CacheFolder,
@@ -14,7 +15,7 @@ export class SavedState<Message> {
     life: Lifetime,
   ) {
     life.defer(() => this.#flush());
-    life.repeat(`saving the ${name}`, SAVE_PAUSE_MS, () => this.#flush());
+    life.repeat(`saving the ${name}`, SAVE_PAUSE_MS, () => performance.now() >= this.#restUntilMs && this.#flush());
   }
 
   async load(): Promise<Message | undefined> {
@@ -30,8 +31,11 @@ export class SavedState<Message> {
   async #flush(): Promise<void> {
     const current = this.#unsaved;
     this.#unsaved = undefined;
+    const startMs = performance.now();
     try {
       if (current) await this.folder.save(this.name, this.codec.encode(current()).finish());
+      // A large catalogue that keeps changing must not take more than a twentieth of our time.
+      this.#restUntilMs = startMs + 20 * (performance.now() - startMs);
     } catch (error) {
       this.#unsaved ??= current;
       throw error;

@@ -4,6 +4,7 @@ import type { Library } from "@covey/library";
 import type { Claim } from "@covey/policy";
 import { Plan, SavedCatalogue, type Title } from "@covey/proto";
 import type { Bus, Lifetime, Log, Settings } from "@covey/runtime";
+import { followPurges } from "../cluster/purges.ts";
 import { shareOf } from "../cluster/share.ts";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Demand } from "../read/demand.ts";
@@ -67,5 +68,8 @@ export async function openStorage(
   await cache.load();
   titles.isStored = (title) => cache.find(title) !== undefined;
   titles.recover(cache.titles());
+  const purge = await followPurges({ folder, plan, cache, titles }, life);
+  planEvents.on("change", () => void purge());
+  await purge();
   return { cache, titles, plan, planEvents };
 }

@@ -155,7 +155,7 @@ export class TitleFolder {
   async #write(name: string, contents: Buffer[]): Promise<void> {
     if (!this.#exists) {
       await mkdir(this.#path, { recursive: true });
-      const description = Buffer.from(Title.encode(this.title).finish());
+      const description = Buffer.from(Title.encode({ ...this.title, description: undefined }).finish());
       await replaceFile(join(this.#path, TITLE_FILE), encodeWhole(TITLE_FILE, description));
     }
     // If the write fails, someone may have removed the folder; the next one makes it again.

@@ -1,0 +1,25 @@
+import { messageOf, type Settings, StartError, UsageError } from "@covey/runtime";
+
+const TIMEOUT_MS = 30_000;
+
+export type HeadSettings = Settings<"status">;
+
+/** One request to the admin API: a view, or with a body, an action. */
+export async function askHead<Answer>({ head }: HeadSettings, route: string, body?: object): Promise<Answer> {
+  const post = body && { method: "POST", body: JSON.stringify(body) };
+  const headers = { "Content-Type": "application/json" };
+  const response = await fetch(`${head.origin}${head.pathname.replace(/\/$/, "")}/api/${route}`, {
+    ...post,
+    headers,
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  }).catch((error) => {
+    throw new StartError(
+      `cannot reach a head at ${head.origin} (${messageOf(error.cause ?? error)}); name one with --head`,
+    );
+  });
+  const answer = (await response.json().catch(() => undefined)) as (Answer & { error?: string }) | undefined;
+  if (!answer || answer.error?.startsWith("no such route"))
+    throw new UsageError(`--head: ${head.origin} is not a head's admin address`);
+  if (!response.ok) throw new StartError(answer.error);
+  return answer;
+}

@@ -1,0 +1,63 @@
+/** The admin API's answers, as the head gives them and the commands and the console read them. */
+export interface ClusterView {
+  plan: { epoch: number; number: number; madeMs: number; titles: number };
+  members: MemberView[];
+  /** The members that are drained, whether or not they are up. */
+  draining: string[];
+}
+
+export interface MemberView {
+  id: string;
+  http: string;
+  rtsp: string;
+  admin: string;
+  viewers: number;
+  usedBytes: number;
+  capacityBytes: number;
+  servedBytes: number;
+  uplinkBytes: number;
+  draining: boolean;
+  soleBytes: number;
+}
+
+export interface TrafficView {
+  stepMs: number;
+  samples: { timeMs: number; servedBytes: number; uplinkBytes: number }[];
+}
+
+export interface TitlesView {
+  total: number;
+  titles: TitleView[];
+}
+
+export interface TitleView {
+  path: string;
+  sizeBytes: number;
+  viewings: number;
+  popularityIndex: number;
+  pinned: boolean;
+  /** The members that the plan gives a copy. */
+  planned: string[];
+  /** Bytes by member. */
+  held: Record<string, number>;
+}
+
+export interface SearchView {
+  total: number;
+  results: SearchResultView[];
+}
+
+export interface SearchResultView {
+  path: string;
+  title: string;
+  abstract: string;
+  creators: string[];
+  genres: string[];
+  sizeBytes: number;
+  durationSeconds: number;
+  startSeconds?: number;
+  excerpt?: string;
+  http?: string;
+  hls?: string;
+  rtsp?: string;
+}

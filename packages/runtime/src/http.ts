@@ -1,0 +1,29 @@
+import type { IncomingMessage } from "node:http";
+
+/** A request that is answered with an error status of our choosing. */
+export class Refusal extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export async function readBody(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    bytes += chunk.length;
+    if (bytes > maxBytes) throw new Refusal(413, `the body is over ${maxBytes} bytes`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** A query parameter; 0 if it is absent. */
+export function wholeNumberIn(query: URLSearchParams, name: string): number {
+  const text = query.get(name) || "0";
+  if (!/^\d{1,9}$/.test(text)) throw new Refusal(400, `${name} must be a whole number`);
+  return Number(text);
+}

@@ -1,0 +1,179 @@
+import { Description, type Description_Segment } from "@covey/proto";
+import { type Field, type Query, type Term, textsOf, WEIGHTS } from "./query.ts";
+import { wordsOf } from "./words.ts";
+
+const FIELDS = Object.keys(WEIGHTS) as Field[];
+/** A posting is one small integer: a document's number, and then a bit for each field that has the word. */
+const FIELD_BITS = FIELDS.length;
+const FIELD_MASK = 2 ** FIELD_BITS - 1;
+const MASK_WEIGHTS = Float32Array.from({ length: FIELD_MASK + 1 }, (_, mask) =>
+  FIELDS.reduce((sum, field, i) => sum + ((mask >> i) & 1) * WEIGHTS[field], 0),
+);
+const [STEM_LETTERS, MAX_COMPLETIONS, COMPLETION_WEIGHT] = [3, 16, 0.3];
+/** A required term outweighs all the others together. */
+const REQUIRED = 64;
+const NO_DESCRIPTION = Description.create();
+
+export interface Hit {
+  path: string;
+  score: number;
+  segment?: Description_Segment;
+}
+
+interface Document {
+  path: string;
+  description: Description;
+  /** Below 1 for a wordy one, so that a title which is just the query beats one that merely contains it. */
+  brevity: number;
+}
+
+/**
+ * An inverted index that scores into flat arrays. Libraries that make an object for each match take several times too
+ * long on a word that 100,000 titles share.
+ */
+export class SearchIndex {
+  /** By number. One that has been replaced leaves a hole, until holes are the majority. */
+  #documents: (Document | undefined)[] = [];
+  readonly #numbers = new Map<string, number>();
+  readonly #postings = new Map<string, number[]>();
+  readonly #byStem = new Map<string, string[]>();
+  #sortedPaths: string[] | undefined;
+
+  set(path: string, description = NO_DESCRIPTION): void {
+    this.delete(path);
+    const masks = new Map<string, number>();
+    const fields: [Field, string[]][] = [["path", [path.replace(/\.\w+$/, "")]], ...textsOf(description)];
+    if (description.titles.length === 0) fields.push(["title", [path.replace(/^.*\/|\.\w+$/g, "")]]);
+    for (const [field, texts] of fields) {
+      const bit = 1 << FIELDS.indexOf(field);
+      for (const text of texts) for (const word of wordsOf(text)) masks.set(word, (masks.get(word) ?? 0) | bit);
+    }
+    const number = this.#documents.push({ path, description, brevity: 1 / (1 + 0.05 * Math.log1p(masks.size)) }) - 1;
+    this.#numbers.set(path, number);
+    for (const [word, mask] of masks) this.#postingsFor(word).push((number << FIELD_BITS) | mask);
+  }
+
+  delete(path: string): void {
+    this.#sortedPaths = undefined;
+    const number = this.#numbers.get(path);
+    if (number === undefined) return;
+    this.#documents[number] = undefined;
+    this.#numbers.delete(path);
+    if (this.#documents.length > 2 * this.#numbers.size + 1000) this.#compact();
+  }
+
+  list(offset: number, limit: number): { total: number; hits: Hit[] } {
+    this.#sortedPaths ??= [...this.#numbers.keys()].sort();
+    return {
+      total: this.#sortedPaths.length,
+      hits: this.#sortedPaths.slice(offset, offset + limit).map((path) => ({ path, score: 0 })),
+    };
+  }
+
+  /** The titles that match the most terms, best first. */
+  search(query: Query, offset: number, limit: number): { total: number; hits: Hit[] } {
+    const documents = this.#documents;
+    const tally = {
+      scores: new Float32Array(documents.length),
+      matches: new Uint16Array(documents.length),
+      lastTerm: new Uint8Array(documents.length),
+    };
+    for (const [i, term] of query.entries()) this.#score(term, i + 1, tally);
+
+    const { scores, matches } = tally;
+    let most = Math.max(1, REQUIRED * query.filter((term) => term.isRequired).length);
+    for (let number = 0; number < documents.length; number++)
+      if (matches[number] > most && documents[number]) most = matches[number];
+    const found: number[] = [];
+    for (let number = 0; number < documents.length; number++) {
+      const document = matches[number] === most ? documents[number] : undefined;
+      if (!document) continue;
+      scores[number] *= document.brevity;
+      found.push(number);
+    }
+
+    // Sorting bare scores to find the bar is far cheaper than sorting every match.
+    const bar =
+      Float32Array.from(found, (number) => scores[number])
+        .sort()
+        .at(-Math.min(found.length, offset + limit)) ?? 0;
+    const best = [
+      ...found.filter((number) => scores[number] > bar).sort((a, b) => scores[b] - scores[a]),
+      ...found.filter((number) => scores[number] === bar),
+    ];
+    const hits = best.slice(offset, offset + limit).map((number) => {
+      const { path, description } = documents[number] as Document;
+      return { path, score: scores[number], segment: bestSegment(description, query) };
+    });
+    return { total: found.length, hits };
+  }
+
+  #score(
+    term: Term,
+    mark: number,
+    { scores, matches, lastTerm }: { scores: Float32Array; matches: Uint16Array; lastTerm: Uint8Array },
+  ): void {
+    const allowed = term.field ? 1 << FIELDS.indexOf(term.field) : FIELD_MASK;
+    const stemmed = (term.isPrefix && this.#byStem.get(term.word.slice(0, STEM_LETTERS))) || [];
+    const words = [
+      term.word,
+      ...stemmed.filter((word) => word !== term.word && word.startsWith(term.word)).slice(0, MAX_COMPLETIONS),
+    ];
+    const lists = words.map((word) => this.#postings.get(word) ?? []);
+    const rarity = Math.log(2 + this.#numbers.size / lists.reduce((sum, { length }) => sum + length, 1));
+    const worth = term.isRequired ? REQUIRED : 1;
+    for (const [i, postings] of lists.entries()) {
+      const weight = rarity * (i > 0 ? COMPLETION_WEIGHT : 1);
+      for (const posting of postings) {
+        const number = posting >> FIELD_BITS;
+        if ((posting & allowed) === 0 || lastTerm[number] === mark) continue;
+        lastTerm[number] = mark;
+        matches[number] += worth;
+        scores[number] += weight * MASK_WEIGHTS[posting & allowed];
+      }
+    }
+  }
+
+  #postingsFor(word: string): number[] {
+    const known = this.#postings.get(word);
+    if (known) return known;
+    const [postings, stem] = [[], word.slice(0, STEM_LETTERS)];
+    this.#postings.set(word, postings);
+    if (!this.#byStem.get(stem)?.push(word)) this.#byStem.set(stem, [word]);
+    return postings;
+  }
+
+  #compact(): void {
+    const [old, lists] = [this.#documents, [...this.#postings]];
+    this.#documents = old.filter((document) => document !== undefined);
+    for (const [number, document] of this.#documents.entries()) this.#numbers.set((document as Document).path, number);
+    const renumbered = Int32Array.from(old, (document) =>
+      document ? (this.#numbers.get(document.path) as number) : -1,
+    );
+    this.#postings.clear();
+    this.#byStem.clear();
+    for (const [word, postings] of lists) {
+      for (const posting of postings) {
+        const number = renumbered[posting >> FIELD_BITS];
+        if (number >= 0) this.#postingsFor(word).push((number << FIELD_BITS) | (posting & FIELD_MASK));
+      }
+    }
+  }
+}
+
+function bestSegment({ segments }: Description, query: Query): Description_Segment | undefined {
+  let best: Description_Segment | undefined;
+  let most = 0;
+  for (const segment of segments) {
+    const words = wordsOf(segment.text);
+    const matchOf = ({ word, isPrefix }: Term): number =>
+      words.includes(word)
+        ? 1
+        : isPrefix && word.length >= STEM_LETTERS && words.some((own) => own.startsWith(word))
+          ? COMPLETION_WEIGHT
+          : 0;
+    const count = query.reduce((sum, term) => sum + matchOf(term), 0);
+    if (count > most) [best, most] = [segment, count];
+  }
+  return best;
+}

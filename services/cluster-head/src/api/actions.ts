@@ -1,0 +1,63 @@
+import { Refusal } from "@covey/runtime";
+import { lookUp } from "./ask-members.ts";
+import type { Situation } from "./views.ts";
+
+/** A prefetched title is kept this long, and then takes its chances. */
+const PREFETCH_MS = 24 * 3_600_000;
+
+type Body = Record<string, unknown>;
+
+export const ACTIONS: Record<string, (situation: Situation, body: Body) => unknown> = {
+  "/api/pin": (situation, body) => keep(situation, body, 0),
+  "/api/prefetch": (situation, body) => keep(situation, body, Date.now() + PREFETCH_MS),
+
+  "/api/unpin": ({ term }, body) => {
+    const path = textOf(body, "path");
+    if (!term.orders.unpin(path)) throw new Refusal(404, `${path} is not pinned`);
+    return { path, pinned: false };
+  },
+
+  "/api/purge": async ({ term: { orders, ledger }, members }, body) => {
+    const named = textOf(body, "path");
+    // A title that has left the library may still be on a disk.
+    const isKnown =
+      ledger.history.totals.has(named) ||
+      ledger.history.open.titles.has(named) ||
+      orders.pins.has(named) ||
+      members.some(({ heldBytes }) => heldBytes.has(named));
+    const { path } = isKnown ? { path: named } : await lookUp(members, named);
+    orders.purge(path, Date.now());
+    ledger.forget(path);
+    return { path, purged: true };
+  },
+
+  "/api/drain": ({ term: { orders }, members }, body) => {
+    const member = textOf(body, "member");
+    const ids = members.map(({ info }) => info.id);
+    if (!ids.includes(member)) throw new Refusal(404, `no member ${member} is up`);
+    if (ids.every((id) => id === member || orders.draining.has(id)))
+      throw new Refusal(409, `${member} is the last member, so nothing can take over from it`);
+    orders.drain(member, true);
+    return { member, draining: true };
+  },
+
+  "/api/undrain": ({ term: { orders } }, body) => {
+    const member = textOf(body, "member");
+    if (!orders.draining.has(member)) throw new Refusal(404, `${member} is not drained`);
+    orders.drain(member, false);
+    return { member, draining: false };
+  },
+};
+
+async function keep({ term: { orders }, members }: Situation, body: Body, untilMs: number): Promise<object> {
+  const { path, sizeBytes } = await lookUp(members, textOf(body, "path"));
+  const disks = members.filter(({ draining }) => !draining).map(({ info }) => info.capacityBytes);
+  orders.pin(path, sizeBytes, disks, untilMs);
+  return { path, sizeBytes, pinned: orders.isPinned(path) };
+}
+
+function textOf(body: Body, field: string): string {
+  const value = body[field];
+  if (typeof value !== "string" || value === "") throw new Refusal(400, `the body needs a "${field}"`);
+  return value;
+}

@@ -1,0 +1,115 @@
+import type { Peer } from "@covey/cluster";
+import type { ClusterView, SearchView, TitlesView, TitleView } from "@covey/console";
+import { wholeNumberIn } from "@covey/runtime";
+import type { Term } from "../term.ts";
+import { search } from "./ask-members.ts";
+import { titlesOverview } from "./overview.ts";
+
+const [DEFAULT_TITLES, MAX_TITLES] = [100, 1000];
+
+export interface Situation {
+  term: Term;
+  /** The live ones. */
+  members: readonly Peer[];
+}
+
+export const VIEWS: Record<string, (situation: Situation, query: URLSearchParams) => unknown> = {
+  "/api/placement": ({ term, members }) => ({ titles: titlesOverview(term, members) }),
+  "/api/cluster": cluster,
+  "/api/titles": titles,
+  "/api/search": ({ members }, query): Promise<SearchView> =>
+    search(members, { query: query.get("q") ?? "", ...pageOf(query) }),
+};
+
+function cluster({ term: { plan, orders }, members }: Situation): ClusterView {
+  return {
+    plan: {
+      epoch: plan.epoch,
+      number: plan.number,
+      madeMs: plan.madeMs,
+      titles: plan.entries.filter(({ copies }) => copies.length > 0).length,
+    },
+    draining: [...orders.draining],
+    members: members
+      .map(({ info, viewers, usedBytes, servedBytes, uplinkBytes, draining, soleBytes }) => {
+        const { id, httpUrl: http, rtspUrl: rtsp, adminUrl: admin, capacityBytes } = info;
+        return {
+          id,
+          http,
+          rtsp,
+          admin,
+          viewers,
+          usedBytes,
+          capacityBytes,
+          servedBytes,
+          uplinkBytes,
+          draining,
+          soleBytes,
+        };
+      })
+      .sort((a, b) => a.id.localeCompare(b.id, "en", { numeric: true })),
+  };
+}
+
+/** The library by path; with `cached`, what is held or pinned, most viewed first; with `path`, that one title. */
+async function titles({ term, members }: Situation, query: URLSearchParams): Promise<TitlesView> {
+  const {
+    ledger: { history },
+    orders,
+    plan,
+  } = term;
+  const { offset, limit } = pageOf(query);
+  const viewingsOf = (path: string): number =>
+    (history.totals.get(path)?.viewings ?? 0) + (history.open.titles.get(path)?.viewings ?? 0);
+  const sizeOf = (path: string): number => {
+    const holding = members.map(({ holdings }) => holdings.get(path)).find((found) => found && !found.tree);
+    return (
+      holding?.sizeBytes ??
+      orders.pins.get(path)?.sizeBytes ??
+      (history.open.titles.get(path) ?? history.totals.get(path))?.sizeBytes ??
+      0
+    );
+  };
+
+  let total: number;
+  let page: { path: string; sizeBytes: number }[];
+  if (query.has("path") || query.has("cached")) {
+    const paths = query.has("path")
+      ? query.getAll("path")
+      : [...new Set([...orders.pins.keys(), ...members.flatMap(({ heldBytes }) => [...heldBytes.keys()])])];
+    const ranked = paths
+      .map((path) => ({ path, viewings: viewingsOf(path) }))
+      .sort((a, b) => b.viewings - a.viewings || (a.path < b.path ? -1 : 1));
+    [total, page] = [
+      paths.length,
+      ranked.slice(offset, offset + limit).map(({ path }) => ({ path, sizeBytes: sizeOf(path) })),
+    ];
+  } else {
+    ({ total, results: page } = await search(members, { query: "", offset, limit }));
+  }
+
+  const shown = new Set(page.map(({ path }) => path));
+  const copies = new Map(plan.entries.filter(({ path }) => shown.has(path)).map((entry) => [entry.path, entry.copies]));
+  const allViewings = history.allViewings;
+  const describe = ({ path, sizeBytes }: (typeof page)[number]): TitleView => ({
+    path,
+    sizeBytes,
+    viewings: viewingsOf(path),
+    popularityIndex: viewingsOf(path) / (allViewings || 1),
+    pinned: orders.isPinned(path),
+    planned: (copies.get(path) ?? []).map(({ memberId }) => memberId).sort(),
+    held: Object.fromEntries(
+      members
+        .filter(({ heldBytes }) => heldBytes.has(path))
+        .map(({ info, heldBytes }) => [info.id, heldBytes.get(path) ?? 0]),
+    ),
+  });
+  return { total, titles: page.map(describe) };
+}
+
+function pageOf(query: URLSearchParams): { offset: number; limit: number } {
+  return {
+    offset: wholeNumberIn(query, "offset"),
+    limit: Math.min(MAX_TITLES, wholeNumberIn(query, "limit") || DEFAULT_TITLES),
+  };
+}

@@ -1,0 +1,80 @@
+import { CACHE_UPDATES, covers, type Roster } from "@covey/cluster";
+import { unitOf } from "@covey/library";
+import { homesAmong } from "@covey/policy";
+import { MemberServiceClient, type Title } from "@covey/proto";
+import { askGrpc, type Bus, connectGrpc, type Lifetime } from "@covey/runtime";
+import type { Titles } from "../read/titles.ts";
+import type { Cache } from "../store/cache.ts";
+
+const PASS_PAUSE_MS = 300;
+const ADOPTION_MS = 60_000;
+
+interface DrainParts {
+  id: string;
+  roster: Roster;
+  cache: Cache;
+  titles: Titles;
+  bus: Bus;
+}
+
+/** While the head says so, hands the blocks that only this member has to their titles' new homes. */
+export class Drain {
+  isDraining = false;
+  soleBytes = 0;
+
+  constructor(
+    private readonly parts: DrainParts,
+    life: Lifetime,
+  ) {
+    life.own(
+      parts.bus.subscribe(CACHE_UPDATES, ({ draining }) => {
+        const isDraining = draining.includes(parts.id);
+        // All of it, until it has been counted.
+        if (isDraining !== this.isDraining)
+          [this.isDraining, this.soleBytes] = [isDraining, isDraining ? parts.cache.usedBytes : 0];
+      }),
+    );
+    life.repeat("handing over sole copies", PASS_PAUSE_MS, (signal) => this.isDraining && this.#handOver(signal));
+  }
+
+  async #handOver(signal: AbortSignal): Promise<void> {
+    const { id, roster, cache, titles } = this.parts;
+    const heirs = roster.alive(performance.now()).filter(({ info, draining }) => info.id !== id && !draining);
+    const isSole = ({ path, version }: Title, start: number, end: number): boolean =>
+      !heirs.some(({ holdings }) => {
+        const holding = holdings.get(path);
+        return holding?.version === version && covers(holding, start, end);
+      });
+    const sole = cache
+      .titles()
+      .filter((title) => titles.isInLibrary(title))
+      .flatMap((title) =>
+        cache
+          .blocksOf(title)
+          .map((block) => ({
+            title,
+            start: block * cache.blockSize,
+            end: Math.min(title.sizeBytes, (block + 1) * cache.blockSize),
+          }))
+          .filter(({ start, end }) => isSole(title, start, end)),
+      );
+    this.soleBytes = sole.reduce((sum, { start, end }) => sum + end - start, 0);
+
+    const clients = heirs.map(({ info }) => ({ ...info, client: connectGrpc(MemberServiceClient, info.grpcAddress) }));
+    const homeOf = homesAmong(clients);
+    for (const { title, start, end } of sole) {
+      const home = homeOf(unitOf(title));
+      if (signal.aborted || !this.isDraining || !home) break;
+      for (const { client } of new Set([home, ...clients])) {
+        const isTaken = await askGrpc(ADOPTION_MS, (...rest) => client.adopt({ ...title, start, end }, ...rest)).then(
+          () => true,
+          () => false,
+        );
+        if (!isTaken) continue;
+        this.soleBytes -= end - start;
+        break;
+      }
+    }
+    for (const { client } of clients) client.close();
+  }
+}

@@ -1,0 +1,97 @@
+import { randomUUID } from "node:crypto";
+import { Ether } from "@covey/broadcast";
+import { followRoster } from "@covey/cluster";
+import type { Bus, Lifetime, Log, Settings } from "@covey/runtime";
+import { Lan } from "./broadcast/lan.ts";
+import { Tuner } from "./broadcast/tuner.ts";
+import { Drain } from "./cluster/drain.ts";
+import { Holdings } from "./cluster/holdings.ts";
+import { UsageReporter } from "./cluster/usage-reporter.ts";
+import { MemberMetrics } from "./metrics.ts";
+import { Demand } from "./read/demand.ts";
+import { Fetcher } from "./read/fetcher.ts";
+import { Indexes } from "./read/indexes.ts";
+import { Live } from "./read/live.ts";
+import { ReadPath } from "./read/read-path.ts";
+import { Scraps } from "./read/scraps.ts";
+import { Sources } from "./read/sources.ts";
+import { SparseReader } from "./read/sparse-reader.ts";
+import { ThinLink } from "./read/thin-link.ts";
+import { Uplink } from "./read/uplink.ts";
+import { Visits } from "./read/visits.ts";
+import { Search } from "./search.ts";
+import { Stage } from "./store/stage.ts";
+import { openStorage } from "./store/storage.ts";
+import { loadSystemCalls } from "./system-calls.ts";
+import { Viewings } from "./viewings.ts";
+
+const CHORE_MS = 500;
+
+export type MemberSettings = Omit<Settings<"member">, "nats" | "cluster">;
+export type Parts = Awaited<ReturnType<typeof assemble>>;
+
+/** Builds everything in a member but its listeners. The parts stop in the reverse of this order. */
+export async function assemble(
+  settings: MemberSettings,
+  { id, bus, log }: { id: string; bus: Bus; log: Log },
+  life: Lifetime,
+) {
+  const self = { id, incarnation: randomUUID(), capacityBytes: settings.cacheSize };
+  const common = {
+    ...self,
+    bus,
+    log,
+    metrics: new MemberMetrics(),
+    system: loadSystemCalls(),
+    demand: new Demand(),
+    signal: life.signal,
+  };
+  const { metrics, demand } = common;
+  if (!common.system) log.info("sendfile and UDP batching are not available here; using portable stand-ins");
+
+  const roster = followRoster(bus, life, log);
+  const origin = new Uplink({ ...common, roster }, settings, life);
+  const storage = await openStorage({ ...common, origin }, settings, life);
+  const { cache, titles, plan } = storage;
+
+  const sources = life.own(new Sources({ ...common, roster, origin }));
+  const indexes = new Indexes(cache, sources, metrics);
+  cache.on("change", (title) => void indexes.keep(title));
+  const ether = life.own(new Ether(settings, log, bus));
+  const tuner = life.own(new Tuner({ ...common, cache, origin, plan, indexes, ether }, settings.origin));
+  const scraps = new Scraps(cache.blockSize);
+  const readPath = new ReadPath(cache, new Fetcher({ ...common, cache, sources, scraps, tuner }), demand);
+
+  const sparse = new SparseReader({ ...common, cache, readPath, scraps, origin });
+  const stage = new Stage({ ...common, titles, indexes, cache, sparse }, settings);
+  scraps.stagedIn = (title, block) => stage.extentsIn(title, block);
+  const thinLink = new ThinLink(origin, readPath);
+  const live = life.own(new Live(sources, metrics));
+  life.repeat("staging", CHORE_MS, (signal) => titles.isKnown && stage.catchUp(signal));
+  life.repeat("filling gaps", CHORE_MS, (signal) => thinLink.fillGaps(signal));
+
+  const usage = new UsageReporter(self, titles, bus, life);
+  const visits = new Visits(cache, sources);
+  const drain = new Drain({ ...common, roster, cache, titles }, life);
+  const viewings = new Viewings({ ...common, redirect: settings.redirect, cache, visits, tuner, drain, roster, usage });
+  const holdings = new Holdings(cache, titles);
+  const lan = new Lan({ ...common, indexes, readPath, viewings, tuner, ether }, settings);
+  const search = new Search(titles);
+  life.repeat("indexing descriptions", CHORE_MS, () => search.catchUp());
+
+  const reading = {
+    origin,
+    sources,
+    readPath,
+    scraps,
+    sparse,
+    stage,
+    thinLink,
+    live,
+    indexes,
+    tuner,
+    visits,
+    blockSize: cache.blockSize,
+  };
+  return { ...common, ...storage, ...reading, roster, usage, viewings, holdings, drain, lan, search };
+}

@@ -1,0 +1,106 @@
+import { readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import { type Cluster, startCluster } from "./support/cluster.ts";
+import { metric, runCovey } from "./support/covey.ts";
+import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
+import { ask, hash, mediaUrl, noise, rtspUrl, watch } from "./support/http.ts";
+import { mpeg7 } from "./support/mpeg7.ts";
+import { RtspClient } from "./support/rtsp-client.ts";
+
+const command = (cluster: Cluster, ...args: string[]) => runCovey([...args, "--head", cluster.head.admin]);
+const json = async (cluster: Cluster, ...args: string[]) =>
+  JSON.parse((await command(cluster, ...args, "--json")).stdout);
+const blockFolders = (cluster: Cluster, id: string) => readdirSync(`${cluster.dataDir(id)}/titles`);
+
+test("titles are found by description, tags or name, over HTTP and RTSP, also with the origin down", async () => {
+  const files = {
+    "a.mp4": clip({ seconds: 2 }),
+    "a.mpeg7.xml": Buffer.from(
+      mpeg7({ title: "Crème\r\na=evil brûlée", creator: "Øre Films", said: "whisk the eggs" }),
+    ),
+    "b.mp4": clip({ seconds: 1, more: "-metadata title=Glaciers -metadata genre=Nature" }),
+    "lectures/tides.mp4": clip({ seconds: 1 }),
+    "lectures/tides.xml": Buffer.from("<Mpeg7>\n<Title>R&D</Title></Mpeg7>"),
+  };
+  const cluster = await startCluster(files, { members: 2 });
+  const find = async (words: string, init?: RequestInit) =>
+    (await (await fetch(`${cluster.members[1].http}/api/search?q=${encodeURIComponent(words)}`, init)).json()).results;
+  expect(cluster.log).toMatch(/lectures\/tides.xml, line 2/);
+  expect(await find("EGGS")).toMatchObject([{ path: "a.mp4", startSeconds: 1.2 }]);
+  expect(await find("genre:nature")).toMatchObject([{ path: "b.mp4", title: "Glaciers" }]);
+  expect(await find("tides")).toMatchObject([{ path: "lectures/tides.mp4" }]);
+
+  const exported = (await ask(`${cluster.members[0].http}/api/description/a.mp4`)).body;
+  expect(await find("", { method: "POST", body: exported })).toMatchObject([{ path: "a.mp4" }]);
+  const client = new RtspClient(`${cluster.members[0].rtsp}/`);
+  expect((await client.ask("DESCRIBE", {}, client.url, "<Creator>ore films</Creator>")).body).toContain(
+    "s=Crème a=evil brûlée\r\n",
+  );
+  expect((await client.ask("DESCRIBE", {}, client.url, "<Creator>")).status).toBe(400);
+  expect((await client.ask("DESCRIBE", {}, `${client.url}?q=nothing`)).status).toBe(404);
+  expectSameFilm(await playRtsp(`${cluster.members[0].rtsp}/?q=creme+brulee`, "tcp"), await play(files["a.mp4"]));
+
+  cluster.put("b.mp7.xml", Buffer.from(mpeg7({ title: "Icebergs" })));
+  await expect.poll(() => find("icebergs")).toMatchObject([{ path: "b.mp4" }]);
+  await cluster.originProcess.stop();
+  await cluster.memberProcesses[1].stop();
+  await cluster.memberProcesses[1].start();
+  expect(await find("creator:ore")).toMatchObject([{ path: "a.mp4" }]);
+  expect((await command(cluster, "search", "icebergs")).stdout).toMatch(/^b\.mp4 +Icebergs/m);
+});
+
+test("prefetch, pin, ls and status; and a purge reaches a member that was down", async () => {
+  const [path, film] = ["odd\x1b[31m.bin", noise(3_000_000)];
+  const cluster = await startCluster(
+    { [path]: film, "other.bin": noise(10) },
+    { members: 2, head: { period: "300ms" } },
+  );
+  expect(Object.values((await json(cluster, "prefetch", path)).held)).toEqual([film.length]);
+  expect(await json(cluster, "pin", path)).toMatchObject({ pinned: true });
+  await watch(cluster.members[0], path);
+  await expect
+    .poll(async () => (await json(cluster, "ls", "--cached")).titles)
+    .toMatchObject([{ path, pinned: true, held: { m1: film.length, m2: film.length } }]);
+  const listing = (await command(cluster, "ls")).stdout;
+  expect(listing).toMatch(/yes +m1, m2\nother\.bin/);
+  expect(listing).not.toContain("\x1b");
+  expect((await command(cluster, "status")).stdout).toMatch(/^m2 +up/m);
+  expect(await command(cluster, "pin", "none.bin")).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("no title"),
+  });
+
+  await cluster.memberProcesses[1].stop("SIGKILL");
+  expect(await json(cluster, "purge", path)).toMatchObject({ purged: true });
+  expect([blockFolders(cluster, "m1").length, blockFolders(cluster, "m2").length]).toEqual([0, 1]);
+  await cluster.headProcesses[0].stop();
+  await Promise.all([cluster.headProcesses[0].start(), cluster.memberProcesses[1].start()]);
+  await expect.poll(() => blockFolders(cluster, "m2")).toEqual([]);
+  expect(await cluster.originSent()).toBe(film.length);
+
+  // The purge is over: the title is cached again like any other, and stays through a restart.
+  expect(hash(await watch(cluster.members[1], path))).toBe(hash(film));
+  await cluster.memberProcesses[1].stop();
+  await cluster.memberProcesses[1].start();
+  expect(blockFolders(cluster, "m2")).toHaveLength(1);
+});
+
+test("a drain moves sole copies away, sends new viewers elsewhere and waits for those under way", async () => {
+  const files = {
+    ...Object.fromEntries([..."abcdef"].map((name) => [name, noise(1_500_000, name)])),
+    "film.mp4": clip({ seconds: 5 }),
+  };
+  const cluster = await startCluster(files, { members: 2 });
+  const [leaving, staying] = cluster.members;
+  for (const name of "abcdef") await watch(leaving, name);
+  const viewing = playRtsp(rtspUrl(leaving, "film.mp4"), "tcp");
+  await expect.poll(() => metric(leaving, "covey_viewers", { protocol: "rtsp" })).toBe(1);
+
+  expect(await json(cluster, "drain", "m1")).toMatchObject({ drained: true });
+  expect((await ask(mediaUrl(leaving, "a"))).headers.location).toContain(staying.http);
+  expect((await command(cluster, "drain", "m2")).stderr).toContain("last member");
+  await Promise.all([cluster.memberProcesses[0].stop("SIGKILL"), cluster.originProcess.stop()]);
+  expectSameFilm(await viewing, await play(files["film.mp4"]));
+  for (const name of "abcdef") expect(hash(await watch(staying, name))).toBe(hash(files[name]));
+  expect(await json(cluster, "drain", "m1", "--undo")).toMatchObject({ draining: false });
+});
