@@ -41,7 +41,7 @@ test("one that is not well-formed is reported by line", () => {
 test("no entity is fetched, nor expanded inside another or without bound", () => {
   const entities = `<!ENTITY own "${"x".repeat(1000)}"><!ENTITY nested "&own;&own;"><!ENTITY outer SYSTEM "${import.meta.url}">`;
   const titleOf = (text: string) => read(`<!DOCTYPE Title [${entities}]><Title>${text}</Title>`).titles[0];
-  expect(titleOf("a&outer;&nested;b")).toBe("ab");
+  expect(titleOf("a&outer;&nested;b")).toBe("a b");
   expect(titleOf("&own;".repeat(1000))).toHaveLength(65_000);
 });
 

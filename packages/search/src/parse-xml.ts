@@ -23,13 +23,13 @@ export function parseDocument(bytes: Uint8Array): XmlElement {
   const declared = new Map(
     Array.from(
       text.slice(0, MAX_EXPANDED_CHARACTERS).matchAll(/<!ENTITY\s+([\w.-]+)\s+(?:"([^"&<]*)"|'([^'&<]*)')?/g),
-      ([, name, double, single]) => [`&${name};`, double ?? single ?? ""],
+      ([, name, double, single]) => [`&${name};`, double || single || " "],
     ),
   );
   let room = MAX_EXPANDED_CHARACTERS;
   const resolveUndefinedEntity = (entity: string): string | undefined => {
     room -= declared.get(entity)?.length ?? 0;
-    return room < 0 ? "" : (declared.get(entity) ?? (entity === "&nbsp;" ? " " : undefined));
+    return room < 0 ? " " : (declared.get(entity) ?? (entity === "&nbsp;" ? " " : undefined));
   };
   try {
     return parseXml(text, { resolveUndefinedEntity }).root as XmlElement;

@@ -15,7 +15,8 @@ export function patching(length: number, rate: number): { threshold: number; cos
 /** Catching at a request rate: periodic broadcast, with what a viewer missed of the first segment sent as a patch. */
 export function catching(length: number, rate: number): { segments: number[]; unit: number; cost: number } {
   const options = Array.from({ length: MAX_CATCHING_CHANNELS }, (_, i) => {
-    const segments = segmentsOf("skyscraper", i + 1);
+    // With this series, no segment but the first can have begun before a viewer arrives.
+    const segments = segmentsOf("two-channel", i + 1);
     const unit = length / segments.reduce((sum, units) => sum + units);
     return { segments, unit, cost: segments.length + (rate * unit) / 2 };
   });

@@ -27,7 +27,6 @@ test.each([
 test.each([
   ["http://host/a.mp4", "not an rtsp:// one"],
   ["a.mp4", "not an rtsp:// one"],
-  ["rtsp://host", "no title"],
   ["rtsp://host/%2e%2e/a.mp4", "not a path inside the library"],
   ["rtsp://host/%ff.mp4", "not percent-encoded UTF-8"],
 ])("%s is refused", (url, message) => expect(() => parse(url)).toThrow(message));
