@@ -358,6 +358,9 @@ importers:
 
   test:
     dependencies:
+      '@covey/cluster':
+        specifier: workspace:*
+        version: link:../packages/cluster
       '@covey/media':
         specifier: workspace:*
         version: link:../packages/media

@@ -21,6 +21,8 @@ x-covey: &covey
     COVEY_REDIS: redis://redis:6379
     COVEY_ORIGIN: origin:7400
     COVEY_CACHE_SIZE: ${CACHE_SIZE:-10GiB}
+    COVEY_ADMIN_TOKEN: ${ADMIN_TOKEN:-}
+    COVEY_URL_KEY: ${URL_KEY:-}
     COVEY_PERIOD: ${PERIOD:-1h}
 
 x-head: &head
@@ -39,7 +41,7 @@ services:
   origin:
     <<: *covey
     command: origin ${LIBRARY_URL:-/library} --advertise origin
-    volumes: ["${LIBRARY:-../samples}:/library:ro", /tmp]
+    volumes: ["${LIBRARY:-../samples}:/library:ro", "origin:/var/cache/covey", /tmp]
     healthcheck:
       <<: *health
       test: [CMD, node, -e, "fetch('http://127.0.0.1:9400/readyz').then((r) => process.exit(+!r.ok))"]
@@ -132,6 +134,7 @@ services:
       test: [CMD, wget, -qO-, "http://127.0.0.1:3000/api/health"]
 
 volumes:
+  origin:
   member1:
   member2:
   member3:

@@ -15,6 +15,7 @@ requirePrograms([
     brew: "pkgconf",
   },
   ...(process.platform === "linux" ? [{ check: "ip -V && nft --version", apt: ["iproute2", "nftables"] }] : []),
+  { check: "openssl version", apt: "openssl", brew: "openssl" },
   { check: "git --version", apt: "git", brew: "git" },
   { check: "promtool --version", apt: "prometheus", brew: "prometheus" },
   {

@@ -150,12 +150,7 @@ test("over NATS, a seek does not wait for the broadcast, and a viewing outlasts 
   expect(await heard()).toBeLessThan(sizeOf() / 2);
 
   await cluster.originProcess.stop();
-  await cluster.originProcess.start({
-    "any-port": false,
-    "admin-port": 0,
-    "grpc-port": cluster.origin.grpc.split(":")[1],
-    "broadcast-buffer": "9s",
-  });
+  await cluster.originProcess.start({ "broadcast-buffer": "9s" });
   expect(hash(await viewing)).toBe(hash(readFileSync(film())));
 });
 

@@ -46,7 +46,9 @@ test("codecs are named truly, hev1 is offered as hvc1, and each audio codec has 
 
   const dubbed = await master("dubbed.mp4");
   expect(dubbed.match(/CODECS="[^"]+"/g)).toEqual(['CODECS="avc1.64000d,mp4a.40.2"', 'CODECS="avc1.64000d,ac-3"']);
-  expect(dubbed).toMatch(/"audio0".*LANGUAGE="eng",DEFAULT=YES.*\n.*"audio0".*LANGUAGE="fra",DEFAULT=NO/);
+  expect(dubbed).toMatch(
+    /"audio0".*LANGUAGE="eng",CHANNELS="1",DEFAULT=YES.*\n.*"audio0".*LANGUAGE="fra",CHANNELS="1",DEFAULT=NO/,
+  );
 });
 
 test("every member makes a segment byte for byte the same, with ranges, and only the playlist is a viewing", async () => {

@@ -10,7 +10,7 @@ import { kustomize, launch, MANIFESTS, validate } from "./support/kubernetes.ts"
 import { scratchFolder } from "./support/scratch.ts";
 import { startServer } from "./support/servers.ts";
 
-const SECRETS = { "nats-password": "0a1b2c", "redis-password": "3d4e5f" };
+const SECRETS = { "admin-password": "0123456789abcdef0123", "nats-password": "0a1b2c", "redis-password": "3d4e5f" };
 const POD = { "metadata.name": "covey-member-1", "status.podIP": "10.0.0.7", "status.hostIP": "192.0.2.9" };
 const COMMANDS = ["origin", "head", "member"] as const;
 
@@ -47,7 +47,7 @@ function settingsOf(objects, command: (typeof COMMANDS)[number]) {
 
 test("every object fits the Kubernetes API's schema, with no unknown field", async () => {
   const objects = await kustomize(SECRETS);
-  expect(objects).toHaveLength(15);
+  expect(objects).toHaveLength(16);
   for (const object of objects) validate(object);
 
   const { container } = workload(objects, "member");
@@ -59,7 +59,7 @@ test("every object fits the Kubernetes API's schema, with no unknown field", asy
 });
 
 test("there is no default password", async () => {
-  await expect(kustomize({})).rejects.toThrow("nats-password");
+  await expect(kustomize({})).rejects.toThrow("-password");
 });
 
 test("every pod is confined, bounded and probed, and its Service and budget select it", async () => {

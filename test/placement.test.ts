@@ -54,7 +54,7 @@ test("a film gives up its end but keeps its trailing header, also after a restar
   const flags = { members: 1, "block-size": "4KiB", "cache-size": "400KiB" };
   const cluster = await startUp({ "film.mp4": clip({ seconds: 8 }) }, flags);
   const status = async (range: string) =>
-    (await ask(mediaUrl(cluster.members[0], "film.mp4"), { range }, "HEAD")).headers["cache-status"];
+    (await ask(mediaUrl(cluster.members[0], "film.mp4"), { range })).headers["cache-status"];
   await ask(`${cluster.members[0].http}/hls/film.mp4/index.m3u8`);
   const { length } = await watch(cluster.members[0], "film.mp4");
   await cluster.process.stop();

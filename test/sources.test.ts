@@ -27,11 +27,7 @@ test.each([
 
     await server.stop("SIGKILL");
     await cluster.originProcess.stop();
-    await cluster.originProcess.start({
-      "any-port": false,
-      "admin-port": 0,
-      "grpc-port": cluster.origin.grpc.split(":")[1],
-    });
+    await cluster.originProcess.start();
     const url = rtspUrl(cluster.members[0], "talks/one");
     await expect.poll(async () => (await new RtspClient(url).ask("DESCRIBE")).status).toBe(200);
     // GStreamer leaves out sound at both ends of the edit list, so only the picture's times are comparable.

@@ -75,9 +75,7 @@ test("over a link thinner than the title, frames are left out so that the rest d
   expect(thinned.audio.length).toBeGreaterThanOrEqual(whole.audio.length);
 
   link.shape.rate = 20 * MBIT;
-  const status = async () =>
-    (await ask(mediaUrl(member, "film.mp4"), { range: "bytes=0-1700000" }, "HEAD")).headers["cache-status"];
-  await expect.poll(status).toContain("hit");
+  await expect.poll(() => metric(member, "covey_cache_bytes")).toBeGreaterThan(0.95 * statSync(film).size);
   expect(hash(await watch(member, "film.mp4"))).toBe(hash(readFileSync(film)));
 });
 

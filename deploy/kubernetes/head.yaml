@@ -49,6 +49,9 @@ spec:
             - name: POD_IP
               valueFrom:
                 fieldRef: { fieldPath: status.podIP }
+            - name: COVEY_ADMIN_TOKEN
+              valueFrom:
+                secretKeyRef: { name: covey-passwords, key: admin-password }
             - name: NATS_PASSWORD
               valueFrom:
                 secretKeyRef: { name: covey-passwords, key: nats-password }

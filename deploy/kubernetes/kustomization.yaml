@@ -5,6 +5,7 @@ namespace: covey
 
 resources:
   - namespace.yaml
+  - network-policy.yaml
   - nats.yaml
   - redis.yaml
   - origin.yaml
@@ -19,5 +20,6 @@ images:
 secretGenerator:
   - name: covey-passwords
     files:
+      - secrets/admin-password
       - secrets/nats-password
       - secrets/redis-password

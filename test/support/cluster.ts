@@ -2,9 +2,9 @@ import { copyFileSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
-import { type Flags, metric, Service } from "./covey.ts";
+import { COVEY, type Flags, metric, Service } from "./covey.ts";
 import { type LinkShape, startLink } from "./link.ts";
-import { startNats, startRedis } from "./servers.ts";
+import { freePort, startNats, startRedis } from "./servers.ts";
 
 export type MemberAddresses = { id: string; rtsp: string; http: string; admin: string; grpc: string };
 export type ServiceAddresses = { grpc: string; admin: string };
@@ -89,8 +89,8 @@ export abstract class Cluster {
     this.#cleanUps.push(cleanUp);
   }
 
-  async run<Addresses>(args: string[], flags: Flags) {
-    const service = await Service.start<Addresses>(args, flags);
+  async run<Addresses>(args: string[], flags: Flags, prefix: string[] = []) {
+    const service = await Service.start<Addresses>(args, flags, COVEY, prefix);
     this.#services.push(service);
     return service;
   }
@@ -154,9 +154,9 @@ class Separate extends Cluster {
     return head;
   }
 
-  async addMember(id: string, flags: Flags = {}) {
+  async addMember(id: string, flags: Flags = {}, prefix: string[] = []) {
     const common = { id, nats: this.nats.url, origin: this.origin.grpc, "data-dir": this.dataDir(id) };
-    const member = await this.run<MemberAddresses>(["member"], { ...common, ...flags });
+    const member = await this.run<MemberAddresses>(["member"], { ...common, ...flags }, prefix);
     this.memberProcesses.push(member);
     this.memberProcesses.sort((a, b) => a.addresses.id.localeCompare(b.addresses.id));
     return member;
@@ -175,7 +175,13 @@ export async function startCluster(files: Files, layout: Layout, defer: Defer = 
   const cluster = new Separate(files, defer);
   cluster.defer(() => Promise.all([cluster.nats?.stop("SIGKILL"), cluster.redis?.stop("SIGKILL")]));
   [cluster.nats, cluster.redis] = await Promise.all([startNats(), startRedis()]);
-  cluster.originProcess = await cluster.run(["origin", cluster.library], { nats: cluster.nats.url, ...layout.origin });
+  cluster.originProcess = await cluster.run(["origin", cluster.library], {
+    nats: cluster.nats.url,
+    "any-port": false,
+    "admin-port": 0,
+    "grpc-port": await freePort(),
+    ...layout.origin,
+  });
   const members = Array.from({ length: layout.members }, (_, i) => cluster.addMember(`m${i + 1}`, layout.member));
   await Promise.all([cluster.addHead(layout.head), ...members]);
   return cluster;

@@ -12,6 +12,8 @@ export interface LinkShape {
   loss: number;
   mischief: number;
   blocksUdp: boolean;
+  /** TCP connections stay open, and nothing crosses them. */
+  isCut: boolean;
 }
 
 const BUFFER_MS = 150;
@@ -32,6 +34,7 @@ export async function startLink(target: string, wanted: Partial<LinkShape>, defe
     loss: 0,
     mischief: 0,
     blocksUdp: false,
+    isCut: false,
     ...wanted,
   };
   const counts = { bytes: 0, datagrams: 0, dropped: 0 };
@@ -53,13 +56,13 @@ export async function startLink(target: string, wanted: Partial<LinkShape>, defe
     const far = connect({ port: targetPort, host: "127.0.0.1", noDelay: true });
     for (const socket of [near, far]) sockets.add(socket.on("error", () => {}));
     near
-      .on("data", (chunk) => up.at(performance.now() + shape.delayMs, () => far.write(chunk)))
+      .on("data", (chunk) => up.at(performance.now() + shape.delayMs, () => shape.isCut || far.write(chunk)))
       .on("close", () => far.destroy());
     far.on("close", () => carry(0, () => near.end()));
     far.on("data", (chunk) => {
       const step = Math.max(1448, Math.min(chunk.length, Math.floor(shape.rate / 500)));
       for (let at = 0; at < chunk.length; at += step)
-        carry(Math.min(step, chunk.length - at), () => near.write(chunk.subarray(at, at + step)));
+        carry(Math.min(step, chunk.length - at), () => shape.isCut || near.write(chunk.subarray(at, at + step)));
       if (backlogMs() < BUFFER_MS / 2) return;
       far.pause();
       setTimeout(() => far.resume(), backlogMs() - BUFFER_MS / 4);

@@ -65,7 +65,12 @@ export class RtspClient {
         else if (message.kind === "frame") this.tracks[message.channel >> 1].add(message.packet);
       }
     });
-    atEnd(() => void this.socket.destroy());
+    atEnd(() => this.close());
+  }
+
+  close() {
+    this.socket.destroy();
+    for (const { rtp, rtcp } of this.udp.splice(0)) for (const socket of [rtp, rtcp]) socket.close();
   }
 
   async ask(method: string, headers: Record<string, string | number> = {}, url = this.url, body = "") {
@@ -121,7 +126,6 @@ export class RtspClient {
     const [rtp, rtcp] = [createSocket("udp4"), createSocket("udp4")];
     for (const socket of [rtp, rtcp]) {
       await once(socket.bind(0, "127.0.0.1"), "listening");
-      onTestFinished(() => void socket.close());
     }
     rtp.on("message", (packet) => track.add(packet));
     rtcp.on("message", (packet) => track.rtcp.push(packet));

@@ -5,9 +5,13 @@ const TIMEOUT_MS = 30_000;
 export type HeadSettings = Settings<"status">;
 
 /** One request to the admin API: a view, or with a body, an action. */
-export async function askHead<Answer>({ head }: HeadSettings, route: string, body?: object): Promise<Answer> {
+export async function askHead<Answer>(
+  { head, adminToken }: HeadSettings,
+  route: string,
+  body?: object,
+): Promise<Answer> {
   const post = body && { method: "POST", body: JSON.stringify(body) };
-  const headers = { "Content-Type": "application/json" };
+  const headers = { "Content-Type": "application/json", ...(adminToken && { Authorization: `Bearer ${adminToken}` }) };
   const response = await fetch(`${head.origin}${head.pathname.replace(/\/$/, "")}/api/${route}`, {
     ...post,
     headers,
@@ -20,6 +24,7 @@ export async function askHead<Answer>({ head }: HeadSettings, route: string, bod
   const answer = (await response.json().catch(() => undefined)) as (Answer & { error?: string }) | undefined;
   if (!answer || answer.error?.startsWith("no such route"))
     throw new UsageError(`--head: ${head.origin} is not a head's admin address`);
-  if (!response.ok) throw new StartError(answer.error);
+  if (!response.ok)
+    throw new StartError(`${answer.error}${response.status === 401 ? "; give it with --admin-token" : ""}`);
   return answer;
 }

@@ -86,6 +86,9 @@ export function createProgram(): Command {
     "drain",
     async (settings, [member]) => (await steering()).drain(member, settings),
   );
+  withSettings(onTitle("sign", "Make URL paths that open one title for a time"), "sign", async (settings, [title]) =>
+    (await import("./commands/sign.ts")).sign(title, settings),
+  );
 
   const simulate = program.command("simulate").description("Run the services' policies on a workload, with no network");
   const caches = () => import("./commands/simulate-caches.ts");

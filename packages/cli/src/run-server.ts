@@ -1,4 +1,4 @@
-import { createLog, Lifetime, type Log, type Settings } from "@covey/runtime";
+import { createLog, Lifetime, type Log, type Settings, secureGrpc } from "@covey/runtime";
 
 /** Beyond the grace that viewers get, a shutdown that has not ended is stuck. */
 const STUCK_MS = 10_000;
@@ -11,10 +11,12 @@ export interface Started {
 
 /** Starts a server, says where it listens, and shuts it down in good order on SIGINT or SIGTERM. */
 export async function runServer(
-  settings: Pick<Settings<"up">, "json" | "logLevel"> & { shutdownGrace?: number },
+  settings: Pick<Settings<"up">, "json" | "logLevel"> &
+    Partial<Pick<Settings<"up">, "shutdownGrace" | "grpcCert" | "grpcKey" | "grpcCa">>,
   start: (life: Lifetime, log: Log) => Promise<Started>,
 ): Promise<void> {
   const log = createLog(settings.logLevel);
+  secureGrpc(settings);
   // A closed pipe must not take the viewers down with it.
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   const stopAsked = new Promise<string>((resolve) => {

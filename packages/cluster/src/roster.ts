@@ -14,6 +14,7 @@ export interface Peer {
   readonly heardAtMs: number;
   readonly viewers: number;
   readonly usedBytes: number;
+  readonly full: boolean;
   readonly draining: boolean;
   readonly soleBytes: number;
   readonly servedBytes: number;
@@ -32,6 +33,7 @@ class TrackedPeer implements Peer {
   heardAtMs = 0;
   viewers = 0;
   usedBytes = 0;
+  full = false;
   draining = false;
   soleBytes = 0;
   servedBytes = 0;

@@ -11,7 +11,7 @@ import {
   type WatchLiveRequest,
   type WatchLiveResponse,
 } from "@covey/proto";
-import { askGrpc, connectGrpc, receiveStream } from "@covey/runtime";
+import { askGrpc, GrpcLine, receiveStream } from "@covey/runtime";
 import type { ClientReadableStream } from "@grpc/grpc-js";
 import { fromStatus, LibraryError } from "./errors.ts";
 import type { Found, Library } from "./library.ts";
@@ -19,37 +19,39 @@ import { bytesIn, rangesOf } from "./ranges.ts";
 
 const MAX_INDEX_BYTES = 256 * 1024 * 1024;
 
-/** Another service's library. Every failure is a LibraryError, and no call waits on silence for over `silenceMs`. */
+/** Another service's library. Every failure is a LibraryError, and no stream waits on silence for over `silenceMs`. */
 export class LibraryClient implements Library {
-  readonly #stub: LibraryServiceClient;
+  readonly #line: GrpcLine<LibraryServiceClient>;
 
   constructor(
     readonly address: string,
     private readonly silenceMs: number,
   ) {
-    this.#stub = connectGrpc(LibraryServiceClient, address);
+    this.#line = new GrpcLine(LibraryServiceClient, address);
   }
 
   watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse> {
-    return this.#receive(() => this.#stub.watchCatalogue({ digest }), signal);
+    return this.#receive(() => this.#line.stub.watchCatalogue({ digest }), signal);
   }
 
   async getTitle(path: string): Promise<Found> {
-    const { title, freshMs } = await this.#ask<GetTitleResponse>((...rest) => this.#stub.getTitle({ path }, ...rest));
+    const { title, freshMs } = await this.#ask<GetTitleResponse>((...rest) =>
+      this.#line.stub.getTitle({ path }, ...rest),
+    );
     if (title?.path !== path) throw fromStatus(new Error("it answered with another title"), this.address);
     return { title, freshMs };
   }
 
   async readLayers(request: ReadLayersRequest): Promise<Buffer> {
-    return (await this.#ask<ReadLayersResponse>((...rest) => this.#stub.readLayers(request, ...rest))).layers;
+    return (await this.#ask<ReadLayersResponse>((...rest) => this.#line.stub.readLayers(request, ...rest))).layers;
   }
 
   async getLineage(): Promise<string[]> {
-    return (await this.#ask<GetLineageResponse>((...rest) => this.#stub.getLineage({}, ...rest))).incarnations;
+    return (await this.#ask<GetLineageResponse>((...rest) => this.#line.stub.getLineage({}, ...rest))).incarnations;
   }
 
   async *watchLive(request: WatchLiveRequest, signal: AbortSignal): AsyncIterable<WatchLiveResponse> {
-    for await (const message of this.#receive(() => this.#stub.watchLive(request), signal)) {
+    for await (const message of this.#receive(() => this.#line.stub.watchLive(request), signal)) {
       if (message.tracks.length + message.packets.length > 0) yield message;
     }
   }
@@ -57,7 +59,7 @@ export class LibraryClient implements Library {
   async readIndex(request: ReadIndexRequest): Promise<Buffer> {
     const chunks: Buffer[] = [];
     let bytes = 0;
-    for await (const { data } of this.#receive(() => this.#stub.readIndex(request))) {
+    for await (const { data } of this.#receive(() => this.#line.stub.readIndex(request))) {
       bytes += data.length;
       if (bytes > MAX_INDEX_BYTES) throw new LibraryError("unplayable", `the index of ${request.path} is too large`);
       chunks.push(data);
@@ -68,7 +70,7 @@ export class LibraryClient implements Library {
   /** Yields exactly the bytes asked for, or throws. */
   async *readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse> {
     let missing = bytesIn(rangesOf(request));
-    for await (const chunk of this.#receive(() => this.#stub.readRange(request), signal)) {
+    for await (const chunk of this.#receive(() => this.#line.stub.readRange(request), signal)) {
       missing -= chunk.data.length;
       if (missing < 0) break;
       if (chunk.data.length > 0) yield chunk;
@@ -77,11 +79,12 @@ export class LibraryClient implements Library {
   }
 
   close(): void {
-    this.#stub.close();
+    this.#line.close();
   }
 
+  /** A unary call cannot say that it is still alive, and an origin may be trying its own upstream again. */
   #ask<T>(call: Parameters<typeof askGrpc<T>>[1]): Promise<T> {
-    return askGrpc(this.silenceMs, call).catch((error) => {
+    return askGrpc(2 * this.silenceMs, call).catch((error) => {
       throw fromStatus(error, this.address);
     });
   }

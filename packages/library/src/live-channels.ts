@@ -62,7 +62,7 @@ export class LiveChannel {
       yield WatchLiveResponse.create({ tracks: await this.tracks() });
       for (let next = this.#start; !signal.aborted; ) {
         if (next < this.#first) next = Math.max(this.#start, this.#first);
-        else if (next < this.#first + this.#kept.length) yield this.#kept[next++ - this.#first];
+        else if (next < this.#first + this.#kept.length) yield this.#handOut(next++);
         else if (this.#end?.failure) throw this.#end.failure;
         else if (this.#end) return;
         else await this.#changed.next(signal);
@@ -89,6 +89,12 @@ export class LiveChannel {
     } catch (failure) {
       this.#finish({ failure });
     }
+  }
+
+  #handOut(number: number): WatchLiveResponse {
+    // An only viewer goes on, after a pause, from where it was.
+    if (!this.isShared) this.#start = number + 1;
+    return this.#kept[number - this.#first];
   }
 
   #keep(batch: WatchLiveResponse): void {

@@ -55,8 +55,8 @@ export class MemberTitle {
       "response",
     );
     const lines = createInterface(response.on("error", () => {})).on("error", () => {});
-    const [line] = await once(lines, "line", { signal });
-    if (response.statusCode !== 200) throw new Error(`${response.statusCode} ${line}`);
+    const [line] = await Promise.race([once(lines, "line"), once(response, "close")]);
+    if (response.statusCode !== 200 || !line) throw new Error(`${response.statusCode} ${line}`);
     return TuneResponse.decode(Buffer.from(line, "base64"));
   }
 

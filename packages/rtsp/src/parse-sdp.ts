@@ -38,7 +38,12 @@ export function parseSdp(text: string, url: string, contentBase = url): Descript
         ? `${control}`
         : `${base.replace(/\/$/, "")}/${control}`;
 
-  const media = (session.media ?? []).flatMap((medium): Media[] => {
+  // Beside ordinary tracks, sendonly marks a camera's loudspeaker. Some servers put it on all their tracks.
+  const all = session.media ?? [];
+  const offered = all.some(({ direction }) => direction !== "sendonly")
+    ? all.filter(({ direction }) => direction !== "sendonly")
+    : all;
+  const media = offered.flatMap((medium): Media[] => {
     const payloadType = Number.parseInt(`${medium.payloads}`, 10);
     const map = medium.rtp?.find(({ payload }) => payload === payloadType);
     const [encoding, clockRate] = map?.rate ? [`${map.codec}`, Number(map.rate)] : (STATIC_TYPES[payloadType] ?? []);
@@ -47,8 +52,7 @@ export function parseSdp(text: string, url: string, contentBase = url): Descript
       (kind !== "video" && kind !== "audio") ||
       !encoding ||
       !clockRate ||
-      !(clockRate < 2 ** 31 && payloadType < 128) ||
-      medium.direction === "sendonly"
+      !(clockRate > 0 && clockRate < 2 ** 31 && payloadType >= 0 && payloadType < 128)
     )
       return [];
     const parameters = `${medium.fmtp?.find(({ payload }) => payload === payloadType)?.config ?? ""}`;

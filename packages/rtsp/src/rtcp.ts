@@ -22,10 +22,9 @@ interface Report {
 export function senderReport({ ssrc, cname, wallClockMs, rtpTime, packets, octets, bye }: Report): Buffer {
   const seconds = Math.floor(wallClockMs / 1000);
   const fraction = ((wallClockMs - seconds * 1000) / 1000) * 2 ** 32;
-  const name = Buffer.from(cname).subarray(0, MAX_ITEM_BYTES);
   return Buffer.concat([
     packet(TYPE.senderReport, 0, words(ssrc, seconds + SECONDS_FROM_1900_TO_1970, fraction, rtpTime, packets, octets)),
-    packet(TYPE.description, 1, Buffer.concat([words(ssrc), Buffer.of(CNAME, name.length), name, Buffer.of(0)])),
+    description(ssrc, cname),
     ...(bye ? [packet(TYPE.bye, 1, words(ssrc))] : []),
   ]);
 }
@@ -42,20 +41,26 @@ export function isRtcp(packet: Buffer): boolean {
 }
 
 /** An empty receiver report, which shows that a receiver is alive and opens its firewall. */
-export function receiverReport(ssrc: number): Buffer {
-  return packet(TYPE.receiverReport, 0, words(ssrc));
+export function receiverReport(ssrc: number, cname: string): Buffer {
+  return Buffer.concat([packet(TYPE.receiverReport, 0, words(ssrc)), description(ssrc, cname)]);
 }
 
-/** What a sender's compound packet says: how many packets it has sent, and whether it is done. */
-export function readRtcp(compound: Buffer): { packets?: number; bye: boolean } | undefined {
+/** What a sender's compound packet says. `seconds` is its wall clock at `rtpTime`. */
+export function readRtcp(
+  compound: Buffer,
+): { packets?: number; seconds?: number; rtpTime?: number; bye: boolean } | undefined {
   if (!isRtcp(compound)) return undefined;
   let bye = false;
   for (let at = 0; at < compound.length; at += 4 + 4 * compound.readUInt16BE(at + 2))
     bye ||= compound[at + 1] === TYPE.bye;
-  return {
-    bye,
-    packets: compound[1] === TYPE.senderReport && compound.length >= 28 ? compound.readUInt32BE(20) : undefined,
-  };
+  if (compound[1] !== TYPE.senderReport || compound.length < 28) return { bye };
+  const [whole, fraction, rtpTime, packets] = [8, 12, 16, 20].map((at) => compound.readUInt32BE(at));
+  return { bye, packets, rtpTime, seconds: whole + fraction / 2 ** 32 };
+}
+
+function description(ssrc: number, cname: string): Buffer {
+  const name = Buffer.from(cname).subarray(0, MAX_ITEM_BYTES);
+  return packet(TYPE.description, 1, Buffer.concat([words(ssrc), Buffer.of(CNAME, name.length), name, Buffer.of(0)]));
 }
 
 function packet(type: number, count: number, body: Buffer): Buffer {

@@ -1,22 +1,27 @@
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import { collectDefaultMetrics, Registry } from "prom-client";
 import { messageOf } from "./errors.ts";
-import { Refusal, readBody } from "./http.ts";
-import { type Binding, listen } from "./listen.ts";
+import { createWebServer, Refusal, readBody } from "./http.ts";
+import { type Binding, isLoopback, listen } from "./listen.ts";
 import type { Metrics } from "./metrics.ts";
+import { isSameSecret } from "./signed-urls.ts";
+import type { Identity } from "./tls.ts";
 
+const MAX_CONNECTIONS = 1024;
 const MAX_BODY_BYTES = 64 * 1024;
 
 /** By path. Each result is sent as JSON. */
 export interface AdminRoutes {
   /** GET. */
-  views?: Record<string, (query: URLSearchParams) => unknown>;
+  views?: Record<string, (query: URLSearchParams, isOperator: boolean) => unknown>;
   /** POST, with a JSON object. */
   actions?: Record<string, (body: Record<string, unknown>, query: URLSearchParams) => unknown>;
 }
 
 interface AdminOptions extends AdminRoutes {
   binding: Binding;
+  tls?: Identity;
+  token?: string;
   metrics: Metrics;
   /** What keeps the service from being ready, or undefined when it is. */
   whyNotReady(): string | undefined;
@@ -27,15 +32,17 @@ interface AdminOptions extends AdminRoutes {
 let processMetrics: Registry | undefined;
 
 /** Serves /metrics, /healthz, /readyz and a service's own JSON routes. */
-export async function serveAdmin(options: AdminOptions): Promise<{ port: number; close(): void }> {
-  const server = createServer((request, response) => {
+export async function serveAdmin(options: AdminOptions): Promise<{ port: number; scheme: string; close(): void }> {
+  const server = createWebServer(options.tls, (request, response) => {
     answer(options, request, response).catch((error) =>
       sendJson(response, error instanceof Refusal ? error.status : 503, { error: messageOf(error) }),
     );
   });
+  server.maxConnections = MAX_CONNECTIONS;
   const port = await listen(server, options.binding);
   return {
     port,
+    scheme: options.tls ? "https" : "http",
     close() {
       server.close();
       server.closeAllConnections();
@@ -47,6 +54,8 @@ async function answer(options: AdminOptions, request: IncomingMessage, response:
   const [path, query] = (request.url ?? "/").split(/\?(.*)/);
   const action = options.actions?.[path];
   if (action && request.method === "POST") {
+    const refusal = whyNotOperator(options, request);
+    if (refusal) throw refusal;
     return sendJson(response, 200, await action(await readJson(request), new URLSearchParams(query)));
   }
   if (action || (request.method !== "GET" && request.method !== "HEAD")) {
@@ -67,7 +76,27 @@ async function answer(options: AdminOptions, request: IncomingMessage, response:
   if (page) return void response.writeHead(200, page.headers).end(page.body);
   const route = options.views?.[path];
   if (!route) return sendJson(response, 404, { error: `no such route: ${path}` });
-  sendJson(response, 200, await route(new URLSearchParams(query)));
+  sendJson(response, 200, await route(new URLSearchParams(query), !whyNotOperator(options, request)));
+}
+
+function whyNotOperator({ token, binding }: AdminOptions, { headers }: IncomingMessage): Refusal | undefined {
+  if (token) {
+    const given = /^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1];
+    return given && isSameSecret(given, token)
+      ? undefined
+      : new Refusal(401, given ? "the admin token is wrong" : "this needs the admin token");
+  }
+  if (!isLoopback(binding.host))
+    return new Refusal(403, `admin actions are off: this head listens on ${binding.host} and has no --admin-token`);
+  // Another site can point a name of its own at this machine, but it cannot make that name a loopback one.
+  const { host = "", origin } = headers;
+  const isOwnPage = isLoopback(host.replace(/:\d+$/, "")) && (origin === undefined || origin.endsWith(`://${host}`));
+  return isOwnPage
+    ? undefined
+    : new Refusal(
+        403,
+        "without --admin-token, admin actions are taken only from this machine and the head's own pages",
+      );
 }
 
 /** Another site's page cannot send this content type without asking first, and is never told yes. */
@@ -96,9 +125,12 @@ function metricsOfProcess(): Registry {
 }
 
 function sendText(response: ServerResponse, status: number, text: string, type = "text/plain; charset=utf-8"): void {
-  response.writeHead(status, { "Content-Type": type, "Cache-Control": "no-store" }).end(text);
+  response
+    .writeHead(status, { "Content-Type": type, "Cache-Control": "no-store", "X-Content-Type-Options": "nosniff" })
+    .end(text);
 }
 
 function sendJson(response: ServerResponse, status: number, value: unknown): void {
+  if (status === 401) response.setHeader("WWW-Authenticate", "Bearer");
   sendText(response, status, `${JSON.stringify(value)}\n`, "application/json");
 }

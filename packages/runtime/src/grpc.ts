@@ -5,6 +5,7 @@ import {
   type Client,
   type ClientOptions,
   type ClientReadableStream,
+  connectivityState,
   credentials,
   Metadata,
   Server,
@@ -13,14 +14,36 @@ import {
   type StatusObject,
   status,
 } from "@grpc/grpc-js";
-import { messageOf } from "./errors.ts";
+import { messageOf, UsageError } from "./errors.ts";
 import { type Binding, listen } from "./listen.ts";
 import { Notifier } from "./notifier.ts";
+import { type Identity, identityOf } from "./tls.ts";
 
 /** The default of 64 KiB starves a long link; this fills 300 Mbit/s at 100 ms. */
 const WINDOW_BYTES = 4 * 1024 * 1024;
 
+const CONNECTING_MS = 10_000;
+const MAX_CONNECTIONS = 16_384;
+
 const OPTIONS = { "grpc-node.flow_control_window": WINDOW_BYTES, "grpc.enable_channelz": 0 };
+
+/** A process has one identity, which all its servers and clients show. */
+let mutual: (Identity & { ca: Buffer }) | undefined;
+
+/** To be called before any server or client is made. */
+export function secureGrpc({
+  grpcCert,
+  grpcKey,
+  grpcCa,
+}: {
+  grpcCert?: Buffer;
+  grpcKey?: Buffer;
+  grpcCa?: Buffer;
+}): void {
+  const identity = identityOf(grpcCert, grpcKey, "--grpc-cert and --grpc-key");
+  if (!identity !== !grpcCa) throw new UsageError("--grpc-cert, --grpc-key and --grpc-ca go together");
+  mutual = identity && grpcCa && { ...identity, ca: grpcCa };
+}
 
 export async function serveGrpc(
   binding: Binding,
@@ -29,12 +52,18 @@ export async function serveGrpc(
   const server = new Server({ ...OPTIONS, "grpc.keepalive_time_ms": 60_000 });
   addServices(server);
   // We own the socket so that a port in use is reported as for every other listener.
-  const injector = server.createConnectionInjector(ServerCredentials.createInsecure());
+  const injector = server.createConnectionInjector(
+    mutual
+      ? ServerCredentials.createSsl(mutual.ca, [{ cert_chain: mutual.cert, private_key: mutual.key }], true)
+      : ServerCredentials.createInsecure(),
+  );
   const sockets = new Set<Socket>();
   const listener = createServer({ noDelay: true }, (socket) => {
+    socket.on("error", () => {});
     sockets.add(socket.on("close", () => sockets.delete(socket)));
     injector.injectConnection(socket);
   });
+  listener.maxConnections = MAX_CONNECTIONS;
   const port = await listen(listener, binding);
   return {
     port,
@@ -51,8 +80,12 @@ export function connectGrpc<C extends Client>(
   Stub: new (address: string, credentials: ChannelCredentials, options: ClientOptions) => C,
   address: string,
 ): C {
-  return new Stub(address, credentials.createInsecure(), {
+  // Services find one another by addresses that come and go, so it is the authority that counts and not the name.
+  const proof =
+    mutual && credentials.createSsl(mutual.ca, mutual.key, mutual.cert, { checkServerIdentity: () => undefined });
+  return new Stub(address, proof ?? credentials.createInsecure(), {
     ...OPTIONS,
+    ...(proof && { "grpc.ssl_target_name_override": "covey" }),
     // The default back-off grows to two minutes, long after a restarted service is back.
     "grpc.initial_reconnect_backoff_ms": 100,
     "grpc.max_reconnect_backoff_ms": 1000,
@@ -63,6 +96,36 @@ export function connectGrpc<C extends Client>(
     "grpc.service_config_disable_resolution": 1,
     "grpc.keepalive_time_ms": 30_000,
   });
+}
+
+/** A client that is kept. grpc-js never gives up on a connection attempt that gets no answer, so this does. */
+export class GrpcLine<C extends Client> {
+  #stub: C;
+  #connectingSinceMs: number | undefined;
+
+  constructor(
+    private readonly Stub: Parameters<typeof connectGrpc<C>>[0],
+    private readonly address: string,
+  ) {
+    this.#stub = connectGrpc(Stub, address);
+  }
+
+  get stub(): C {
+    const channel = this.#stub.getChannel();
+    if (channel.getConnectivityState(false) !== connectivityState.CONNECTING) {
+      this.#connectingSinceMs = undefined;
+    } else if (performance.now() - (this.#connectingSinceMs ?? Number.POSITIVE_INFINITY) > CONNECTING_MS) {
+      this.#stub.close();
+      [this.#stub, this.#connectingSinceMs] = [connectGrpc(this.Stub, this.address), undefined];
+    } else {
+      this.#connectingSinceMs ??= performance.now();
+    }
+    return this.#stub;
+  }
+
+  close(): void {
+    this.#stub.close();
+  }
 }
 
 /** Makes a unary call, which fails if it has not been answered in time. */

@@ -1,10 +1,26 @@
-import type { IncomingMessage } from "node:http";
+import { createServer, type IncomingMessage, type RequestListener, type Server } from "node:http";
+import { createServer as createSecureServer } from "node:https";
+import type { Identity } from "./tls.ts";
+
+const LIMITS = {
+  maxHeaderSize: 16 * 1024,
+  headersTimeout: 10_000,
+  requestTimeout: 30_000,
+  keepAliveTimeout: 30_000,
+  connectionsCheckingInterval: 2000,
+};
+
+/** An HTTP or HTTPS server that a slow or silent client cannot hold on to. */
+export function createWebServer(tls: Identity | undefined, listener: RequestListener): Server {
+  return tls ? createSecureServer({ ...LIMITS, ...tls }, listener) : createServer(LIMITS, listener);
+}
 
 /** A request that is answered with an error status of our choosing. */
 export class Refusal extends Error {
   constructor(
     readonly status: number,
     message: string,
+    readonly headers: Record<string, string> = {},
   ) {
     super(message);
   }

@@ -4,11 +4,11 @@ export { MemoryTransport } from "./bus/memory-transport.ts";
 export { NatsTransport } from "./bus/nats-transport.ts";
 export { codeOf, messageOf, StartError, UsageError } from "./errors.ts";
 export { openNameless, replaceFile, UNFINISHED_SUFFIX } from "./files.ts";
-export { askGrpc, connectGrpc, receiveStream, sendStream, serveGrpc } from "./grpc.ts";
-export { Refusal, readBody, wholeNumberIn } from "./http.ts";
+export { askGrpc, connectGrpc, GrpcLine, receiveStream, secureGrpc, sendStream, serveGrpc } from "./grpc.ts";
+export { createWebServer, Refusal, readBody, wholeNumberIn } from "./http.ts";
 export { parseRanges } from "./http-ranges.ts";
 export { Lifetime, pause } from "./lifetime.ts";
-export { type Binding, bindError, hostAndPort, listen, reachableHost } from "./listen.ts";
+export { type Binding, bindError, hostAndPort, isLoopback, listen, reachableHost } from "./listen.ts";
 export { createLog, type Log } from "./log.ts";
 export { Metrics, type Tally } from "./metrics.ts";
 export { type Group, groupNumberOf, type MulticastSettings, nthGroup, openMulticastSender } from "./multicast.ts";
@@ -25,6 +25,8 @@ export {
   variableName,
 } from "./settings/schema.ts";
 export { formatBytes, formatRate } from "./settings/units.ts";
+export { isSameSecret, signedPrefix, splitSigned, whyNotValid } from "./signed-urls.ts";
 export { SingleFlight } from "./single-flight.ts";
 export { decodeText } from "./text.ts";
+export { tlsOf } from "./tls.ts";
 export { bindUdpPair } from "./udp-pair.ts";

@@ -40,3 +40,7 @@ export function bindError({ host, port, flag }: Binding, cause: unknown): StartE
   const reason = reasons[codeOf(cause) ?? ""] ?? messageOf(cause);
   return new StartError(`cannot listen on ${hostAndPort(host, port)}: ${reason}`, { cause });
 }
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d+){3}|\[?::1\]?)$/i.test(host);
+}

@@ -3,7 +3,7 @@ import { lookup } from "node:dns/promises";
 import { bytesIn, type Library, rangesOf } from "@covey/library";
 import { REPORT_MS } from "@covey/policy";
 import { FeedServiceClient, type OpenFeedResponse, type ReadRangeRequest, type ReadRangeResponse } from "@covey/proto";
-import { connectGrpc, type Log, messageOf, pause, receiveStream } from "@covey/runtime";
+import { GrpcLine, type Log, messageOf, pause, receiveStream } from "@covey/runtime";
 import { Arrivals } from "./arrivals.ts";
 import { Flow } from "./flow.ts";
 import { openPacket, sealReport } from "./packets.ts";
@@ -28,10 +28,10 @@ export class FeedClient {
   readonly #flows = new Map<number, Flow>();
   #lastFlow = 0;
   #hasComplained = false;
-  readonly #stub: FeedServiceClient;
+  readonly #line: GrpcLine<FeedServiceClient>;
 
   constructor(private readonly parts: FeedParts) {
-    this.#stub = connectGrpc(FeedServiceClient, parts.address);
+    this.#line = new GrpcLine(FeedServiceClient, parts.address);
   }
 
   get isUp(): boolean {
@@ -62,7 +62,7 @@ export class FeedClient {
     const [id, flow] = [this.#lastFlow, new Flow(request, library, over.signal, (bytes) => count("repair", bytes))];
     this.#flows.set(id, flow);
     const send = async (ssrc: number): Promise<void> => {
-      for await (const _ of receiveStream(this.#stub.sendRange({ ssrc, flow: id, range: request }), {
+      for await (const _ of receiveStream(this.#line.stub.sendRange({ ssrc, flow: id, range: request }), {
         silenceMs: SILENCE_MS,
         signal: over.signal,
       }));
@@ -81,7 +81,7 @@ export class FeedClient {
   }
 
   close(): void {
-    this.#stub.close();
+    this.#line.close();
   }
 
   async #receive(signal: AbortSignal): Promise<void> {
@@ -113,7 +113,10 @@ export class FeedClient {
     });
     const reporting = setInterval(report, REPORT_MS);
     try {
-      for await (offered of receiveStream<OpenFeedResponse>(this.#stub.openFeed({}), { silenceMs: SILENCE_MS, signal }))
+      for await (offered of receiveStream<OpenFeedResponse>(this.#line.stub.openFeed({}), {
+        silenceMs: SILENCE_MS,
+        signal,
+      }))
         if (serial === 0) report();
     } finally {
       clearInterval(reporting);

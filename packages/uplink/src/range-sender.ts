@@ -48,8 +48,7 @@ export class RangeSender {
 
   #hurry({ path, start, urgency, delivery }: ReadRangeRequest): void {
     for (const [other, standing] of this.#underWay) {
-      const covers =
-        other.path === path && other.start <= start && start < (other.delivery?.moreRanges.at(-1) ?? other.end);
+      const covers = other.path === path && other.start <= start && start < other.end;
       if (covers && other.delivery?.site === delivery?.site) standing.urgency = Math.min(standing.urgency, urgency);
     }
   }

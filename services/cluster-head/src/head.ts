@@ -5,6 +5,7 @@ import {
   type Bus,
   bindingOf,
   hostAndPort,
+  isLoopback,
   Lifetime,
   type Log,
   Metrics,
@@ -15,6 +16,7 @@ import {
   sendStream,
   serveAdmin,
   serveGrpc,
+  tlsOf,
 } from "@covey/runtime";
 import { countCopies } from "./api/overview.ts";
 import { apiRoutes } from "./api/routes.ts";
@@ -24,6 +26,8 @@ import type { StateStore } from "./state/state-store.ts";
 
 /** How long a starting head waits to learn who leads before it says that it is up. */
 const INTRODUCTIONS_MS = 1500;
+/** Members answer a new leader's first word within this time. */
+const GREETINGS_MS = 120;
 
 export interface Head {
   addresses: { grpc: string; admin: string };
@@ -31,7 +35,7 @@ export interface Head {
 }
 
 export function startHead(
-  settings: Omit<Settings<"head">, "nats" | "redis" | "cluster">,
+  settings: Omit<Settings<"head">, "nats" | "natsCa" | "redis" | "redisCa" | "cluster">,
   { bus, state, log }: { bus: Bus; state: StateStore; log: Log },
 ): Promise<Head> {
   return Lifetime.start(log, async (life) => {
@@ -53,18 +57,28 @@ export function startHead(
     const traffic = new Traffic();
     life.repeat("sampling traffic", 250, () => traffic.sample(roster.alive(performance.now()), Date.now()));
     const routes = {
-      ...apiRoutes(leadership, roster, traffic),
+      ...apiRoutes({ leadership, roster, traffic }, settings),
       pageAt: (path: string) => consolePage(path, "operator"),
     };
     const admin = life.own(
-      await serveAdmin({ binding: bindingOf(settings, "adminPort"), metrics, whyNotReady, ...routes }),
+      await serveAdmin({
+        binding: bindingOf(settings, "adminPort"),
+        tls: tlsOf(settings),
+        token: settings.adminToken,
+        metrics,
+        whyNotReady,
+        ...routes,
+      }),
     );
     addresses.grpc = hostAndPort(reachableHost(settings), grpc.port);
-    addresses.admin = `http://${hostAndPort(reachableHost(settings), admin.port)}`;
+    addresses.admin = `${admin.scheme}://${hostAndPort(reachableHost(settings), admin.port)}`;
 
+    if (!settings.adminToken && !isLoopback(settings.host))
+      log.warn("admin actions are off: the head listens beyond loopback and has no --admin-token");
     leadership.start(life);
     const deadlineMs = performance.now() + INTRODUCTIONS_MS;
     while (!(leadership.term || leadership.otherLeader) && performance.now() < deadlineMs) await pause(10);
+    await pause(GREETINGS_MS);
     log.info(addresses, "head ready");
     return { addresses };
   });

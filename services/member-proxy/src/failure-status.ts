@@ -13,7 +13,7 @@ const STATUSES: Record<Failure, number> = {
 };
 
 /** What to tell a viewer about an error. HTTP and RTSP give these statuses the same meanings. */
-export function describeFailure(error: unknown): { status: number; message: string } {
+export function describeFailure(error: unknown): { status: number; message: string; headers?: Record<string, string> } {
   if (error instanceof Refusal) return error;
   if (error instanceof Mpeg7Error)
     return { status: 400, message: `the description is not well-formed: ${error.message}` };

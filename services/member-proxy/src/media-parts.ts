@@ -1,4 +1,5 @@
 import type { Log } from "@covey/runtime";
+import type { Gate } from "./gate.ts";
 import type { MemberMetrics } from "./metrics.ts";
 import type { Indexes } from "./read/indexes.ts";
 import type { ReadPath } from "./read/read-path.ts";
@@ -15,6 +16,7 @@ export interface MediaParts {
   indexes: Indexes;
   readPath: ReadPath;
   cache: Pick<Cache, "coverage" | "find" | "has">;
+  gate: Gate;
   search: Search;
   viewings: Viewings;
   system: SystemCalls | undefined;

@@ -7,12 +7,14 @@ import {
   type Bus,
   bindingOf,
   hostAndPort,
+  isLoopback,
   Lifetime,
   type Log,
   pause,
   reachableHost,
   serveAdmin,
   serveGrpc,
+  tlsOf,
 } from "@covey/runtime";
 import { RangeSender } from "@covey/uplink";
 import { relaySchedule } from "./broadcast/relay-schedule.ts";
@@ -47,7 +49,7 @@ export function startMember(
         const library = new MemberLibrary(parts);
         addLibraryService(server, library, new RangeSender(library));
         server.addService(MemberServiceService, memberService(parts));
-        relaySchedule(server, parts.tuner.stub, origin);
+        relaySchedule(server, parts.tuner.line, origin);
       }),
     );
     const whyNotReady = (): string | undefined => {
@@ -55,16 +57,19 @@ export function startMember(
       if (drain.isDraining) return "being drained";
       return origin.loop ?? (titles.isKnown ? undefined : `waiting for the origin at ${settings.origin}`);
     };
-    const admin = life.own(await serveAdmin({ binding: bindingOf(settings, "adminPort"), metrics, whyNotReady }));
-    const http = life.own(await serveHttp(parts, bindingOf(settings, "httpPort"), settings.shutdownGrace));
+    const admin = life.own(
+      await serveAdmin({ binding: bindingOf(settings, "adminPort"), tls: tlsOf(settings), metrics, whyNotReady }),
+    );
+    const http = life.own(await serveHttp(parts, settings));
     const rtspPort = await serveRtsp(parts, settings, life);
 
+    const secure = settings.tlsCert ? "s" : "";
     const at = (port: number): string => hostAndPort(reachableHost(settings), port);
     const addresses = {
       id,
-      rtsp: `rtsp://${at(rtspPort)}`,
-      http: `http://${at(http.port)}`,
-      admin: `http://${at(admin.port)}`,
+      rtsp: `rtsp${secure}://${at(rtspPort)}`,
+      http: `http${secure}://${at(http.port)}`,
+      admin: `${admin.scheme}://${at(admin.port)}`,
       grpc: at(grpc.port),
     };
     const member = {
@@ -77,6 +82,8 @@ export function startMember(
       grpcAddress: addresses.grpc,
     };
     parts.search.urls = { http: member.httpUrl, rtsp: member.rtspUrl };
+    if (parts.gate.isClosed && !settings.grpcCa && !isLoopback(settings.host))
+      log.warn("viewers need leave, but anyone who reaches the gRPC port can read every title; set --grpc-ca");
     obeyPlan(parts, life);
     sendHeartbeats({ ...parts, member }, life);
 

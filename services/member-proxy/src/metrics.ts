@@ -43,6 +43,12 @@ export class MemberMetrics extends Metrics {
     "Frames left out for RTSP viewers because the uplink could not carry them",
   );
   readonly multicast = this.counter("covey_multicast_bytes_total", "Media bytes sent to multicast groups on the LAN");
+  readonly refusals = this.counterBy(
+    "covey_refusals_total",
+    "Requests refused for want of leave, for coming too fast, and at capacity",
+    "reason",
+    ["access", "rate", "capacity"],
+  );
   readonly stalls = this.counter("covey_stalls_total", "Times that an RTSP viewer's next frame was over 100 ms late");
   readonly viewings = this.counterBy("covey_viewings_total", "Viewings that began at this member", "outcome", OUTCOMES);
   readonly startup = this.histogramBy(

@@ -7,6 +7,7 @@ import { Tuner } from "./broadcast/tuner.ts";
 import { Drain } from "./cluster/drain.ts";
 import { Holdings } from "./cluster/holdings.ts";
 import { UsageReporter } from "./cluster/usage-reporter.ts";
+import { Gate } from "./gate.ts";
 import { MemberMetrics } from "./metrics.ts";
 import { Demand } from "./read/demand.ts";
 import { Fetcher } from "./read/fetcher.ts";
@@ -27,7 +28,7 @@ import { Viewings } from "./viewings.ts";
 
 const CHORE_MS = 500;
 
-export type MemberSettings = Omit<Settings<"member">, "nats" | "cluster">;
+export type MemberSettings = Omit<Settings<"member">, "nats" | "natsCa" | "cluster">;
 export type Parts = Awaited<ReturnType<typeof assemble>>;
 
 /** Builds everything in a member but its listeners. The parts stop in the reverse of this order. */
@@ -52,7 +53,8 @@ export async function assemble(
   const roster = followRoster(bus, life, log);
   const origin = new Uplink({ ...common, roster }, settings, life);
   const storage = await openStorage({ ...common, origin }, settings, life);
-  const { cache, titles, plan } = storage;
+  const { cache, titles, plan, standing } = storage;
+  origin.standing = standing;
 
   const sources = life.own(new Sources({ ...common, roster, origin }));
   const indexes = new Indexes(cache, sources, metrics);
@@ -62,20 +64,36 @@ export async function assemble(
   const scraps = new Scraps(cache.blockSize);
   const readPath = new ReadPath(cache, new Fetcher({ ...common, cache, sources, scraps, tuner }), demand);
 
-  const sparse = new SparseReader({ ...common, cache, readPath, scraps, origin });
+  const sparse = new SparseReader({ ...common, cache, readPath, scraps, sources, origin });
   const stage = new Stage({ ...common, titles, indexes, cache, sparse }, settings);
   scraps.stagedIn = (title, block) => stage.extentsIn(title, block);
   const thinLink = new ThinLink(origin, readPath);
+  cache.on("purge", (title) => {
+    scraps.forgetAll(title);
+    thinLink.forget(title);
+    tuner.leave(title);
+  });
   const live = life.own(new Live(sources, metrics));
   life.repeat("staging", CHORE_MS, (signal) => titles.isKnown && stage.catchUp(signal));
   life.repeat("filling gaps", CHORE_MS, (signal) => thinLink.fillGaps(signal));
 
   const usage = new UsageReporter(self, titles, bus, life);
   const visits = new Visits(cache, sources);
-  const drain = new Drain({ ...common, roster, cache, titles }, life);
-  const viewings = new Viewings({ ...common, redirect: settings.redirect, cache, visits, tuner, drain, roster, usage });
+  const drain = new Drain({ ...common, roster, cache, titles, standing }, life);
+  const viewings = new Viewings({
+    ...common,
+    redirect: settings.redirect,
+    maxViewers: settings.maxViewers,
+    cache,
+    visits,
+    tuner,
+    drain,
+    roster,
+    usage,
+  });
   const holdings = new Holdings(cache, titles);
   const lan = new Lan({ ...common, indexes, readPath, viewings, tuner, ether }, settings);
+  const gate = new Gate(titles, metrics, settings);
   const search = new Search(titles);
   life.repeat("indexing descriptions", CHORE_MS, () => search.catchUp());
 
@@ -93,5 +111,5 @@ export async function assemble(
     visits,
     blockSize: cache.blockSize,
   };
-  return { ...common, ...storage, ...reading, roster, usage, viewings, holdings, drain, lan, search };
+  return { ...common, ...storage, ...reading, roster, usage, viewings, holdings, drain, lan, search, gate };
 }

@@ -1,5 +1,6 @@
 import { heldBytes, type Peer, type Roster } from "@covey/cluster";
 import type { MemberInfo, Title } from "@covey/proto";
+import { Refusal } from "@covey/runtime";
 import type { Tuner } from "./broadcast/tuner.ts";
 import type { Drain } from "./cluster/drain.ts";
 import type { UsageReporter } from "./cluster/usage-reporter.ts";
@@ -14,6 +15,7 @@ export const VIA = "via";
 interface ViewingsParts {
   id: string;
   redirect: boolean;
+  maxViewers: number;
   cache: Cache;
   demand: Demand;
   visits: Visits;
@@ -43,6 +45,17 @@ export class Viewings {
     return Object.values(this.viewers).reduce((sum, viewers) => sum + viewers);
   }
 
+  get isFull(): boolean {
+    return this.load >= this.parts.maxViewers;
+  }
+
+  /** Refuses a new viewer rather than let everyone's picture suffer. */
+  checkRoom(): void {
+    if (!this.isFull) return;
+    this.parts.metrics.refusals("capacity");
+    throw new Refusal(503, "this member has no room for another viewer", { "Retry-After": "5" });
+  }
+
   /** The query for a redirect's URL. */
   get redirectQuery(): string {
     return `${VIA}=${this.parts.id}`;
@@ -56,6 +69,7 @@ export class Viewings {
   /** Counts a new viewing. Returns the member to redirect it to, or undefined to serve it from here. */
   begin(title: Title): MemberInfo | undefined {
     const holder = this.#betterHolder(title);
+    if (!holder) this.checkRoom();
     this.count(title, holder !== undefined);
     if (holder) this.#sentTo.set(holder, { heardAtMs: holder.heardAtMs, viewers: this.#sentSinceHeard(holder) + 1 });
     else void this.parts.tuner.tune(title);
@@ -70,6 +84,7 @@ export class Viewings {
 
   /** To be called before a viewer reads from a block, so that the policies know of the viewer when the block arrives. */
   reach(title: Title, block: number, bytes: number): void {
+    this.parts.tuner.noteReader(title);
     const layout = this.parts.visits.note(title, block, bytes);
     if (!layout || title.tree) return;
     const start = layout.bytesBefore(layout.rankOf(block));
@@ -86,18 +101,19 @@ export class Viewings {
 
   #betterHolder(title: Title): Peer | undefined {
     const { id, redirect, cache, roster, drain } = this.parts;
+    const wantsNone = drain.isDraining || this.isFull;
     // Holding a tree's playlist says nothing of holding the rest.
-    if (!redirect || (!drain.isDraining && (title.tree || cache.coverage(title) === "all"))) return undefined;
+    if (!redirect || (!wantsNone && (title.tree || cache.coverage(title) === "all"))) return undefined;
     const loadOf = (peer: Peer): number => peer.viewers + this.#sentSinceHeard(peer);
     const peers = roster
       .alive(performance.now())
-      .filter((peer) => peer.info.id !== id && !peer.draining)
+      .filter((peer) => peer.info.id !== id && !peer.draining && !peer.full)
       .sort((a, b) => loadOf(a) - loadOf(b));
     const holder = peers.find(({ holdings }) => {
       const holding = holdings.get(title.path);
       return holding?.version === title.version && heldBytes(holding) === title.sizeBytes;
     });
-    return holder ?? (drain.isDraining ? peers[0] : undefined);
+    return holder ?? (wantsNone ? peers[0] : undefined);
   }
 
   #sentSinceHeard(peer: Peer): number {

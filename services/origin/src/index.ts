@@ -12,6 +12,7 @@ import {
   type Settings,
   serveAdmin,
   serveGrpc,
+  tlsOf,
   UsageError,
 } from "@covey/runtime";
 import { FeedServer, RangeSender } from "@covey/uplink";
@@ -33,7 +34,7 @@ export interface Origin {
 
 export function startOrigin(
   location: string,
-  settings: Omit<Settings<"origin">, "nats" | "cluster">,
+  settings: Omit<Settings<"origin">, "nats" | "natsCa" | "cluster">,
   { bus, log }: { bus?: Bus; log: Log },
 ): Promise<Origin> {
   return Lifetime.start(log, async (life) => {
@@ -56,10 +57,18 @@ export function startOrigin(
     );
     await feeds.listen(grpc.port).catch((error) => log.warn({ cause: messageOf(error) }, "cannot offer a packet feed"));
     const admin = life.own(
-      await serveAdmin({ binding: bindingOf(settings, "adminPort"), metrics, whyNotReady: () => undefined }),
+      await serveAdmin({
+        binding: bindingOf(settings, "adminPort"),
+        tls: tlsOf(settings),
+        metrics,
+        whyNotReady: () => undefined,
+      }),
     );
     const host = reachableHost(settings);
-    const addresses = { grpc: hostAndPort(host, grpc.port), admin: `http://${hostAndPort(host, admin.port)}` };
+    const addresses = {
+      grpc: hostAndPort(host, grpc.port),
+      admin: `${admin.scheme}://${hostAndPort(host, admin.port)}`,
+    };
 
     if (bus) {
       const beat = { grpcAddress: addresses.grpc, adminUrl: addresses.admin };

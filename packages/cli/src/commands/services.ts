@@ -13,7 +13,7 @@ export function head(settings: Settings<"head">): Promise<void> {
   return runServer(settings, async (life, log) => {
     const { RedisState, startHead } = await import("@covey/cluster-head");
     const bus = connectBus(settings, life, log);
-    const state = life.own(new RedisState(settings.redis, settings.cluster, log));
+    const state = life.own(new RedisState(settings.redis, settings.cluster, log, settings.redisCa));
     return life.own(await startHead(settings, { bus, state, log }));
   });
 }
@@ -32,6 +32,10 @@ export function receive(address: string, settings: Settings<"receive">): Promise
   });
 }
 
-function connectBus({ nats, cluster }: { nats: URL[]; cluster: string }, life: Lifetime, log: Log): Bus {
-  return life.own(new Bus(new NatsTransport(nats, log), cluster, log));
+function connectBus(
+  { nats, natsCa, cluster }: { nats: URL[]; natsCa?: Buffer; cluster: string },
+  life: Lifetime,
+  log: Log,
+): Bus {
+  return life.own(new Bus(new NatsTransport(nats, log, natsCa), cluster, log));
 }

@@ -14,10 +14,12 @@ export function masterPlaylist(renditions: readonly Rendition[], folder: string)
   /** The lead is in the variant's own playlist, which a tag says by naming none. */
   const addGroup = (type: string, id: string, members: readonly Rendition[], lead: Rendition): string => {
     for (const [i, member] of members.entries()) {
-      const { language, id: trackId } = member.track;
+      const { language } = member.track;
       const attributes = [
         `TYPE=${type},GROUP-ID="${id}"`,
-        language === "und" ? `NAME="Track ${trackId}"` : `NAME="${language} (track ${trackId})",LANGUAGE="${language}"`,
+        // By their places, so that the same languages in two codecs get the same names.
+        language === "und" ? `NAME="Track ${i + 1}"` : `NAME="${language} (track ${i + 1})",LANGUAGE="${language}"`,
+        ...(member.channels ? [`CHANNELS="${member.channels}"`] : []),
         i === 0 ? "DEFAULT=YES,AUTOSELECT=YES" : "DEFAULT=NO",
         ...(member === lead ? [] : [`URI="${uriOf(member)}"`]),
       ];
@@ -49,12 +51,12 @@ export function masterPlaylist(renditions: readonly Rendition[], folder: string)
   return `${[...HEADER, ...variants, ...alternatives].join("\n")}\n`;
 }
 
-/** Its segments are `N.m4s`, beside it and `init.mp4`. */
-export function mediaPlaylist(rendition: Rendition): string {
+/** Its segments are `N.m4s`, beside it and `init.mp4`. All of a title's playlists have one target duration. */
+export function mediaPlaylist(rendition: Rendition, all: readonly Rendition[]): string {
   const seconds = rendition.starts.slice(1).map((_, segment) => segmentSeconds(rendition, segment));
   const lines = [
     ...HEADER,
-    `#EXT-X-TARGETDURATION:${targetSeconds(rendition)}`,
+    `#EXT-X-TARGETDURATION:${Math.max(...all.map(targetSeconds))}`,
     "#EXT-X-PLAYLIST-TYPE:VOD",
     '#EXT-X-MAP:URI="init.mp4"',
     ...seconds.map((length, segment) => `#EXTINF:${length.toFixed(6)},\n${segment}.m4s`),

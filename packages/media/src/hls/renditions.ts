@@ -3,6 +3,7 @@ import { MediaError } from "../mp4/media-error.ts";
 import type { MediaIndex, Track } from "../mp4/media-index.ts";
 import { entryFormat, parseSampleEntry } from "../mp4/sample-entry.ts";
 import { decodeSeconds } from "../mp4/timeline.ts";
+import { rtpFormat } from "../rtp/formats.ts";
 import { entryForHls } from "./entries.ts";
 
 /** Members of different releases must cut a title alike, so a change here needs new segment URLs. */
@@ -13,6 +14,7 @@ export interface Rendition {
   track: Track;
   sampleEntries: Buffer[];
   codec: string;
+  channels?: number;
   /** The first sample of each segment, and then the sample count. */
   starts: number[];
   /** Ticks added to each decode time and to each composition offset. */
@@ -42,11 +44,19 @@ export function segmentSeconds({ track, starts }: Rendition, segment: number): n
   return (decodeTimes[starts[segment + 1]] - decodeTimes[starts[segment]]) / track.timescale;
 }
 
-function describe(track: Track): Pick<Rendition, "sampleEntries" | "codec"> {
+function describe(track: Track): Pick<Rendition, "sampleEntries" | "codec" | "channels"> {
   const { entry } = track.entryRuns[0];
   try {
     const sampleEntries = track.sampleEntries.map((original) => entryForHls(track.kind, original));
-    return { sampleEntries, codec: codecString(parseSampleEntry(track.kind, sampleEntries[entry])) };
+    const parsed = parseSampleEntry(track.kind, sampleEntries[entry]);
+    // The codec's own set-up knows better than the container.
+    const format = parsed.sound && rtpFormat(track);
+    const isAac = format && "encoding" in format && parsed.format === "mp4a";
+    return {
+      sampleEntries,
+      codec: codecString(parsed),
+      channels: (isAac && format.channels) || parsed.sound?.channels,
+    };
   } catch (error) {
     if (!(error instanceof MediaError)) throw error;
     // A player may make sense of a set-up that we cannot.

@@ -1,4 +1,4 @@
-import { type ConnectionOptions, connect, Events, type NatsConnection, type Subscription } from "nats";
+import { type ConnectionOptions, connect, DebugEvents, type NatsConnection, type Subscription } from "nats";
 import { messageOf } from "../errors.ts";
 import { Lifetime, pause } from "../lifetime.ts";
 import type { Log } from "../log.ts";
@@ -23,6 +23,7 @@ export class NatsTransport implements Transport {
   constructor(
     urls: readonly URL[],
     private readonly log: Log,
+    private readonly ca?: Buffer,
   ) {
     this.#life = new Lifetime(log);
     this.#life.repeat("connecting to NATS", RETRY_MS, (signal) => this.#stayConnected(urls, signal));
@@ -49,30 +50,19 @@ export class NatsTransport implements Transport {
   }
 
   async #stayConnected(urls: readonly URL[], signal: AbortSignal): Promise<void> {
-    const connection = await connect(optionsFor(urls)).catch((error) => {
+    const connection = await connect(optionsFor(urls, this.ca)).catch((error) => {
       throw new Error(`${urls.map((url) => url.host).join(", ")}: ${messageOf(error)}`);
     });
     if (this.#life.signal.aborted || signal.aborted) return connection.close();
     this.#connection = connection;
     for (const listener of this.#listeners) this.#attach(listener);
-    this.#setConnected(true);
-    void this.#followStatus(connection);
-    const failure = await connection.closed();
+    this.connected = true;
+    this.log.info("connected to NATS");
+    const failure = await Promise.race([connection.closed(), goesStale(connection)]);
     this.connected = false;
     this.#connection = undefined;
-    if (failure) throw failure;
-  }
-
-  async #followStatus(connection: NatsConnection): Promise<void> {
-    for await (const { type } of connection.status()) {
-      if (type === Events.Disconnect || type === Events.Reconnect) this.#setConnected(type === Events.Reconnect);
-    }
-  }
-
-  #setConnected(connected: boolean): void {
-    this.connected = connected;
-    if (connected) this.log.info("connected to NATS");
-    else this.log.warn("lost NATS; will reconnect");
+    void connection.close();
+    if (!this.#life.signal.aborted) this.log.warn({ cause: failure?.message }, "lost NATS; will reconnect");
   }
 
   #attach(listener: Listener): void {
@@ -95,16 +85,23 @@ export class NatsTransport implements Transport {
   }
 }
 
-function optionsFor(urls: readonly URL[]): ConnectionOptions {
+/** The client would first wait for its send buffer to empty, which on a dead link takes a quarter of an hour. */
+async function goesStale(connection: NatsConnection): Promise<Error | undefined> {
+  for await (const { type } of connection.status())
+    if (type === DebugEvents.StaleConnection) return new Error("it stopped answering");
+  return undefined;
+}
+
+function optionsFor(urls: readonly URL[], ca: Buffer | undefined): ConnectionOptions {
   // The client ignores credentials in a URL.
   const [user, pass] = [urls[0].username, urls[0].password].map(decodeURIComponent);
   return {
     servers: urls.map((url) => url.host),
     ...(pass ? { user, pass } : user ? { token: user } : {}),
-    ...(urls[0].protocol === "tls:" ? { tls: {} } : {}),
+    ...(urls[0].protocol === "tls:" || ca ? { tls: ca ? { ca: ca.toString() } : {} } : {}),
     timeout: 2000,
-    maxReconnectAttempts: -1,
-    reconnectTimeWait: RETRY_MS,
+    // The client's own reconnection leaves timed-out sockets behind, which later deliver messages twice.
+    reconnect: false,
     pingInterval: 3000,
   };
 }

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
 import { homedir } from "node:os";
 import { parseBytes, parseMs, parseRate } from "./units.ts";
@@ -6,6 +7,8 @@ import { parseBytes, parseMs, parseRate } from "./units.ts";
 export interface Kind<Value> {
   /** What stands for the value in help; absent for a flag that takes none. */
   placeholder?: string;
+  /** Its text is never shown, not even in an error. */
+  isSecret?: boolean;
   parse(text: string): Value;
 }
 
@@ -130,6 +133,7 @@ function hasSoundCredentials({ username, password, pathname, search, hash }: URL
 
 export function list<Value>(kind: Kind<Value>): Kind<Value[]> {
   return {
+    isSecret: kind.isSecret,
     placeholder: `${kind.placeholder},...`,
     parse: (text) => text.split(",").map((item) => kind.parse(item.trim())),
   };
@@ -194,5 +198,33 @@ export const ipv4: Kind<string> = {
   parse(text) {
     expect(isIP(text) === 4, "an IPv4 address");
     return text;
+  },
+};
+
+export const secret: Kind<string> = {
+  ...matching("SECRET", /^[!-+\--~]{16,}$/, "16 or more ASCII characters, without spaces or commas"),
+  isSecret: true,
+};
+
+export const user: Kind<{ username: string; password: string }> = {
+  placeholder: "NAME:PASSWORD",
+  isSecret: true,
+  parse(text) {
+    const [, username, password] = /^([\w.@-]+):(.+)$/.exec(text) ?? [];
+    expect(password !== undefined, "NAME:PASSWORD");
+    return { username, password };
+  },
+};
+
+/** The contents of a file of certificates or a key. */
+export const pem: Kind<Buffer> = {
+  placeholder: "FILE",
+  // Someone may give the key itself in place of its file.
+  isSecret: true,
+  parse(text) {
+    expect(!text.includes("-----BEGIN"), "the name of a file, not its contents");
+    const contents = readFileSync(path.parse(text));
+    expect(contents.includes("-----BEGIN"), `${text} to be in PEM format`);
+    return contents;
   },
 };

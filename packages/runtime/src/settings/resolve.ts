@@ -33,7 +33,8 @@ export function resolveSettings<Command extends CommandName>(
     try {
       settings[key] = kind.parse(text.trim());
     } catch (error) {
-      throw new UsageError(`${source}: ${messageOf(error)}, got ${JSON.stringify(withoutPassword(text))}`);
+      const got = kind.isSecret ? "" : `, got ${JSON.stringify(withoutPassword(text))}`;
+      throw new UsageError(`${source}: ${messageOf(error)}${got}`);
     }
   }
   return settings as Settings<Command>;

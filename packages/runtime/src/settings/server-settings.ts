@@ -228,6 +228,65 @@ export const SERVER_SETTINGS = {
     on: { up: "9400", origin: "9400", head: "9401", member: "9402" },
   },
 
+  tlsCert: {
+    kind: kinds.pem,
+    help: "The certificate chain for HTTP, RTSP and the admin port, which then take TLS only",
+    on: each(SERVERS, null),
+  },
+  tlsKey: { kind: kinds.pem, help: "Its private key", on: each(SERVERS, null) },
+  grpcCert: {
+    kind: kinds.pem,
+    help: "This service's certificate, for mutual TLS between services",
+    on: each(SERVERS, null),
+  },
+  grpcKey: { kind: kinds.pem, help: "Its private key", on: each(SERVERS, null) },
+  grpcCa: {
+    kind: kinds.pem,
+    help: "The private authority whose certificates let a service in",
+    on: each(SERVERS, null),
+  },
+  natsCa: {
+    kind: kinds.pem,
+    help: "The authority to trust for NATS, if not the system's",
+    on: each(["origin", "head", "member"], null),
+  },
+  redisCa: { kind: kinds.pem, help: "The authority to trust for Redis, if not the system's", on: { head: null } },
+  adminToken: {
+    kind: kinds.secret,
+    help: "Needed for every admin action; without one, only a head on loopback takes them",
+    on: { up: null, head: null },
+  },
+  urlKey: {
+    kind: kinds.list(kinds.secret),
+    help: "Let in only viewers with a URL signed by one of these keys; the first signs",
+    on: { up: null, head: null, member: null },
+  },
+  rtspUser: {
+    kind: kinds.list(kinds.user),
+    help: "Let in only these viewers, by RTSP Digest, and those with a signed URL",
+    on: { up: null, member: null },
+  },
+  rtspDigest: {
+    kind: kinds.choice(["MD5", "SHA-256"]),
+    help: "The hash for that; many players know only MD5",
+    on: { up: "MD5", member: "MD5" },
+  },
+  maxViewers: {
+    kind: kinds.count(1, 100_000),
+    help: "Past this many on a member, new viewers are redirected or refused",
+    on: { up: "4096", member: "4096" },
+  },
+  maxConnections: {
+    kind: kinds.count(1, 1_000_000),
+    help: "The most connections to a member, for HTTP and again for RTSP",
+    on: { up: "16384", member: "16384" },
+  },
+  requestRate: {
+    kind: kinds.count(1, 10_000_000),
+    help: "The most requests a second from one address to a member",
+    on: { up: "200000", member: "200000" },
+  },
+
   sessionTimeout: {
     kind: kinds.time("1s", "1h"),
     help: "How long an RTSP session is promised to last without a sign of life",

@@ -5,7 +5,7 @@ import { REPLACEMENT_NAMES, SERIES_NAMES } from "./server-settings.ts";
 const CACHES = ["simulate placement", "simulate replacement"] as const;
 const SIMULATIONS = [...CACHES, "simulate rate"] as const;
 const OPERATING = ["status", "ls", "search", "prefetch", "pin", "unpin", "purge", "drain"] as const;
-const TOOLS = [...OPERATING, ...SIMULATIONS, "plan staging", "plan broadcast"] as const;
+const TOOLS = [...OPERATING, "sign", ...SIMULATIONS, "plan staging", "plan broadcast"] as const;
 
 /** The settings of the commands that run and end. */
 export const TOOL_SETTINGS = {
@@ -13,6 +13,13 @@ export const TOOL_SETTINGS = {
     kind: kinds.url("http", "https"),
     help: "Any head's admin address",
     on: each(OPERATING, "http://127.0.0.1:9401"),
+  },
+  adminToken: { kind: kinds.secret, help: "The head's token", on: each(OPERATING, null) },
+  urlKey: { kind: kinds.list(kinds.secret), help: "The members' keys; the first signs", on: { sign: REQUIRED } },
+  expires: {
+    kind: kinds.time("1s", "3650d"),
+    help: "How long the URL works; allow for the whole viewing",
+    on: { sign: "6h" },
   },
   cached: { kind: kinds.flag, help: "List only what is cached or pinned, most viewed first", on: { ls: "off" } },
   limit: { kind: kinds.count(1, 10_000_000), help: "The most titles to list", on: { ls: null, search: "20" } },

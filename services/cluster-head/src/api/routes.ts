@@ -1,6 +1,6 @@
 import type { Roster } from "@covey/cluster";
 import type { TrafficView } from "@covey/console";
-import { type AdminRoutes, Refusal } from "@covey/runtime";
+import { type AdminRoutes, messageOf, Refusal, type Settings } from "@covey/runtime";
 import type { Leadership } from "../leadership.ts";
 import { ACTIONS } from "./actions.ts";
 import type { Traffic } from "./traffic.ts";
@@ -13,18 +13,22 @@ const FORWARDED = "forwarded";
 type Body = Record<string, unknown>;
 
 /** The head's admin routes. A standby gives the leader's answers, so one address serves for all heads. */
-export function apiRoutes(leadership: Leadership, roster: Roster, traffic: Traffic): AdminRoutes {
-  async function forward(path: string, query: URLSearchParams, body?: Body): Promise<unknown> {
+export function apiRoutes(
+  { leadership, roster, traffic }: { leadership: Leadership; roster: Roster; traffic: Traffic },
+  { adminToken, urlKey }: Pick<Settings<"head">, "adminToken" | "urlKey">,
+): AdminRoutes {
+  async function forward(path: string, query: URLSearchParams, isOperator: boolean, body?: Body): Promise<unknown> {
     const leader = leadership.otherLeader;
     if (!leader || query.has(FORWARDED)) throw new Error("no head leads at present");
     query.set(FORWARDED, "");
-    const post = body && {
-      method: "POST",
-      headers: { "Content-Type": "application/json" },
-      body: JSON.stringify(body),
+    const headers = {
+      "Content-Type": "application/json",
+      ...(isOperator && adminToken && { Authorization: `Bearer ${adminToken}` }),
     };
+    const post = body && { method: "POST", body: JSON.stringify(body) };
     const response = await fetch(`${leader.headAdminUrl}${path}?${query}`, {
       ...post,
+      headers,
       signal: AbortSignal.timeout(FORWARD_MS),
     });
     const answer = (await response.json()) as Body;
@@ -37,18 +41,26 @@ export function apiRoutes(leadership: Leadership, roster: Roster, traffic: Traff
     actions: {},
   };
   for (const [path, view] of Object.entries(VIEWS)) {
-    routes.views[path] = (query) =>
-      leadership.term
-        ? view({ term: leadership.term, members: roster.alive(performance.now()) }, query)
-        : forward(path, query);
+    routes.views[path] = (query, isOperator) => {
+      // Where viewers need leave, so does a look at the library, and search results carry signed URLs.
+      if (urlKey && !isOperator) throw new Refusal(401, "this needs the admin token");
+      const { term } = leadership;
+      return term
+        ? view({ term, members: roster.alive(performance.now()), signingKey: urlKey?.[0] }, query)
+        : forward(path, query, isOperator);
+    };
   }
   for (const [path, act] of Object.entries(ACTIONS)) {
     routes.actions[path] = async (body, query) => {
       const { term } = leadership;
-      if (!term) return forward(path, query, body);
+      if (!term) return forward(path, query, true, body);
       const answer = await act({ term, members: roster.alive(performance.now()) }, body);
       // An order that has been answered is never lost.
-      await term.save();
+      await term.save().catch((error) => {
+        throw new Error(
+          `the order is being carried out, but is lost if this head stops before it is stored: ${messageOf(error)}`,
+        );
+      });
       return answer;
     };
   }

@@ -1,25 +1,36 @@
 import type { Peer } from "@covey/cluster";
 import type { ClusterView, SearchView, TitlesView, TitleView } from "@covey/console";
-import { wholeNumberIn } from "@covey/runtime";
+import { signedPrefix, wholeNumberIn } from "@covey/runtime";
 import type { Term } from "../term.ts";
 import { search } from "./ask-members.ts";
 import { titlesOverview } from "./overview.ts";
 
+const SIGNED_MS = 6 * 3_600_000;
 const [DEFAULT_TITLES, MAX_TITLES] = [100, 1000];
 
 export interface Situation {
   term: Term;
   /** The live ones. */
   members: readonly Peer[];
+  signingKey?: string;
 }
 
 export const VIEWS: Record<string, (situation: Situation, query: URLSearchParams) => unknown> = {
   "/api/placement": ({ term, members }) => ({ titles: titlesOverview(term, members) }),
   "/api/cluster": cluster,
   "/api/titles": titles,
-  "/api/search": ({ members }, query): Promise<SearchView> =>
-    search(members, { query: query.get("q") ?? "", ...pageOf(query) }),
+  "/api/search": searchSigned,
 };
+
+async function searchSigned({ members, signingKey }: Situation, query: URLSearchParams): Promise<SearchView> {
+  const found = await search(members, { query: query.get("q") ?? "", ...pageOf(query) });
+  for (const result of signingKey ? found.results : []) {
+    const prefix = signedPrefix(signingKey as string, result.path, Date.now() + SIGNED_MS);
+    for (const protocol of ["http", "hls", "rtsp"] as const)
+      result[protocol] = result[protocol]?.replace(/^\w+:\/\/[^/]+/, `$&${prefix}`);
+  }
+  return found;
+}
 
 function cluster({ term: { plan, orders }, members }: Situation): ClusterView {
   return {

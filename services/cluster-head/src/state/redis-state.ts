@@ -47,15 +47,19 @@ export class RedisState implements StateStore {
     private readonly url: URL,
     cluster: string,
     log: Log,
+    ca?: Buffer,
   ) {
     const key = (name: string): string => `covey:{${cluster}}:${name}`;
     this.#keys = { lease: key("lease"), meta: key("meta"), records: key("records") };
     this.#redis = new Redis(url.href, {
+      ...(ca && { tls: { ca } }),
       enableOfflineQueue: false,
       autoResendUnfulfilledCommands: false,
       maxRetriesPerRequest: 0,
       commandTimeout: COMMAND_MS,
       socketTimeout: COMMAND_MS,
+      // After a failover, the old primary may keep our connection open.
+      reconnectOnError: (error) => error.message.includes("READONLY"),
       retryStrategy: () => RETRY_MS,
     });
     this.#redis.on("ready", () => log.info("connected to Redis"));

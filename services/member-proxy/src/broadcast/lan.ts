@@ -35,7 +35,7 @@ export class Lan {
     const index = await indexes.get(title);
     await ether.openSender();
     // This member listens as well, since it is where the receiver's repairs come from.
-    const told = await tuner.tune(title);
+    const told = await tuner.tune(title, signal);
     const canHearOrigin = told?.answer.receptions[0].address && (told.answer.isTwoChannel || !hasTwoChannels);
     const suffix = canHearOrigin
       ? told.answer.receptions.map((each) => ({

@@ -21,12 +21,12 @@ export class SuffixStore implements Store {
   constructor(
     private readonly parts: SuffixStoreParts,
     private readonly title: Title,
-    /** Shared by all titles: blocks that are not whole yet, or that the disk did not take. */
-    private readonly unstored: LRUCache<string, Reassembly>,
+    /** Shared by all titles: the latest blocks heard, since the disk may refuse one or evict it before it plays. */
+    private readonly heard: LRUCache<string, Reassembly>,
   ) {}
 
   partsOf(block: number): Reassembly | undefined {
-    return this.unstored.get(this.#keyOf(block));
+    return this.heard.get(this.#keyOf(block));
   }
 
   gapsIn(range: ByteRange): ByteRange[] {
@@ -60,13 +60,11 @@ export class SuffixStore implements Store {
     let added = 0;
     for (const { block, base, start, end } of this.#cut({ start: position, end: position + bytes.length })) {
       const parts = this.partsOf(block) ?? new Reassembly(Math.min(cache.blockSize, this.title.sizeBytes - base));
-      this.unstored.set(this.#keyOf(block), parts);
+      this.heard.set(this.#keyOf(block), parts);
       const fresh = parts.put(start - base, bytes.subarray(start - position, end - position));
       added += fresh;
       if (fresh === 0 || parts.gaps.next(0) < parts.bytes.length) continue;
-      void cache
-        .offer(this.title, block, parts.bytes, true)
-        .then((isStored) => isStored && this.unstored.delete(this.#keyOf(block)));
+      void cache.offer(this.title, block, parts.bytes, true);
     }
     metrics.uplink("viewer", added);
     demand.noteFetched(this.title, "origin", added);

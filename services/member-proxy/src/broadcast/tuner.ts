@@ -4,14 +4,14 @@ import type { PlanCopy } from "@covey/cluster";
 import { titleKey } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { BroadcastServiceClient, type Title, type TuneResponse } from "@covey/proto";
-import { connectGrpc, type Log, messageOf, pause, receiveStream } from "@covey/runtime";
+import { GrpcLine, type Log, messageOf, pause, receiveStream } from "@covey/runtime";
 import type { Reassembly } from "@covey/uplink";
 import { LRUCache } from "lru-cache";
 import type { Indexes } from "../read/indexes.ts";
 import type { Transfer } from "../read/transfer.ts";
 import { SuffixStore, type SuffixStoreParts } from "./suffix-store.ts";
 
-const UNSTORED_BYTES = 128 * 1024 * 1024;
+const HEARD_BYTES = 128 * 1024 * 1024;
 const SILENCE_MS = 20_000;
 /** A reader waits this long to learn whether its block is coming by broadcast. */
 const PATIENCE_MS = 1000;
@@ -35,15 +35,18 @@ interface Station {
   awaited: Set<number>;
   latest: Promise<unknown>;
   tunings: number;
+  /** Receivers on the LAN hear the origin's channels themselves, and read nothing here. */
+  receivers: number;
+  wantedMs: number;
   deserted: AbortController;
 }
 
 /** Tunes in to a title's suffix for each viewer who starts it, and hands what comes to the read path. */
 export class Tuner {
-  readonly stub: BroadcastServiceClient;
+  readonly line: GrpcLine<BroadcastServiceClient>;
   readonly #stations = new Map<string, Station>();
-  readonly #unstored = new LRUCache<string, Reassembly>({
-    maxSize: UNSTORED_BYTES,
+  readonly #heard = new LRUCache<string, Reassembly>({
+    maxSize: HEARD_BYTES,
     sizeCalculation: ({ bytes }) => 1024 + bytes.length,
   });
 
@@ -51,17 +54,20 @@ export class Tuner {
     private readonly parts: TunerParts,
     originAddress: string,
   ) {
-    this.stub = connectGrpc(BroadcastServiceClient, originAddress);
+    this.line = new GrpcLine(BroadcastServiceClient, originAddress);
   }
 
   /** Resolves with what the origin said, or with nothing if the title is not to come by broadcast. */
-  tune(title: Title): Promise<{ answer: TuneResponse; toldAt: number } | undefined> {
+  tune(title: Title, receiverLeft?: AbortSignal): Promise<{ answer: TuneResponse; toldAt: number } | undefined> {
     const { plan, cache, log } = this.parts;
     if (!plan.entries.get(title.path)?.isBroadcast || cache.coverage(title) === "all")
       return Promise.resolve(undefined);
     const station = this.#stations.get(titleKey(title)) ?? this.#open(title);
     if (station.tunings >= MAX_TUNINGS) return Promise.resolve(undefined);
     station.tunings++;
+    station.wantedMs = performance.now();
+    if (receiverLeft?.aborted === false) station.receivers++;
+    receiverLeft?.addEventListener("abort", () => station.receivers--);
     const told = new Promise<{ answer: TuneResponse; toldAt: number } | undefined>((resolve) => {
       this.#listen(title, station, resolve)
         .catch((error) => log.debug({ path: title.path, cause: messageOf(error) }, "could not tune in"))
@@ -72,6 +78,19 @@ export class Tuner {
     });
     station.latest = Promise.race([told, pause(PATIENCE_MS)]);
     return station.latest as typeof told;
+  }
+
+  noteReader(title: Title): void {
+    const station = this.#stations.size > 0 && this.#stations.get(titleKey(title));
+    if (station) station.wantedMs = performance.now();
+  }
+
+  /** Stops listening for a title, and lets go of what is in memory. */
+  leave(title: Title): void {
+    const key = titleKey(title);
+    this.#stations.get(key)?.deserted.abort();
+    this.#stations.delete(key);
+    for (const name of [...this.#heard.keys()]) if (name.endsWith(` ${key}`)) this.#heard.delete(name);
   }
 
   /** Whether a block of this title may come by broadcast. */
@@ -109,33 +128,31 @@ export class Tuner {
 
   close(): void {
     for (const { deserted } of this.#stations.values()) deserted.abort();
-    this.stub.close();
+    this.line.close();
   }
 
   #open(title: Title): Station {
-    const { demand } = this.parts;
+    const { demand, cache } = this.parts;
     const key = titleKey(title);
-    const store = new SuffixStore(this.parts, title, this.#unstored);
+    const store = new SuffixStore(this.parts, title, this.#heard);
     const station = {
       store,
       listeners: new Map(),
       awaited: new Set<number>(),
       latest: Promise.resolve(),
       tunings: 0,
+      receivers: 0,
+      wantedMs: 0,
       deserted: new AbortController(),
     };
     setMaxListeners(0, station.deserted.signal);
     this.#stations.set(key, station);
-    let readMs = performance.now();
-    let tunings = 0;
     const watch = setInterval(() => {
-      if (demand.isHeld(key) || station.tunings > tunings) readMs = performance.now();
-      tunings = station.tunings;
-      if (performance.now() - readMs < DESERTED_MS) return;
-      clearInterval(watch);
-      this.#stations.delete(key);
-      station.deserted.abort();
-    }, 500).unref();
+      if (demand.isHeld(key)) station.wantedMs = performance.now();
+      const isDone = performance.now() - station.wantedMs > DESERTED_MS || cache.coverage(title) === "all";
+      if (isDone && station.receivers === 0) this.leave(title);
+    }, 500);
+    station.deserted.signal.addEventListener("abort", () => clearInterval(watch));
     return station;
   }
 
@@ -147,7 +164,10 @@ export class Tuner {
     const { indexes, ether } = this.parts;
     const { signal } = station.deserted;
     const index = await indexes.get(title);
-    for await (const answer of receiveStream<TuneResponse>(this.stub.tune(title), { silenceMs: SILENCE_MS, signal })) {
+    for await (const answer of receiveStream<TuneResponse>(this.line.stub.tune(title), {
+      silenceMs: SILENCE_MS,
+      signal,
+    })) {
       if (answer.receptions.length === 0) continue;
       const toldAt = nowSeconds();
       const listener =

@@ -1,11 +1,13 @@
-import { CACHE_UPDATES, covers, type Roster } from "@covey/cluster";
+import { covers, type Roster } from "@covey/cluster";
 import { unitOf } from "@covey/library";
 import { homesAmong } from "@covey/policy";
 import { MemberServiceClient, type Title } from "@covey/proto";
-import { askGrpc, type Bus, connectGrpc, type Lifetime } from "@covey/runtime";
+import { askGrpc, connectGrpc, type Lifetime } from "@covey/runtime";
 import type { Titles } from "../read/titles.ts";
 import type { Cache } from "../store/cache.ts";
+import type { StandingOrders } from "./standing-orders.ts";
 
+const LOOK_MS = 100;
 const PASS_PAUSE_MS = 300;
 const ADOPTION_MS = 60_000;
 
@@ -14,7 +16,7 @@ interface DrainParts {
   roster: Roster;
   cache: Cache;
   titles: Titles;
-  bus: Bus;
+  standing: StandingOrders;
 }
 
 /** While the head says so, hands the blocks that only this member has to their titles' new homes. */
@@ -26,14 +28,13 @@ export class Drain {
     private readonly parts: DrainParts,
     life: Lifetime,
   ) {
-    life.own(
-      parts.bus.subscribe(CACHE_UPDATES, ({ draining }) => {
-        const isDraining = draining.includes(parts.id);
-        // All of it, until it has been counted.
-        if (isDraining !== this.isDraining)
-          [this.isDraining, this.soleBytes] = [isDraining, isDraining ? parts.cache.usedBytes : 0];
-      }),
-    );
+    const follow = (): void => {
+      const isDraining = parts.standing.draining.includes(parts.id);
+      // All of it, until it has been counted.
+      if (isDraining !== this.isDraining)
+        [this.isDraining, this.soleBytes] = [isDraining, isDraining ? parts.cache.usedBytes : 0];
+    };
+    life.repeat("looking for a drain order", LOOK_MS, follow);
     life.repeat("handing over sole copies", PASS_PAUSE_MS, (signal) => this.isDraining && this.#handOver(signal));
   }
 
@@ -71,7 +72,7 @@ export class Drain {
           () => false,
         );
         if (!isTaken) continue;
-        this.soleBytes -= end - start;
+        this.soleBytes = Math.max(0, this.soleBytes - (end - start));
         break;
       }
     }

@@ -1,4 +1,4 @@
-import { HEARTBEAT_MS, HEARTBEATS, type PlanCopy } from "@covey/cluster";
+import { CACHE_UPDATES, HEARTBEAT_MS, HEARTBEATS, type PlanCopy } from "@covey/cluster";
 import type { MemberInfo } from "@covey/proto";
 import type { Bus, Lifetime, Log } from "@covey/runtime";
 import type { MemberMetrics } from "../metrics.ts";
@@ -41,6 +41,7 @@ export function sendHeartbeats(
       planNumber: plan.number,
       holdingsRevision: holdings.revision,
       changes,
+      full: viewings.isFull,
       draining: drain.isDraining,
       soleBytes: drain.soleBytes,
       servedBytes: metrics.served.total(),
@@ -61,6 +62,12 @@ export function sendHeartbeats(
         hasWarned = true;
         log.error({ other: other.grpcAddress }, `another member also has --id ${member.id}; give each its own`);
       }
+    }),
+  );
+  // A head that has just started knows nobody.
+  life.own(
+    bus.subscribe(CACHE_UPDATES, ({ epoch }) => {
+      if (epoch > plan.epoch) dueMs = 0;
     }),
   );
   life.defer(() => beat(true));

@@ -9,7 +9,11 @@ import { type Exchange, writeHead } from "./exchange.ts";
 const MAX_QUERY_BYTES = 256 * 1024;
 
 /** /api/search: by words, or by an MPEG-7 document in a POST. */
-export async function serveSearch({ search }: MediaParts, { request, response, query }: Exchange): Promise<void> {
+export async function serveSearch(
+  { search, gate }: MediaParts,
+  { request, response, query, address }: Exchange,
+): Promise<void> {
+  gate.admitSearch(address);
   const asked =
     request.method === "POST" ? queryOf(readMpeg7(await readBody(request, MAX_QUERY_BYTES))) : (query.get("q") ?? "");
   const found = await search.find(asked, wholeNumberIn(query, "offset"), wholeNumberIn(query, "limit"));
@@ -19,7 +23,12 @@ export async function serveSearch({ search }: MediaParts, { request, response, q
 }
 
 /** /api/description/PATH. */
-export async function serveDescription({ titles }: MediaParts, { response }: Exchange, path: string): Promise<void> {
+export async function serveDescription(
+  { titles, gate }: MediaParts,
+  { response, address, signature }: Exchange,
+  path: string,
+): Promise<void> {
+  gate.admit(address, path, signature);
   const title = await titles.find(path);
   const description = Description.create(title.description);
   if (description.titles.length === 0) description.titles = [nameOf(title)];

@@ -61,7 +61,11 @@ export async function sendReply(parts: MediaParts, exchange: Exchange, title: Ti
       const pieces =
         part.length > 1
           ? [Buffer.concat(await gather(readPath, title, part, signal))]
-          : readPath.read(title, part[0].start, part[0].end, { signal, onBlock });
+          : readPath.read(title, part[0].start, part[0].end, {
+              signal,
+              onBlock,
+              isPatient: () => response.headersSent,
+            });
       for await (const piece of pieces) {
         await catchUp();
         await writer.write(piece, count);

@@ -34,7 +34,10 @@ export function selectRanges(
   const size = lengthOf(entity.body);
   const precondition = failedPrecondition(request.headers, validators);
   const { range } = request.headers;
-  const ranges = range && rangeApplies(request.headers, validators) ? parseRanges(range, size) : undefined;
+  const ranges =
+    range && request.method === "GET" && rangeApplies(request.headers, validators)
+      ? parseRanges(range, size)
+      : undefined;
 
   if (precondition === 304) writeHead(response, 304, cacheHeaders(title, entity)).end();
   else if (precondition === 412) sendText(response, 412, `${title.path} is not the version that the request names`);
@@ -66,7 +69,7 @@ function etagOf({ version }: Title): string {
   return `"${version}"`;
 }
 
-function cacheHeaders(title: Title, { isImmutable }: Entity): OutgoingHttpHeaders {
+function cacheHeaders(title: Title, { isImmutable, contentType }: Entity): OutgoingHttpHeaders {
   // Where the URL outlives the version, a browser must ask before it uses what it kept.
   const reuse = isImmutable ? "max-age=86400, immutable" : "no-cache";
   return {
@@ -74,6 +77,8 @@ function cacheHeaders(title: Title, { isImmutable }: Entity): OutgoingHttpHeader
     ...(title.modifiedMs > 0 && { "Last-Modified": new Date(Math.min(title.modifiedMs, Date.now())).toUTCString() }),
     "Cache-Control": title.freshness === Freshness.UNSTORED ? "no-store" : reuse,
     "Accept-Ranges": "bytes",
+    // A page in the library must not run as one of the member's own.
+    ...(/html|xml|svg/.test(contentType) && { "Content-Security-Policy": "sandbox allow-scripts" }),
   };
 }
 

@@ -4,7 +4,11 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:
 export interface Exchange {
   request: IncomingMessage;
   response: ServerResponse;
-  /** The URL's path as it was sent, still percent-encoded. */
+  /** The client's. */
+  address: string;
+  /** The URL's signed prefix, if it has one. It must not be logged. */
+  signature: string;
+  /** The rest of the URL's path as it was sent, still percent-encoded. */
   rawPath: string;
   query: URLSearchParams;
   /** Aborts when the connection closes. */

@@ -8,7 +8,7 @@ import {
   type Rendition,
   renditionsOf,
 } from "@covey/media";
-import type { Title } from "@covey/proto";
+import { Freshness, type Title } from "@covey/proto";
 import type { MediaParts } from "../media-parts.ts";
 import type { BodyPart } from "./body.ts";
 import { sendEntity } from "./entity.ts";
@@ -31,9 +31,11 @@ const offers = new WeakMap<MediaIndex, Offer>();
 /** GET and HEAD of anything under /hls/. */
 export async function serveHls(parts: MediaParts, exchange: Exchange, address: string): Promise<void> {
   const [, path, version, trackId, file] = TRACK_FILE.exec(address) ?? [];
+  if (file) parts.gate.admit(exchange.address, path, exchange.signature);
   if (file) return serveTrackFile(parts, exchange, await findVersion(parts, path, version), Number(trackId), file);
   if (!address.endsWith(MASTER)) throw new LibraryError("not-found", "a title's playlist is /hls/PATH/index.m3u8");
 
+  parts.gate.admit(exchange.address, address.slice(0, -MASTER.length), exchange.signature);
   const redirects = redirector(parts, exchange);
   await parts.titles.withCurrent(address.slice(0, -MASTER.length), async (title) => {
     if (redirects(title)) return;
@@ -56,16 +58,16 @@ async function serveTrackFile(
     throw new LibraryError("not-found", `${title.path} has no ${file} in a track ${trackId}`);
   }
   await sendEntity(parts, exchange, title, {
-    body: bodyOf(rendition, file, segment),
+    body:
+      file === "index.m3u8" ? [Buffer.from(mediaPlaylist(rendition, renditions))] : bodyOf(rendition, file, segment),
     contentType: file.endsWith(".m3u8") ? PLAYLIST_TYPE : `${rendition.track.kind}/mp4`,
     protocol: "hls",
-    isImmutable: true,
+    isImmutable: title.freshness !== Freshness.STRICT,
     isOpening: segment === 0 && rendition === renditions[0],
   });
 }
 
 function bodyOf(rendition: Rendition, file: string, segment: number): BodyPart[] {
-  if (file === "index.m3u8") return [Buffer.from(mediaPlaylist(rendition))];
   if (file === "init.mp4") return [initSegment(rendition)];
   const { header, ranges } = mediaSegment(rendition, segment);
   return [header, ...ranges];
@@ -74,6 +76,7 @@ function bodyOf(rendition: Rendition, file: string, segment: number): BodyPart[]
 /** A viewer may finish a replaced version for as long as we hold it. */
 async function findVersion({ cache, titles }: MediaParts, path: string, version: string): Promise<Title> {
   try {
+    if (titles.catalogue.get(path)?.freshness === Freshness.STRICT) await titles.find(path);
     return cache.find({ path, version }) ?? (await titles.findVersion({ path, version }));
   } catch (error) {
     throw failureOf(error) === "replaced" ? new LibraryError("not-found", `${path} has been replaced`) : error;

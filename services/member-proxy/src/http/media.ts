@@ -11,6 +11,7 @@ const PROBE_BYTES = 16 * 1024;
 
 /** GET and HEAD of /media/PATH. */
 export async function serveMedia(parts: MediaParts, exchange: Exchange, path: string): Promise<void> {
+  parts.gate.admit(exchange.address, path, exchange.signature);
   const redirects = redirector(parts, exchange);
   await parts.titles.withCurrent(path, async (title) => {
     if (exchange.response.headersSent) throw new Error(`${path} was replaced while it was being sent`);

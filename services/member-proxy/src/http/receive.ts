@@ -16,6 +16,7 @@ export type ReceiveParts = MediaParts & { lan: Lan; sources: Sources };
 export async function serveReceive(parts: ReceiveParts, exchange: Exchange, path: string): Promise<void> {
   const { titles, indexes, sources, viewings, lan } = parts;
   const { response, query, rawPath, signal } = exchange;
+  parts.gate.admit(exchange.address, path, exchange.signature);
   const version = query.get("tune");
   const title = await (version ? titles.findVersion({ path, version }) : titles.find(path));
   checkHttp(title);
@@ -29,7 +30,7 @@ export async function serveReceive(parts: ReceiveParts, exchange: Exchange, path
   }
   // Receivers share streams only if they all come to one member.
   const home = query.has(VIA) ? undefined : sources.homeOf(title);
-  const location = home && `${home.httpUrl}${rawPath}?${viewings.redirectQuery}`;
+  const location = home && `${home.httpUrl}${exchange.signature}${rawPath}?${viewings.redirectQuery}`;
   if (location) return sendText(response, 302, location, { Location: location });
   const index = await indexes.encoded(title, Reach.UNSPECIFIED);
   const about = { "Covey-Version": title.version, "Covey-Size": title.sizeBytes, "Covey-Type": title.contentType };

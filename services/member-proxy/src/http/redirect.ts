@@ -9,14 +9,18 @@ import { type Exchange, sendText } from "./exchange.ts";
  */
 export function redirector(
   { viewings }: MediaParts,
-  { request, response, rawPath, query }: Exchange,
+  { request, response, signature, rawPath, query }: Exchange,
 ): (title: Title) => boolean {
-  let isRouted = query.has(VIA);
+  let isRouted = false;
   return (title) => {
     if (isRouted) return false;
     isRouted = true;
+    if (query.has(VIA)) {
+      viewings.checkRoom();
+      return false;
+    }
     const holder = request.method === "GET" ? viewings.begin(title) : viewings.betterHolder(title);
-    const location = holder && `${holder.httpUrl}${rawPath}?${viewings.redirectQuery}`;
+    const location = holder && `${holder.httpUrl}${signature}${rawPath}?${viewings.redirectQuery}`;
     if (location) sendText(response, 302, location, { Location: location });
     return location !== undefined;
   };

@@ -1,9 +1,9 @@
 import { once, setMaxListeners } from "node:events";
-import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { consolePage } from "@covey/console";
 import { decodePath } from "@covey/library";
-import { type Binding, listen, messageOf } from "@covey/runtime";
+import { bindingOf, createWebServer, listen, messageOf, type Settings, splitSigned, tlsOf } from "@covey/runtime";
 import { describeFailure } from "../failure-status.ts";
 import { serveDescription, serveSearch } from "./api.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
@@ -11,9 +11,7 @@ import { serveHls } from "./hls.ts";
 import { serveMedia } from "./media.ts";
 import { type ReceiveParts, serveReceive } from "./receive.ts";
 
-const MAX_CONNECTIONS = 16_384;
 const MAX_PIPELINED = 64;
-const KEEP_ALIVE_MS = 30_000;
 const ALLOWED = "GET, HEAD, OPTIONS";
 
 interface Connection {
@@ -23,13 +21,16 @@ interface Connection {
 
 export async function serveHttp(
   parts: ReceiveParts,
-  binding: Binding,
-  graceMs: number,
+  settings: Pick<
+    Settings<"member">,
+    "host" | "anyPort" | "httpPort" | "shutdownGrace" | "maxConnections" | "tlsCert" | "tlsKey"
+  >,
 ): Promise<{ port: number; close(): Promise<void> }> {
   const connections = new WeakMap<Socket, Connection>();
   let isClosing = false;
 
-  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, async (request, response) => {
+  const tls = tlsOf(settings);
+  const server = createWebServer(tls, async (request, response) => {
     const connection = connections.get(request.socket);
     if (!connection || connection.requests >= MAX_PIPELINED) return void request.socket.destroy();
     connection.requests++;
@@ -37,8 +38,8 @@ export async function serveHttp(
     connection.requests--;
     if (isClosing) setImmediate(() => server.closeIdleConnections());
   });
-  server.maxConnections = MAX_CONNECTIONS;
-  server.on("connection", (socket) => {
+  server.maxConnections = settings.maxConnections;
+  server.on(tls ? "secureConnection" : "connection", (socket: Socket) => {
     const closed = new AbortController();
     setMaxListeners(2 * MAX_PIPELINED, closed.signal, socket);
     connections.set(socket, { closed, requests: 0 });
@@ -46,10 +47,10 @@ export async function serveHttp(
   });
 
   return {
-    port: await listen(server, binding),
+    port: await listen(server, bindingOf(settings, "httpPort")),
     async close() {
       isClosing = true;
-      const cutOff = setTimeout(() => server.closeAllConnections(), graceMs);
+      const cutOff = setTimeout(() => server.closeAllConnections(), settings.shutdownGrace);
       await once(server.close(), "close");
       clearTimeout(cutOff);
     },
@@ -58,8 +59,18 @@ export async function serveHttp(
 
 /** By hand, because the URL class would resolve the dot segments that we must refuse. */
 function toExchange(request: IncomingMessage, response: ServerResponse, signal: AbortSignal): Exchange {
-  const [, rawPath, query] = /^(?:https?:\/\/[^/?]*)?([^?]*)\??(.*)$/is.exec(request.url ?? "") ?? [];
-  return { request, response, rawPath, query: new URLSearchParams(query), signal, beganMs: performance.now() };
+  const [, wholePath, query] = /^(?:https?:\/\/[^/?]*)?([^?]*)\??(.*)$/is.exec(request.url ?? "") ?? [];
+  const [signature, rawPath] = splitSigned(wholePath);
+  return {
+    request,
+    response,
+    address: request.socket.remoteAddress ?? "",
+    signature,
+    rawPath,
+    query: new URLSearchParams(query),
+    signal,
+    beganMs: performance.now(),
+  };
 }
 
 async function answer(parts: ReceiveParts, exchange: Exchange): Promise<void> {
@@ -67,18 +78,19 @@ async function answer(parts: ReceiveParts, exchange: Exchange): Promise<void> {
   try {
     await route(parts, exchange);
   } catch (error) {
-    const { status, message } = describeFailure(error);
-    if (status >= 500 && !signal.aborted && !exchange.request.socket.destroyed) {
+    const { status, message, headers } = describeFailure(error);
+    if (status >= 500 && !headers && !signal.aborted && !exchange.request.socket.destroyed) {
       parts.log.warn({ url: rawPath, cause: messageOf(error) }, "an HTTP request failed");
     }
     // Once the head has gone, only a cut connection tells the player that the body is short.
     if (response.headersSent) response.destroy();
-    else sendText(response, status, message);
+    else sendText(response, status, message, headers);
   }
 }
 
 async function route(parts: ReceiveParts, exchange: Exchange): Promise<void> {
   const { request, response, rawPath } = exchange;
+  parts.gate.spend(exchange.address, "any");
   if (request.method === "OPTIONS") {
     const cors = {
       "Access-Control-Allow-Methods": ALLOWED,

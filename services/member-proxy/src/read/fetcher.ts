@@ -120,7 +120,7 @@ export class Fetcher {
 
     signal.throwIfAborted();
 
-    const { library, reach, role } = upstream;
+    const { reach, role } = upstream;
     const range = { start: start + transfer.received, end: start + length };
     const request = {
       path: title.path,
@@ -130,43 +130,39 @@ export class Fetcher {
       urgency: transfer.urgency,
       delivery: undefined,
     };
-    const over = new AbortController();
-    if (role !== "holder") this.#passOnUrgency(transfer, library, request, over.signal).catch(() => {});
-    try {
-      if (role === "origin") {
-        const fetch = (gaps: ByteRange[]) =>
-          this.#counted(transfer, upstream, withRanges({ ...request, urgency: transfer.urgency }, gaps));
-        for await (const bytes of scraps.readAround(title, [range], fetch)) transfer.append(bytes);
-      } else {
-        for await (const { data } of this.#counted(transfer, upstream, request)) transfer.append(data);
-      }
-      scraps.forget(title, transfer.block);
-    } finally {
-      over.abort();
+    if (role === "origin") {
+      const fetch = (gaps: ByteRange[]) =>
+        this.#ask(transfer, upstream, withRanges({ ...request, urgency: transfer.urgency }, gaps));
+      for await (const bytes of scraps.readAround(title, [range], fetch)) transfer.append(bytes);
+    } else {
+      for await (const { data } of this.#ask(transfer, upstream, request)) transfer.append(data);
     }
+    scraps.forget(title, transfer.block);
   }
 
   /** An upstream queues our request by its urgency, so it must be told when a viewer starts to wait. */
   async #passOnUrgency(transfer: Transfer, home: Library, request: ReadRangeRequest, over: AbortSignal): Promise<void> {
-    const last = request.end - 1;
     for (let { urgency } = request; urgency !== Urgency.UNSPECIFIED && !over.aborted; ) {
       if (transfer.urgency === urgency) {
         await transfer.changed.next(over);
       } else {
         urgency = transfer.urgency;
-        for await (const _ of home.readRange({ ...request, start: last, end: last, urgency }, over));
+        for await (const _ of home.readRange({ ...request, end: request.start, urgency, delivery: undefined }, over));
       }
     }
   }
 
-  async *#counted(
-    transfer: Transfer,
-    upstream: Upstream,
-    request: ReadRangeRequest,
-  ): AsyncGenerator<ReadRangeResponse> {
-    for await (const chunk of upstream.library.readRange(request, this.parts.signal)) {
-      this.#count(transfer, upstream, chunk.data.length, chunk.uplinkBytes);
-      yield chunk;
+  async *#ask(transfer: Transfer, upstream: Upstream, request: ReadRangeRequest): AsyncGenerator<ReadRangeResponse> {
+    const over = new AbortController();
+    if (upstream.role !== "holder")
+      this.#passOnUrgency(transfer, upstream.library, request, over.signal).catch(() => {});
+    try {
+      for await (const chunk of upstream.library.readRange(request, this.parts.signal)) {
+        this.#count(transfer, upstream, chunk.data.length, chunk.uplinkBytes);
+        yield chunk;
+      }
+    } finally {
+      over.abort();
     }
   }
 

@@ -1,7 +1,8 @@
 import { closeSync } from "node:fs";
-import { LibraryError } from "@covey/library";
+import { failureOf, LibraryError } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { Reach, type Title, Urgency } from "@covey/proto";
+import { pause } from "@covey/runtime";
 import type { Cache } from "../store/cache.ts";
 import type { Demand } from "./demand.ts";
 import type { Fetcher } from "./fetcher.ts";
@@ -9,6 +10,7 @@ import type { Piece } from "./piece.ts";
 import type { Transfer } from "./transfer.ts";
 
 const READ_AHEAD_BYTES = 4 * 1024 * 1024;
+const [PATIENCE_MS, RETRY_MS] = [10_000, 500];
 const MAX_READ_AHEAD_BLOCKS = 32;
 /** Bytes still arriving are handed out in copies of this size, so that a slow reader does not pin whole blocks. */
 const COPY_BYTES = 128 * 1024;
@@ -17,6 +19,8 @@ export interface ReadOptions {
   signal: AbortSignal;
   urgency?: Urgency;
   reach?: Reach;
+  /** Whether to wait out a restart of the origin, as a viewer in mid-film would rather do. */
+  isPatient?(): boolean;
   /** Told, just before each block is read, how many of its bytes will be. */
   onBlock?(block: number, bytes: number): void;
 }
@@ -107,6 +111,7 @@ export class ReadPath {
     options: ReadOptions,
   ): AsyncGenerator<Piece, void> {
     let transfer: Transfer | undefined;
+    let failingSinceMs: number | undefined;
     for (let position = from; position < to; ) {
       options.signal.throwIfAborted();
 
@@ -126,7 +131,21 @@ export class ReadPath {
         transfer = this.#transfer(title, block, options);
         this.#prefetch(title, ahead, options);
       }
-      const bytes = Buffer.from(await transfer.read(position, Math.min(to, position + COPY_BYTES), options.signal));
+      let bytes: Buffer;
+      try {
+        bytes = Buffer.from(await transfer.read(position, Math.min(to, position + COPY_BYTES), options.signal));
+      } catch (error) {
+        failingSinceMs ??= performance.now();
+        if (
+          failureOf(error) !== "unavailable" ||
+          !options.isPatient?.() ||
+          performance.now() - failingSinceMs > PATIENCE_MS
+        )
+          throw error;
+        await pause(RETRY_MS, options.signal);
+        transfer = undefined;
+        continue;
+      }
       position += bytes.length;
       if (from === 0 && position === transfer.length) this.fetcher.finishWith(transfer);
       yield bytes;

@@ -34,6 +34,10 @@ export class Scraps {
     this.#kept.delete(`${block} ${titleKey(title)}`);
   }
 
+  forgetAll(title: Title): void {
+    for (const key of [...this.#kept.keys()]) if (key.endsWith(` ${titleKey(title)}`)) this.#kept.delete(key);
+  }
+
   /** The bytes of some ranges, in order, with one fetch for all that the scraps lack. */
   async *readAround(title: Title, ranges: readonly ByteRange[], fetch: Fetch): AsyncGenerator<Buffer> {
     const parts: (Buffer | ByteRange)[] = [];

@@ -7,11 +7,13 @@ import type { Demand } from "./demand.ts";
 import { gather } from "./gather.ts";
 import type { ReadPath } from "./read-path.ts";
 import type { Scraps } from "./scraps.ts";
+import type { Sources } from "./sources.ts";
 
 interface SparseParts {
   cache: Cache;
   readPath: ReadPath;
   scraps: Scraps;
+  sources: Sources;
   origin: Library;
   demand: Demand;
   metrics: MemberMetrics;
@@ -28,8 +30,12 @@ export class SparseReader {
   constructor(private readonly parts: SparseParts) {}
 
   async read(title: Title, ranges: readonly ByteRange[], options: SparseOptions): Promise<Buffer[]> {
-    const { cache, readPath, scraps } = this.parts;
-    const missing = new Set(ranges.filter(({ start, end }) => cache.coverage(title, start, end) !== "all"));
+    const { cache, readPath, scraps, sources } = this.parts;
+    const missing = new Set(
+      ranges.filter(
+        ({ start, end }) => cache.coverage(title, start, end) !== "all" && !sources.isWithPeer(title, [start, end]),
+      ),
+    );
     const pieces: Buffer[] = [];
     const held = await gather(
       readPath,

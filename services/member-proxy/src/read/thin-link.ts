@@ -29,6 +29,10 @@ export class ThinLink {
     for (const block of blocks) this.#owed.set(`${block} ${titleKey(title)}`, { title, block });
   }
 
+  forget({ path }: Title): void {
+    for (const [key, { title }] of [...this.#owed]) if (title.path === path) this.#owed.delete(key);
+  }
+
   async fillGaps(signal: AbortSignal): Promise<void> {
     for (let owed = this.#owed.pop(); owed && !signal.aborted; owed = this.#owed.pop())
       await this.readPath.fill(owed.title, owed.block, signal);

@@ -1,5 +1,4 @@
 import type { Roster } from "@covey/cluster";
-import { CACHE_UPDATES } from "@covey/cluster";
 import { type Found, type Library, LibraryClient, LibraryError } from "@covey/library";
 import {
   Delivery,
@@ -11,7 +10,7 @@ import {
   type WatchLiveRequest,
   type WatchLiveResponse,
 } from "@covey/proto";
-import type { Bus, Lifetime, Log, Settings } from "@covey/runtime";
+import type { Lifetime, Log, Settings } from "@covey/runtime";
 import { FeedClient } from "@covey/uplink";
 import type { MemberMetrics } from "../metrics.ts";
 
@@ -24,7 +23,6 @@ const MAX_LINEAGE = 16;
 interface UplinkParts {
   incarnation: string;
   roster: Roster;
-  bus: Bus;
   metrics: MemberMetrics;
   log: Log;
 }
@@ -37,20 +35,16 @@ export class Uplink implements Library {
   readonly #client: LibraryClient;
   #lineage: string[] = [];
   #lineageDueMs = 0;
-  #headsLimit = 0;
+  /** Set once the disk has been read. */
+  standing = { uplinkLimit: 0 };
 
   constructor(
     private readonly parts: UplinkParts,
     private readonly settings: Pick<Settings<"member">, "origin" | "uplink" | "uplinkLimit">,
     life: Lifetime,
   ) {
-    const { bus, metrics, log } = parts;
+    const { metrics, log } = parts;
     this.#client = life.own(new LibraryClient(settings.origin, SILENCE_MS));
-    life.own(
-      bus.subscribe(CACHE_UPDATES, ({ uplinkLimit }) => {
-        this.#headsLimit = uplinkLimit;
-      }),
-    );
     // Not awaited, so that a silent upstream cannot hold up a shutdown.
     life.repeat("looking for a loop", LINEAGE_MS.amongMembers, () => void this.#traceLineage());
     metrics.gauge("covey_feed_up", "1 while bytes come from the origin as packets", () =>
@@ -76,7 +70,7 @@ export class Uplink implements Library {
 
   readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse> {
     const upstream = this.#upstream();
-    const siteLimit = this.settings.uplinkLimit ?? this.#headsLimit;
+    const siteLimit = this.settings.uplinkLimit ?? this.standing.uplinkLimit;
     const delivery = Delivery.create({ ...request.delivery, site: this.site, siteLimit });
     return (this.feed ?? upstream).readRange({ ...request, delivery }, signal);
   }

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { formatResponse, MessageParser, type RtspRequest } from "@covey/rtsp";
-import { hostAndPort, type Log, messageOf, Notifier } from "@covey/runtime";
-import { RtspRefusal, toRefusal } from "./refusal.ts";
+import { hostAndPort, type Log, messageOf, Notifier, Refusal } from "@covey/runtime";
+import { toRefusal } from "./refusal.ts";
 import type { Session } from "./session.ts";
 import type { Sink } from "./sink.ts";
 import { TcpSink } from "./tcp-sink.ts";
@@ -36,7 +36,7 @@ export class Connection {
     private readonly log: Log,
   ) {
     this.host = socket.remoteAddress ?? "";
-    this.ownUrl = `rtsp://${hostAndPort(socket.localAddress ?? "", socket.localPort ?? 0)}`;
+    this.ownUrl = `${"encrypted" in socket ? "rtsps" : "rtsp"}://${hostAndPort(socket.localAddress ?? "", socket.localPort ?? 0)}`;
     for (const event of ["drain", "close"]) socket.on(event, () => this.#drained.notify());
     socket.on("error", () => {});
   }
@@ -72,7 +72,7 @@ export class Connection {
     const isFree = (pair: readonly number[]): boolean => pair.every((n) => n < CHANNELS && !this.#channels.has(n));
     let channels = wanted ?? [0, 1];
     for (let next = 0; !isFree(channels); next += 2) {
-      if (next >= CHANNELS) throw new RtspRefusal(461, "this connection has no free channel");
+      if (next >= CHANNELS) throw new Refusal(461, "this connection has no free channel");
       channels = [next, next + 1];
     }
     for (const channel of channels) this.#channels.set(channel, session);
@@ -106,13 +106,13 @@ export class Connection {
   async #respond(request: RtspRequest, answer: (request: RtspRequest) => Promise<Reply>): Promise<void> {
     const cseq = /^\d{1,10}$/.exec(request.headers.get("cseq") ?? "")?.[0];
     try {
-      if (cseq === undefined) throw new RtspRefusal(400, "the request has no CSeq number");
+      if (cseq === undefined) throw new Refusal(400, "the request has no CSeq number");
       const { status = 200, headers, body, afterwards } = await answer(request);
       this.#write(formatResponse(status, { CSeq: cseq, Server: "Covey", ...headers }, body));
       afterwards?.();
     } catch (error) {
       const refusal = toRefusal(error);
-      if (refusal.status >= 500 && !(error instanceof RtspRefusal)) {
+      if (refusal.status >= 500 && !(error instanceof Refusal)) {
         this.log.warn({ method: request.method, cause: messageOf(error) }, "an RTSP request failed");
       }
       this.#refuse(refusal, cseq);
@@ -121,7 +121,7 @@ export class Connection {
     while (this.socket.writableLength > MAX_UNSENT_BYTES && !this.isClosed) await this.#drained.next();
   }
 
-  #refuse({ status, message, headers }: RtspRefusal, cseq: string | undefined): void {
+  #refuse({ status, message, headers }: Refusal, cseq: string | undefined): void {
     const own = { CSeq: cseq, Server: "Covey", "Content-Type": "text/plain; charset=utf-8" };
     this.#write(formatResponse(status, { ...own, ...headers }, `${message}\n`));
   }

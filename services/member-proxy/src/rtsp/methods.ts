@@ -1,17 +1,18 @@
 import { encodePath, isLive } from "@covey/library";
 import type { Title } from "@covey/proto";
 import { parseTransport, type RtspRequest, type TransportOffer } from "@covey/rtsp";
+import { Refusal } from "@covey/runtime";
 import { queryOf, readMpeg7 } from "@covey/search";
+import { newNonce } from "../gate.ts";
 import { VIA } from "../viewings.ts";
 import type { Connection, Reply } from "./connection.ts";
 import { type LiveParts, liveOffer } from "./live/live-session.ts";
 import { presentationOf } from "./presentation.ts";
-import { RtspRefusal } from "./refusal.ts";
 import type { Offer, Session } from "./session.ts";
 import type { Sessions } from "./sessions.ts";
 import type { Sink } from "./sink.ts";
 import { type StoredParts, storedOffer } from "./stored-session.ts";
-import { baseOf, parseTarget } from "./target.ts";
+import { baseOf, parseTarget, type Target } from "./target.ts";
 import type { UdpPorts } from "./udp-ports.ts";
 
 const METHODS = "OPTIONS, DESCRIBE, SETUP, PLAY, PAUSE, TEARDOWN, GET_PARAMETER, SET_PARAMETER";
@@ -21,6 +22,7 @@ const MAX_SESSIONS_A_CONNECTION = 64;
 export class Methods {
   /** What the last DESCRIBE told this client. SETUP must use the same version of the title. */
   #described: Offer | undefined;
+  #nonce: string | undefined;
 
   constructor(
     private readonly parts: StoredParts & LiveParts & { sessions: Sessions; udp: UdpPorts },
@@ -28,8 +30,9 @@ export class Methods {
   ) {}
 
   async answer(request: RtspRequest): Promise<Reply> {
+    this.parts.gate.spend(this.connection.host, "any");
     const option = request.headers.get("require");
-    if (option) throw new RtspRefusal(551, `${option} is not supported`, { Unsupported: option });
+    if (option) throw new Refusal(551, `${option} is not supported`, { Unsupported: option });
     const header = request.headers.get("session");
     const session = header ? this.parts.sessions.find(header, this.connection.host) : undefined;
     if (header && !session && request.method !== "OPTIONS" && request.method !== "DESCRIBE") throw noSession();
@@ -51,24 +54,25 @@ export class Methods {
       case "PLAY":
         return this.#play(request, required(session));
       case "PAUSE":
-        required(session).pause();
+        this.#whole(request, session).pause();
         return {};
       case "TEARDOWN":
-        this.parts.sessions.end(required(session), false);
+        this.parts.sessions.end(this.#whole(request, session), false);
         return {};
       case "GET_PARAMETER":
       case "SET_PARAMETER":
-        if (request.body.toString().trim()) throw new RtspRefusal(451, "there are no parameters");
+        if (request.body.toString().trim()) throw new Refusal(451, "there are no parameters");
         return {};
       default:
-        throw new RtspRefusal(501, `${request.method} is not implemented`, { Public: METHODS });
+        throw new Refusal(501, `${request.method} is not implemented`, { Public: METHODS });
     }
   }
 
   async #describe(request: RtspRequest): Promise<Reply> {
     const { titles, viewings } = this.parts;
     const target = parseTarget(request.url, this.connection.ownUrl);
-    const { query } = target;
+    this.#admit(request, target);
+    const { query, signature } = target;
     const path = target.path || (await this.#bestMatch(query.get("q"), request.body));
     const base = baseOf({ ...target, path });
     let isRouted = query.has(VIA);
@@ -79,42 +83,65 @@ export class Methods {
       if (holder)
         return {
           status: 302,
-          headers: { Location: `${holder.rtspUrl}/${encodePath(path)}?${viewings.redirectQuery}` },
+          headers: { Location: `${holder.rtspUrl}${signature}/${encodePath(path)}?${viewings.redirectQuery}` },
         };
       this.#described = await this.#present(title);
       return { headers: { "Content-Base": base, "Content-Type": "application/sdp" }, body: this.#described.sdp };
     });
   }
 
+  /** A session's tracks are paused and torn down together, and a request for one of several is told so. */
+  #whole({ url }: RtspRequest, named: Session | undefined): Session {
+    const session = required(named);
+    if (session.trackCount > 1 && /\/trackID=\d+\/*$/i.test(url)) throw new Refusal(460, "use the title's URL");
+    return session;
+  }
+
+  /** For the requests that open a title. The others need its session, whose id cannot be guessed. */
+  #admit(request: RtspRequest, { path, signature }: Target): void {
+    const { gate } = this.parts;
+    const { host, ownUrl } = this.connection;
+    if (gate.isClosed && !signature) {
+      this.#nonce ??= newNonce();
+      if (gate.isUser(request, this.#nonce, (uri) => parseTarget(uri, ownUrl).path === path)) return;
+    }
+    if (path) gate.admit(host, path, signature);
+    else gate.admitSearch(host);
+  }
+
   async #bestMatch(words: string | null, document: Buffer): Promise<string> {
     if (!words?.trim() && document.length === 0)
-      throw new RtspRefusal(404, "name a title, or search for one with /?q=WORDS");
+      throw new Refusal(404, "name a title, or search for one with /?q=WORDS");
     const { results } = await this.parts.search.find(words?.trim() ? words : queryOf(readMpeg7(document)));
     const best = results.find(({ rtsp }) => rtsp);
-    if (!best) throw new RtspRefusal(404, "no title matches");
+    if (!best) throw new Refusal(404, "no title matches");
     return best.path;
   }
 
   async #setUp(request: RtspRequest, existing: Session | undefined): Promise<Reply> {
     const { titles, sessions } = this.parts;
     const { connection } = this;
-    const { path, trackId } = parseTarget(request.url, connection.ownUrl);
+    const target = parseTarget(request.url, connection.ownUrl);
+    const { path, trackId } = target;
+    if (!existing) this.#admit(request, target);
     const known = existing?.offer ?? this.#described;
-    if (existing && known?.path !== path) throw new RtspRefusal(459, "the session belongs to another title");
+    if (existing && known?.path !== path) throw new Refusal(459, "the session belongs to another title");
     const offer = known?.path === path ? known : await titles.withCurrent(path, (title) => this.#present(title));
 
     const { trackIds, hasMulticast } = offer;
-    if (trackId === undefined && trackIds.length > 1) throw new RtspRefusal(459, "each track needs a SETUP of its own");
-    if (trackId !== undefined && !trackIds.includes(trackId))
-      throw new RtspRefusal(404, `${path} has no track ${trackId}`);
+    if (trackId === undefined && trackIds.length > 1) throw new Refusal(459, "each track needs a SETUP of its own");
+    if (trackId !== undefined && !trackIds.includes(trackId)) throw new Refusal(404, `${path} has no track ${trackId}`);
     const transport = parseTransport(request.headers.get("transport") ?? "").find(
-      ({ kind }) => kind !== "multicast" || hasMulticast,
+      ({ kind }) => kind === "tcp" || (!connection.ownUrl.startsWith("rtsps") && (kind === "udp" || hasMulticast)),
     );
     if (!transport)
-      throw new RtspRefusal(461, "the transports are unicast RTP/AVP over UDP or TCP, and multicast for live titles");
-    if (existing && existing.state !== "ready") throw new RtspRefusal(455, "tracks are set up before PLAY");
+      throw new Refusal(
+        461,
+        "the transports are RTP/AVP over TCP, and without TLS also UDP, and multicast for live titles",
+      );
+    if (existing && existing.state !== "ready") throw new Refusal(455, "tracks are set up before PLAY");
     if (!existing && connection.sessions.size >= MAX_SESSIONS_A_CONNECTION) {
-      throw new RtspRefusal(453, "this connection has too many sessions");
+      throw new Refusal(453, "this connection has too many sessions");
     }
 
     const session = existing ?? sessions.create(offer, connection.host, () => connection.close());
@@ -149,8 +176,8 @@ export class Methods {
   }
 }
 
-function noSession(): RtspRefusal {
-  return new RtspRefusal(454, "there is no such session");
+function noSession(): Refusal {
+  return new Refusal(454, "there is no such session");
 }
 
 function required(session: Session | undefined): Session {

@@ -1,19 +1,13 @@
 import { RtspSyntaxError } from "@covey/rtsp";
+import { Refusal } from "@covey/runtime";
 import { describeFailure } from "../failure-status.ts";
 
-/** A request that we answer with an error status, keeping the connection. */
-export class RtspRefusal extends Error {
-  constructor(
-    readonly status: number,
-    message: string,
-    readonly headers: Record<string, string> = {},
-  ) {
-    super(message);
-  }
-}
+/** RTSP has a status of its own for a server with no room, and none for too many requests. */
+const OWN_STATUSES: Partial<Record<number, number>> = { 503: 453, 429: 503 };
 
-export function toRefusal(error: unknown): RtspRefusal {
-  if (error instanceof RtspRefusal) return error;
+export function toRefusal(error: unknown): Refusal {
+  if (error instanceof Refusal)
+    return new Refusal(OWN_STATUSES[error.status] ?? error.status, error.message, error.headers);
   const { status, message } = error instanceof RtspSyntaxError ? error : describeFailure(error);
-  return new RtspRefusal(status, message);
+  return new Refusal(status, message);
 }

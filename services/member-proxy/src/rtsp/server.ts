@@ -1,5 +1,6 @@
-import { createServer } from "node:net";
-import { bindingOf, type Lifetime, listen, type MulticastSettings, type Settings } from "@covey/runtime";
+import { createServer, type Socket } from "node:net";
+import { createServer as createSecureServer } from "node:tls";
+import { bindingOf, type Lifetime, listen, type MulticastSettings, type Settings, tlsOf } from "@covey/runtime";
 import { Connection } from "./connection.ts";
 import type { LiveParts } from "./live/live-session.ts";
 import { Multicasts } from "./live/multicasts.ts";
@@ -10,10 +11,12 @@ import { Sessions } from "./sessions.ts";
 import type { StoredParts } from "./stored-session.ts";
 import { UdpPorts } from "./udp-ports.ts";
 
-const MAX_CONNECTIONS = 16_384;
 const SWEEP_MS = 500;
 
-type RtspSettings = Pick<Settings<"member">, "host" | "anyPort" | "rtspPort" | "rtpPort" | "sessionTimeout"> &
+type RtspSettings = Pick<
+  Settings<"member">,
+  "host" | "anyPort" | "rtspPort" | "rtpPort" | "sessionTimeout" | "maxConnections" | "tlsCert" | "tlsKey"
+> &
   MulticastSettings;
 type RtspParts = Omit<StoredParts & LiveParts, "pacer" | "runs" | "multicasts">;
 
@@ -26,8 +29,7 @@ export async function serveRtsp(parts: RtspParts, settings: RtspSettings, life: 
   const methodParts = { ...parts, pacer, multicasts, sessions, udp, runs: new Runs(parts.readPath, life.signal) };
   const connections = new Set<Connection>();
 
-  // Half-open, so that a client which sends its requests and shuts its side still gets the replies.
-  const server = createServer({ noDelay: true, allowHalfOpen: true }, async (socket) => {
+  const serve = async (socket: Socket): Promise<void> => {
     const connection = new Connection(socket, parts.log);
     const methods = new Methods(methodParts, connection);
     connections.add(connection);
@@ -35,8 +37,13 @@ export async function serveRtsp(parts: RtspParts, settings: RtspSettings, life: 
     connections.delete(connection);
     // A UDP session may go on without its connection, until it times out.
     for (const session of connection.interleavedSessions) sessions.end(session, false);
-  });
-  server.maxConnections = MAX_CONNECTIONS;
+  };
+  // Half-open, so that a client which sends its requests and shuts its side still gets the replies.
+  const [options, tls] = [{ noDelay: true, allowHalfOpen: true }, tlsOf(settings)];
+  const server = tls
+    ? createSecureServer({ ...options, ...tls }, serve).on("tlsClientError", (_, socket) => socket.destroy())
+    : createServer(options, serve);
+  server.maxConnections = settings.maxConnections;
   const port = await listen(server, bindingOf(settings, "rtspPort"));
 
   life.defer(() => {

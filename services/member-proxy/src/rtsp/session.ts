@@ -24,6 +24,7 @@ export abstract class Session {
     readonly host: string,
   ) {}
 
+  abstract get trackCount(): number;
   /** Returns the Transport header. Without `openSink`, the track goes by multicast. */
   abstract setUp(trackId: number, url: string, openSink: (() => Sink) | undefined): string | Promise<string>;
   abstract play(headers: ReadonlyMap<string, string>): Promise<Reply>;

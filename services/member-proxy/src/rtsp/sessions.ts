@@ -1,8 +1,6 @@
 import type { Viewings } from "../viewings.ts";
-import { RtspRefusal } from "./refusal.ts";
 import type { Offer, Session } from "./session.ts";
 
-const MAX_SESSIONS = 8192;
 /** Clients send their keep-alive just before the time that we announce, or just after it. */
 const PATIENCE = 1.5;
 
@@ -16,7 +14,7 @@ export class Sessions {
   ) {}
 
   create(offer: Offer, host: string, onFailed: () => void): Session {
-    if (this.#sessions.size >= MAX_SESSIONS) throw new RtspRefusal(453, "this member has no room for another session");
+    this.viewings.checkRoom();
     const session: Session = offer.createSession(host, () => {
       this.end(session, true);
       onFailed();

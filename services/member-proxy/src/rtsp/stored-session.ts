@@ -1,13 +1,12 @@
 import { presentationSeconds } from "@covey/media";
 import { formatRange } from "@covey/rtsp";
-import { messageOf } from "@covey/runtime";
+import { messageOf, Refusal } from "@covey/runtime";
 import type { MediaParts } from "../media-parts.ts";
 import type { Stage } from "../store/stage.ts";
 import type { Reply } from "./connection.ts";
 import { Feed, type FeedEvents } from "./feed.ts";
 import { type Paced, type Pacer, TICK_MS } from "./pacer.ts";
 import { findStart, type Presentation, type RtpTrack } from "./presentation.ts";
-import { RtspRefusal } from "./refusal.ts";
 import { type Offer, Session, transportOf } from "./session.ts";
 import type { Sink } from "./sink.ts";
 import { Stream, type Timeline } from "./stream.ts";
@@ -65,6 +64,10 @@ class StoredSession extends Session implements Paced {
     this.#stretch = { start: 0, end: presentation.durationSeconds, scale: 1 };
   }
 
+  get trackCount(): number {
+    return this.streams.length;
+  }
+
   setUp(trackId: number, url: string, openSink: () => Sink): string {
     const rtpTrack = this.presentation.tracks[this.offer.trackIds.indexOf(trackId)];
     const repeated = this.streams.findIndex((stream) => stream.rtpTrack === rtpTrack);
@@ -76,7 +79,7 @@ class StoredSession extends Session implements Paced {
 
   async play(headers: ReadonlyMap<string, string>): Promise<Reply> {
     const { position, state, presentation, streams } = this;
-    if (streams.length === 0) throw new RtspRefusal(455, "no track has been set up");
+    if (streams.length === 0) throw new Refusal(455, "no track has been set up");
     const hasVideo = streams.some(({ rtpTrack }) => rtpTrack.track.kind === "video");
     const wanted = stretchAsked(headers, { ...presentation, position, state, hasVideo });
     const { start, end, scale } = wanted ? await this.#seek(wanted) : position;

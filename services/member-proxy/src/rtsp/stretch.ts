@@ -1,7 +1,7 @@
 import { presentationSeconds, sampleAt } from "@covey/media";
 import { formatRange, parseRange } from "@covey/rtsp";
+import { Refusal } from "@covey/runtime";
 import type { RtpTrack } from "./presentation.ts";
-import { RtspRefusal } from "./refusal.ts";
 import type { Span } from "./runs.ts";
 
 /** A client may round the duration that we told it, either way. */
@@ -29,7 +29,7 @@ export function stretchAsked(headers: ReadonlyMap<string, string>, situation: Si
   const { position, state, durationSeconds } = situation;
   const header = headers.get("range");
   const range = header ? parseRange(header) : {};
-  if (!range) throw new RtspRefusal(457, "the Range is not understood");
+  if (!range) throw new Refusal(457, "the Range is not understood");
   const scale = situation.hasVideo ? parseScale(headers.get("scale")) : 1;
   const isUnderWay = state === "playing" || state === "paused";
   if (isUnderWay && range.start === undefined && range.end === undefined && scale === position.scale) return undefined;
@@ -41,7 +41,7 @@ export function stretchAsked(headers: ReadonlyMap<string, string>, situation: Si
 
   const end = range.end === undefined || range.end > durationSeconds - END_SLACK_SECONDS ? durationSeconds : range.end;
   if (start > end + END_SLACK_SECONDS || (start >= end && range.start === undefined && state === "ended")) {
-    throw new RtspRefusal(457, `the title lasts ${durationSeconds.toFixed(3)} s`, {
+    throw new Refusal(457, `the title lasts ${durationSeconds.toFixed(3)} s`, {
       Range: formatRange(0, durationSeconds),
     });
   }
@@ -51,7 +51,7 @@ export function stretchAsked(headers: ReadonlyMap<string, string>, situation: Si
 /** The nearest speed that we can play, which the reply then names (RFC 2326, section 12.34). */
 function parseScale(header: string | undefined): number {
   const scale = Number(header?.replace(",", ".") || 1);
-  if (!scale) throw new RtspRefusal(400, "the Scale is not a number other than 0");
+  if (!scale) throw new Refusal(400, "the Scale is not a number other than 0");
   return Math.sign(scale) * Math.min(FASTEST, Math.max(SLOWEST, Math.abs(scale)));
 }
 

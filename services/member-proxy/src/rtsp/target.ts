@@ -1,5 +1,5 @@
 import { decodePath, encodePath } from "@covey/library";
-import { RtspRefusal } from "./refusal.ts";
+import { Refusal, splitSigned } from "@covey/runtime";
 
 // Each matches only from the first slash of a run, or a URL full of slashes would take quadratic time.
 const TRACK = /(?<!\/)\/+trackID=(\d{1,10})\/*(?=\?|$)/i;
@@ -13,6 +13,8 @@ export interface Target {
   query: URLSearchParams;
   /** The scheme, host and port, without any credentials. */
   server: string;
+  /** The URL's signed prefix, if it has one. */
+  signature: string;
 }
 
 /**
@@ -20,8 +22,9 @@ export interface Target {
  * the query. `ownUrl` stands in for the scheme and host when the request has only a path.
  */
 export function parseTarget(url: string, ownUrl: string): Target {
-  const [, server = ownUrl, rest] = /^(rtsp[su]?:\/\/[^/?]*)?(\/.*|\?.*|)$/is.exec(url) ?? [];
-  if (rest === undefined) throw new RtspRefusal(400, "the URL is not an rtsp:// one");
+  const [, server = ownUrl, whole] = /^(rtsp[su]?:\/\/[^/?]*)?(\/.*|\?.*|)$/is.exec(url) ?? [];
+  if (whole === undefined) throw new Refusal(400, "the URL is not an rtsp:// one");
+  const [signature, rest] = splitSigned(whole);
   const track = TRACK.exec(rest);
   const [, rawPath, query] = /^\/?([^?]*)\??(.*)$/s.exec(track ? rest.replace(track[0], "") : rest) ?? [];
   const bare = rawPath.replace(CLOSING_SLASHES, "");
@@ -29,11 +32,12 @@ export function parseTarget(url: string, ownUrl: string): Target {
     path: bare && decodePath(bare),
     trackId: track ? Number(track[1]) : undefined,
     query: new URLSearchParams(query.replace(CLOSING_SLASHES, "")),
+    signature,
     server: server.replace(/\/\/.*@/, "//"),
   };
 }
 
 /** A title's URL with a closing slash and no query, which track names are relative to. */
-export function baseOf({ server, path }: Pick<Target, "server" | "path">): string {
-  return `${server}/${encodePath(path)}/`;
+export function baseOf({ server, signature, path }: Pick<Target, "server" | "signature" | "path">): string {
+  return `${server}${signature}/${encodePath(path)}/`;
 }

@@ -6,6 +6,7 @@ import { Plan, SavedCatalogue, type Title } from "@covey/proto";
 import type { Bus, Lifetime, Log, Settings } from "@covey/runtime";
 import { followPurges } from "../cluster/purges.ts";
 import { shareOf } from "../cluster/share.ts";
+import { followStandingOrders, type StandingOrders } from "../cluster/standing-orders.ts";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Demand } from "../read/demand.ts";
 import { Titles } from "../read/titles.ts";
@@ -28,6 +29,7 @@ export interface Storage {
   cache: Cache;
   titles: Titles;
   plan: PlanCopy;
+  standing: StandingOrders;
   planEvents: EventEmitter<{ change: [] }>;
 }
 
@@ -48,6 +50,8 @@ export async function openStorage(
     savedPlan.saveSoon(() => plan.toPlan());
     planEvents.emit("change");
   });
+
+  const standing = await followStandingOrders({ ...parts, folder, plan }, life);
 
   const titles = new Titles(parts.origin);
   await titles.start(new SavedState<SavedCatalogue>(folder, "catalogue", SavedCatalogue, life), life);
@@ -71,5 +75,5 @@ export async function openStorage(
   const purge = await followPurges({ folder, plan, cache, titles }, life);
   planEvents.on("change", () => void purge());
   await purge();
-  return { cache, titles, plan, planEvents };
+  return { cache, titles, plan, standing, planEvents };
 }

@@ -1,6 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { connect, type Socket } from "node:net";
-import { authorization, formatRequest, type InterleavedFrame, MessageParser, type RtspResponse } from "@covey/rtsp";
+import {
+  authorization,
+  formatRequest,
+  formatResponse,
+  type InterleavedFrame,
+  MessageParser,
+  type RtspResponse,
+} from "@covey/rtsp";
 
 /** Another server's refusal. */
 export class RtspStatusError extends Error {
@@ -38,8 +45,13 @@ export class Connection {
       try {
         for (const message of parser.push(chunk)) {
           if (message.kind === "frame") this.onFrame(message);
-          else if (message.kind === "response" && Number(message.headers.get("cseq") ?? this.#count) === this.#count)
-            this.#answer?.(message);
+          else if (message.kind === "request")
+            this.socket.write(
+              formatResponse(/^(OPTIONS|GET_PARAMETER)$/.test(message.method) ? 200 : 501, {
+                CSeq: message.headers.get("cseq"),
+              }),
+            );
+          else if (Number(message.headers.get("cseq") ?? this.#count) === this.#count) this.#answer?.(message);
         }
       } catch (error) {
         this.socket.destroy(error as Error);
@@ -76,6 +88,11 @@ export class Connection {
           ...headers,
         }),
       );
+  }
+
+  sendFrame(channel: number, packet: Buffer): void {
+    if (this.socket.writable)
+      this.socket.write(Buffer.concat([Buffer.of(0x24, channel, packet.length >> 8, packet.length), packet]));
   }
 
   async #exchange(method: string, uri: string, headers: Record<string, string | undefined>): Promise<RtspResponse> {

@@ -1,5 +1,5 @@
 import { crc32 } from "node:zlib";
-import type { Pulled } from "./pull.ts";
+import type { Pulled } from "./source-track.ts";
 
 /** About five hours at 5 Mbit/s. */
 const MAX_PACKETS = 8_000_000;
@@ -104,7 +104,8 @@ export class Splicer {
 
   /** The play has reached the title's end, which confirms what came after the last match. */
   end(): Pulled[] {
-    if (this.#shift) this.log.isEndKnown = true;
+    // With more than that pending, some were not kept.
+    this.log.isEndKnown ||= this.#shift !== undefined && this.#pending.length <= MAX_DROPOUT;
     return this.#takePending();
   }
 

@@ -1,18 +1,11 @@
 import { randomInt } from "node:crypto";
 import type { Socket } from "node:dgram";
-import {
-  type Description,
-  type Media,
-  parseRange,
-  parseRtp,
-  parseSdp,
-  readRtcp,
-  receiverReport,
-  unwrap,
-} from "@covey/rtsp";
+import { type Description, parseRange, parseSdp, receiverReport } from "@covey/rtsp";
 import { bindUdpPair, Notifier } from "@covey/runtime";
 import { Connection, RtspStatusError } from "./connection.ts";
+import { type Pulled, SourceTrack } from "./source-track.ts";
 
+const REPORT_MS = 5000;
 const MAX_REDIRECTS = 3;
 const MAX_TRACKS = 16;
 const MAX_QUEUED_PACKETS = 16_384;
@@ -21,32 +14,9 @@ const TRAIL_MS = 200;
 /** Some servers end a film without a BYE. */
 const QUIET_END_MS = 2000;
 
-export interface Pulled {
-  track: number;
-  /** Counted from the track's first packet of this play, so that a gap is a loss. */
-  number: number;
-  /** In the track's ticks from the title's start. */
-  time: number;
-  marker: boolean;
-  payload: Buffer;
-}
-
-interface TrackState {
-  media: Media;
-  ssrc?: number;
-  /** The sequence number of packet 0 and the timestamp of time 0, and the latest of each, unwrapped. */
-  firstSequence?: number;
-  zeroTimestamp?: number;
-  sequence?: number;
-  timestamp?: number;
-  /** By the server's BYE. */
-  sentPackets?: number;
-  hasEnded: boolean;
-}
-
 /** One session with another RTSP server. */
 export class Pull {
-  readonly tracks: TrackState[];
+  readonly tracks: SourceTrack[];
   readonly #sockets: Socket[] = [];
   readonly #arrived: { track: number; packet: Buffer; atMs: number }[] = [];
   readonly #changed = new Notifier();
@@ -57,7 +27,7 @@ export class Pull {
     readonly description: Description,
     private readonly timeoutMs: number,
   ) {
-    this.tracks = description.media.slice(0, MAX_TRACKS).map((media) => ({ media, hasEnded: false }));
+    this.tracks = description.media.slice(0, MAX_TRACKS).map((media, i) => new SourceTrack(media, i));
   }
 
   static async describe(url: URL, timeoutMs: number, signal: AbortSignal, redirects = 0): Promise<Pull> {
@@ -110,7 +80,7 @@ export class Pull {
       for (let heardMs = performance.now(), reached = from, firstMs: number | undefined; !signal.aborted; ) {
         const batch = this.#arrived.splice(0).flatMap(({ track, packet, atMs }) => {
           firstMs ??= atMs;
-          return this.#read(track, packet, from + (atMs - firstMs) / 1000) ?? [];
+          return this.tracks[track].read(packet, from + (atMs - firstMs) / 1000) ?? [];
         });
         connection.socket.resume();
         if (batch.length > 0) {
@@ -150,11 +120,14 @@ export class Pull {
     const { connection } = this;
     const channels = new Map<number, (packet: Buffer) => void>();
     connection.onFrame = ({ channel, packet }) => channels.get(channel)?.(packet);
+    const lead = this.description.durationSeconds ? undefined : this.tracks.find(({ media }) => media.kind === "video");
+    const report = receiverReport(randomInt(2 ** 32), "covey");
+    const reporters: (() => void)[] = [];
     let timeoutSeconds = 60;
     for (const [track, { media }] of this.tracks.entries()) {
       const receivers = [
         (packet: Buffer) => this.#queue(track, packet),
-        (packet: Buffer) => this.#hearRtcp(track, packet),
+        (packet: Buffer) => this.tracks[track].hearRtcp(packet, lead),
       ];
       const server = connection.socket.remoteAddress ?? "";
       const pair =
@@ -175,13 +148,26 @@ export class Pull {
       for (const [i, receive] of receivers.entries()) {
         if (!pair) channels.set((granted("interleaved") >= 0 ? granted("interleaved") : 2 * track) + i, receive);
         pair?.[i].on("error", () => {}).on("message", (packet, from) => from.address === server && receive(packet));
-        if (granted("server_port") > 0 && granted("server_port") < 65_535)
-          pair?.[i].send(receiverReport(randomInt(2 ** 32)), granted("server_port") + i, server);
       }
+      const serverPort = granted("server_port");
+      const sendTo = (i: number): unknown =>
+        serverPort > 0 && serverPort < 65_535 && pair?.[i].send(report, serverPort + i, server);
+      // From the RTP port too, once, to open a firewall.
+      sendTo(0);
+      reporters.push(() =>
+        pair
+          ? sendTo(1)
+          : connection.sendFrame((granted("interleaved") >= 0 ? granted("interleaved") : 2 * track) + 1, report),
+      );
+      if (pair) sendTo(1);
     }
+    // Servers differ on which of the two keeps a session alive.
     this.#keepAlive = setInterval(
-      () => connection.tell("OPTIONS", this.description.control),
-      Math.min(30, timeoutSeconds / 2) * 1000,
+      () => {
+        connection.tell("OPTIONS", this.description.control);
+        for (const send of reporters) send();
+      },
+      Math.min(REPORT_MS, 500 * timeoutSeconds),
     );
   }
 
@@ -192,53 +178,13 @@ export class Pull {
     this.#changed.notify();
   }
 
-  #hearRtcp(track: number, packet: Buffer): void {
-    const report = readRtcp(packet);
-    if (report?.bye) Object.assign(this.tracks[track], { hasEnded: true, sentPackets: report.packets });
-  }
-
   #readRtpInfo(header: string, startSeconds: number): void {
     const entries = header.split(/,\s*(?=url=)/);
     for (const [i, track] of this.tracks.entries()) {
       const entry =
         entries.find((text) => track.media.control.endsWith(/url=([^;]*)/.exec(text)?.[1] || "\0")) ??
         (entries.length === this.tracks.length ? entries[i] : "");
-      const [sequence, timestamp] = ["seq", "rtptime"].map((name) =>
-        Number(new RegExp(`;\\s*${name}=(\\d+)`).exec(entry)?.[1]),
-      );
-      if (sequence >= 0) track.firstSequence = track.sequence = sequence;
-      if (!(timestamp >= 0)) continue;
-      track.timestamp = timestamp;
-      track.zeroTimestamp = timestamp - Math.round(startSeconds * track.media.clockRate);
+      track.begin(entry, startSeconds);
     }
-  }
-
-  /** `seconds` is the packet's time by its arrival, for a server that does not say where its clocks start. */
-  #read(index: number, bytes: Buffer, seconds: number): Pulled | undefined {
-    const track = this.tracks[index];
-    const packet = parseRtp(bytes);
-    if (packet?.payloadType !== track.media.payloadType || packet.ssrc !== (track.ssrc ?? packet.ssrc))
-      return undefined;
-    const { clockRate } = track.media;
-    const sequence = unwrap(packet.sequence, 16, track.sequence ?? packet.sequence);
-    const timestamp = unwrap(packet.timestamp, 32, track.timestamp ?? packet.timestamp);
-    if (track.ssrc === undefined) {
-      // Some cameras' RTP-Info has nothing to do with their packets.
-      if (!(Math.abs((timestamp - (track.zeroTimestamp ?? Number.NaN)) / clockRate - seconds) < 30))
-        track.zeroTimestamp = undefined;
-      if (sequence < (track.firstSequence ?? 0) || sequence > (track.firstSequence ?? 0) + 1000)
-        track.firstSequence = undefined;
-    }
-    track.firstSequence ??= sequence;
-    track.zeroTimestamp ??= timestamp - Math.round(seconds * clockRate);
-    Object.assign(track, { ssrc: packet.ssrc, sequence, timestamp });
-    if (sequence < track.firstSequence) return undefined;
-    return {
-      track: index,
-      number: sequence - track.firstSequence,
-      time: timestamp - track.zeroTimestamp,
-      marker: packet.marker,
-      payload: packet.payload,
-    };
   }
 }

@@ -3,7 +3,8 @@ import { encodePacketSample, isKeyPayload, type MediaIndex, packetTrack, type Re
 import type { Media } from "@covey/rtsp";
 import { type Log, messageOf } from "@covey/runtime";
 import { PacketLog, Splicer } from "./packet-log.ts";
-import { Pull, type Pulled } from "./pull.ts";
+import { Pull } from "./pull.ts";
+import type { Pulled } from "./source-track.ts";
 
 /** Losses closer together than this are repaired in one play, which begins a little before the first. */
 const [CLUSTER_SECONDS, RUN_UP_SECONDS] = [15, 2];

@@ -1,3 +1,4 @@
+import { gunzipSync } from "node:zlib";
 import { Catalogue, checkPath, type Found, failureOf, LibraryError, notFound, titleKey } from "@covey/library";
 import { Freshness, Title } from "@covey/proto";
 import { type Log, messageOf, type Settings, SingleFlight } from "@covey/runtime";
@@ -136,10 +137,13 @@ export class WebSource implements Source {
       chunks.push(chunk);
     }
     checkStatus(path, answer);
-    const text = Buffer.concat(chunks);
+    const body = Buffer.concat(chunks);
+    // A bucket sends a playlist that was stored compressed as it is, whatever we accept.
+    const text =
+      answer.headers["content-encoding"] === "gzip" ? gunzipSync(body, { maxOutputLength: MAX_PLAYLIST_BYTES }) : body;
     const playlist = readPlaylist(path, text.toString());
     this.#trees.learn(path, playlist);
-    const entry = this.#entryOf(answer, { path, sizeBytes, version: versionOf(text) });
+    const entry = this.#entryOf(answer, { path, sizeBytes: text.length, version: versionOf(text) });
     this.#playlists.set(titleKey(entry.title), text);
     return playlist.isLive
       ? { ...entry, title: { ...entry.title, freshness: Freshness.UNSTORED }, expiresMs: 0 }

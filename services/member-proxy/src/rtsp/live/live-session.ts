@@ -1,11 +1,10 @@
 import type { LiveChannel } from "@covey/library";
 import { type LiveTrack, Reach, type Title, TitleKind } from "@covey/proto";
 import { formatSdp } from "@covey/rtsp";
-import { messageOf } from "@covey/runtime";
+import { messageOf, Refusal } from "@covey/runtime";
 import type { MediaParts } from "../../media-parts.ts";
 import type { Live } from "../../read/live.ts";
 import type { Reply } from "../connection.ts";
-import { RtspRefusal } from "../refusal.ts";
 import { type Offer, Session, transportOf } from "../session.ts";
 import type { Sink } from "../sink.ts";
 import { LiveSender, Outlet } from "./live-sender.ts";
@@ -62,6 +61,10 @@ class LiveSession extends Session {
     this.#release = showing.channel.hold();
   }
 
+  get trackCount(): number {
+    return this.#sender.outlets.size;
+  }
+
   async setUp(trackId: number, _url: string, openSink: (() => Sink) | undefined): Promise<string> {
     const { title, channel, tracks } = this.showing;
     if (!openSink) this.#multicast = await this.parts.multicasts.of(title.path, channel, tracks);
@@ -72,7 +75,7 @@ class LiveSession extends Session {
   }
 
   async play(): Promise<Reply> {
-    if (!this.#multicast && this.#sender.outlets.size === 0) throw new RtspRefusal(455, "no track has been set up");
+    if (!this.#multicast && this.#sender.outlets.size === 0) throw new Refusal(455, "no track has been set up");
     return { headers: { Range: "npt=now-" }, afterwards: () => void this.#run() };
   }
 

@@ -30,6 +30,8 @@ export class Multicast {
 export class Multicasts {
   readonly #byChannel = new WeakMap<LiveChannel, Multicast>();
   #socket: Promise<Socket> | undefined;
+  /** A title may be pulled twice for a while, when its home changes. */
+  #count = 0;
   #isClosed = false;
 
   constructor(
@@ -44,7 +46,7 @@ export class Multicasts {
     let multicast = this.#byChannel.get(channel);
     if (multicast) return multicast;
     multicast = new Multicast(new LiveSender(channel, `covey@${this.id}`, (bytes) => this.metrics.multicast(bytes)));
-    const first = groupNumberOf(`${this.id} ${path}`);
+    const first = groupNumberOf(`${this.id} ${path} ${this.#count++}`);
     for (const [i, track] of tracks.entries())
       multicast.sender.outlets.set(i, new Outlet(track, this.#sinkFor(socket, nthGroup(this.settings, first + i))));
     this.#byChannel.set(channel, multicast);

@@ -4,6 +4,7 @@ import type { Title } from "@covey/proto";
 import type { MemberMetrics } from "../../metrics.ts";
 import type { Demand } from "../../read/demand.ts";
 import type { Scraps } from "../../read/scraps.ts";
+import type { Sources } from "../../read/sources.ts";
 import type { SparseReader } from "../../read/sparse-reader.ts";
 import type { ThinLink } from "../../read/thin-link.ts";
 import type { Uplink } from "../../read/uplink.ts";
@@ -21,6 +22,7 @@ export interface LayeredSupplyParts extends BlockSupplyParts {
   cache: Pick<Cache, "has">;
   sparse: SparseReader;
   scraps: Scraps;
+  sources: Sources;
   thinLink: ThinLink;
   origin: Uplink;
   demand: Demand;
@@ -32,7 +34,9 @@ interface Upcoming {
   span: Span;
   blocks: number[];
   whole?: Ticket;
-  thinned?: Promise<PacketRun>;
+  /** Which samples are kept, once the span has been thinned; and their first fetch. */
+  choice?: Promise<boolean[]>;
+  early?: Promise<PacketRun>;
 }
 
 /**
@@ -85,10 +89,11 @@ export class LayeredSupply implements Supply {
       run: () => {
         this.#thinAhead();
         leave();
-        const { thinned } = next;
-        next.thinned = undefined;
-        if (!thinned) next.whole ??= this.#blocks.prepare(span);
-        return thinned ?? (next.whole as Ticket).run();
+        const { choice, early } = next;
+        next.early = undefined;
+        if (choice) return early ?? this.#fetch(next, choice);
+        next.whole ??= this.#blocks.prepare(span);
+        return next.whole.run();
       },
       release: () => {
         leave();
@@ -102,18 +107,29 @@ export class LayeredSupply implements Supply {
   #thinAhead(): void {
     const { keys } = this.track.track.samples;
     for (const next of this.#upcoming.slice(0, THIN_LEAD_SPANS)) {
-      if (next.thinned) continue;
+      if (next.choice) continue;
       const layer = this.#layerFor(next);
       if (layer === ALL && this.#lastLayer !== KEYS) return;
       if (layer === KEYS || keys.subarray(next.span.first, next.span.end).includes(1)) this.#lastLayer = layer;
-      next.thinned = this.#thin(next, layer);
-      next.thinned.catch(() => {});
+      const layers = this.#layersOf(next.span);
+      next.choice = this.#choosing.then(async () => this.#choose(next.span, await layers, layer));
+      this.#choosing = next.choice;
+      next.early = this.#fetch(next, next.choice);
+      next.early.catch(() => {});
     }
   }
 
   #layerFor({ blocks }: Upcoming): number {
-    const { cache, thinLink } = this.parts;
-    if (blocks.every((block) => cache.has(this.#title, block))) return ALL;
+    const {
+      cache,
+      sources,
+      thinLink,
+      readPath: { blockSize },
+    } = this.parts;
+    const isOnSite = (block: number): boolean =>
+      cache.has(this.#title, block) ||
+      sources.isWithPeer(this.#title, [block * blockSize, Math.min(this.#title.sizeBytes, (block + 1) * blockSize)]);
+    if (blocks.every(isOnSite)) return ALL;
     const bound = thinLink.shareFor(this.#title);
     if (this.#titleRate <= bound) return ALL;
     const rates = this.#layerRates();
@@ -126,12 +142,9 @@ export class LayeredSupply implements Supply {
     return shares.map((share) => this.#titleRate - (1 - share) * this.track.bytesPerSecond);
   }
 
-  async #thin({ span, blocks }: Upcoming, layer: number): Promise<PacketRun> {
+  async #fetch({ span, blocks }: Upcoming, choice: Promise<boolean[]>): Promise<PacketRun> {
     const { sparse, scraps, thinLink, metrics, signal } = this.parts;
     const { track, format } = this.track;
-    const layers = this.#layersOf(span);
-    const choice = this.#choosing.then(async () => this.#choose(span, await layers, layer));
-    this.#choosing = choice;
     const isKept = await choice;
     const ranges = rangesOf(track, span).map((range, i) => (isKept[i] ? range : { start: 0, end: 0 }));
     const delivery = {

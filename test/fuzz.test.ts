@@ -1,0 +1,154 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import {
+  buildIndex,
+  decodeIndex,
+  encodeIndex,
+  isKeyPayload,
+  MediaError,
+  playOrder,
+  renditionsOf,
+  rtpFormat,
+} from "@covey/media";
+import {
+  digestFields,
+  MessageParser,
+  parseRange,
+  parseRtp,
+  parseSdp,
+  parseTransport,
+  RtspSyntaxError,
+  readRtcp,
+  senderReport,
+} from "@covey/rtsp";
+import { parseRanges } from "@covey/runtime";
+import { Mpeg7Error, readMpeg7 } from "@covey/search";
+import { expect, test } from "vitest";
+import { decodeChecked, encodeChecked } from "../services/member-proxy/src/store/checked-file.ts";
+import { seeded } from "./support/link.ts";
+import { mpeg7 } from "./support/mpeg7.ts";
+
+const RUNS = Number(process.env.COVEY_FUZZ_RUNS ?? 2000);
+const SEED = Number(process.env.COVEY_TEST_SEED ?? 1);
+const EDGES = ["00000000", "ffffffff", "7fffffff", "80000000", "00000001", "0d0a", "2d31", "3965393939", "24"].map(
+  (hex) => Buffer.from(hex, "hex"),
+);
+
+function mutate(sample: Buffer, random: () => number) {
+  const below = (limit: number) => Math.floor(random() * limit);
+  let bytes = Buffer.from(sample);
+  for (let changes = 1 + below(4); changes > 0; changes--) {
+    const [at, edge] = [below(bytes.length), EDGES[below(EDGES.length)]];
+    const splice = (middle: Buffer, dropped = 0) =>
+      Buffer.concat([bytes.subarray(0, at), middle, bytes.subarray(at + dropped)]);
+    const ways = [
+      () => splice(Buffer.of(below(256)), 1),
+      () => splice(Buffer.of(bytes[at] ^ (1 << below(8))), 1),
+      () => splice(edge, edge.length),
+      () => splice(edge),
+      () => splice(Buffer.alloc(0), below(20)),
+      () => splice(bytes.subarray(below(bytes.length)).subarray(0, 40)),
+    ];
+    bytes = random() < 0.02 ? bytes.subarray(0, at) : ways[below(ways.length)]();
+  }
+  return bytes;
+}
+
+const film = readFileSync(join(import.meta.dirname, "fixtures/format-1/film.mp4"));
+const indexOf = (bytes: Buffer) =>
+  buildIndex({ size: bytes.length, read: async (offset, length) => bytes.subarray(offset, offset + length) });
+const moovAt = film.lastIndexOf("moov") - 4;
+const extents = [
+  { offset: 0, bytes: Buffer.from("first") },
+  { offset: 90, bytes: Buffer.from("second") },
+];
+
+/** A sound sample; what reads it and checks the result; and the one kind of error that it may throw. */
+const TARGETS: Record<string, [Buffer | string, (bytes: Buffer) => unknown, (new (...args: never[]) => Error)?]> = {
+  RTSP: [
+    'SETUP rtsp://h/a RTSP/1.0\r\nCSeq: 1\r\nRange: npt=0:01:02.5-9\r\nAuthorization: Digest username="a", nc=1\r\nTransport: RTP/AVP;client_port=2-3,RTP/AVP/TCP;interleaved=0-1\r\nContent-Length: 2\r\n\r\nab$\0\0\x01x',
+    (bytes) => {
+      for (const { headers } of new MessageParser().push(bytes)) {
+        for (const offer of parseTransport(headers?.get("transport") ?? ""))
+          expect(offer.rtpPort ?? 1).toBeLessThan(65_536);
+        expect(parseRange(headers?.get("range") ?? "")?.start ?? 0).toBeGreaterThanOrEqual(0);
+        digestFields(headers?.get("authorization") ?? "");
+      }
+    },
+    RtspSyntaxError,
+  ],
+  RTP: [
+    Buffer.from("b1e0000100000002000000030000000400010001aaaaaaaa1800026501000167000002", "hex"),
+    (bytes) => {
+      const payload = parseRtp(bytes)?.payload ?? Buffer.alloc(0);
+      expect(payload.length).toBeLessThanOrEqual(Math.max(0, bytes.length - 12));
+      for (const encoding of ["H264", "H265", "MP4V-ES"]) isKeyPayload(encoding, payload);
+    },
+  ],
+  RTCP: [
+    senderReport({ ssrc: 1, cname: "a", wallClockMs: 0, rtpTime: 0, packets: 5, octets: 9, bye: true }),
+    (bytes) => expect(readRtcp(bytes)?.packets ?? 0).toBeGreaterThanOrEqual(0),
+  ],
+  SDP: [
+    "v=0\r\na=control:*\r\na=range:npt=0-9.5\r\nm=video 0 RTP/AVP 96\r\na=rtpmap:96 H264/90000\r\na=fmtp:96 a=1\r\na=control:t1\r\nm=audio 0 RTP/AVP 8\r\n",
+    (bytes) => {
+      for (const { clockRate, payloadType } of parseSdp(bytes.toString(), "rtsp://h/a").media)
+        expect([clockRate > 0, payloadType >= 0 && payloadType < 128]).toEqual([true, true]);
+    },
+  ],
+  "HTTP ranges": [
+    "bytes=0-1, 500-, -20",
+    (bytes) => {
+      for (const { start, end } of parseRanges(bytes.toString(), 999) ?? [])
+        expect(start >= 0 && start < end && end <= 999).toBe(true);
+    },
+  ],
+  MP4: [
+    film.subarray(moovAt),
+    async (moov) => {
+      const bytes = Buffer.concat([film.subarray(0, moovAt), moov]);
+      const index = await indexOf(bytes);
+      for (const { samples } of index.tracks)
+        expect(
+          samples.offsets.every((offset, i) => samples.sizes[i] === 0 || offset + samples.sizes[i] <= bytes.length),
+        ).toBe(true);
+      index.tracks.map(rtpFormat);
+      playOrder(index, bytes.length, 1000);
+      renditionsOf(index);
+    },
+    MediaError,
+  ],
+  "stored indexes": [
+    await encodeIndex(await indexOf(film)),
+    async (bytes) => expect((await decodeIndex(bytes)).tracks).toHaveLength(2),
+    MediaError,
+  ],
+  "stored files": [
+    Buffer.concat(encodeChecked("name", extents)),
+    (bytes) => expect(decodeChecked("name", bytes) ?? extents).toEqual(extents),
+  ],
+  "MPEG-7": [
+    mpeg7({ title: "a", said: "b" }),
+    (bytes) => expect(readMpeg7(bytes).segments.every(({ startSeconds }) => startSeconds >= 0)).toBe(true),
+    Mpeg7Error,
+  ],
+};
+
+test.each(Object.keys(TARGETS))(
+  "mutated %s give a sound result or a clear error",
+  { timeout: 30 * RUNS },
+  async (name) => {
+    const [sample, read, Allowed] = TARGETS[name];
+    const random = seeded(SEED + 99_991);
+    await read(Buffer.from(sample));
+    for (let run = 0; run < RUNS; run++) {
+      const bytes = mutate(Buffer.from(sample), random);
+      try {
+        await read(bytes);
+      } catch (cause) {
+        if (!(Allowed && cause instanceof Allowed))
+          throw new Error(`run ${run} of seed ${SEED}: ${bytes.toString("hex").slice(0, 400)}`, { cause });
+      }
+    }
+  },
+);
