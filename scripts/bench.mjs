@@ -16,9 +16,10 @@ if (unknown !== undefined) {
 }
 
 await import("./build.mjs");
+await import("./test-programs.mjs");
 requirePrograms([
-  { check: "nats-server --version", apt: "nats-server", brew: "nats-server" },
-  { check: "redis-server --version", apt: "redis-server", brew: "redis" },
+  { check: "command -v wrk", apt: "wrk", brew: "wrk" },
+  { check: "varnishd -V", apt: "varnish", brew: "varnish" },
 ]);
 const files = names.map((name) => `test/bench/${name}${SUFFIX}`);
 run("vitest", ["run", "--config", "test/bench/vitest.config.ts", ...files], { stdio: "inherit" });

@@ -1,13 +1,12 @@
-import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { request } from "node:http";
 import { connect } from "node:net";
-import { join } from "node:path";
 import { authorization } from "@covey/rtsp";
 import { signedPrefix } from "@covey/runtime";
 import { expect, test } from "vitest";
 import { openPage } from "./support/browser.ts";
+import { certificate } from "./support/certificate.ts";
 import { type Cluster, startCluster, startUp } from "./support/cluster.ts";
 import { metric, runCovey, runProgram, startWithin } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
@@ -18,15 +17,6 @@ import { scratchFolder } from "./support/scratch.ts";
 import { startServer } from "./support/servers.ts";
 
 const [TOKEN, KEY] = ["token-0123456789abcdef", "key-0123456789abcdef"];
-
-/** A certificate for loopback that is its own authority. */
-function certificate() {
-  const [cert, key] = ["cert.pem", "key.pem"].map((name) => join(scratchFolder(), name));
-  const args =
-    "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1 -subj /CN=covey -addext subjectAltName=IP:127.0.0.1,DNS:localhost";
-  execFileSync("openssl", [...args.split(" "), "-out", cert, "-keyout", key], { stdio: "ignore" });
-  return { cert, key };
-}
 
 test("with TLS and credentials on every link, titles play, and a stranger's service is kept out", async () => {
   const [{ cert, key }, stranger, film] = [certificate(), certificate(), clip({ seconds: 2 })];

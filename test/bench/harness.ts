@@ -1,4 +1,5 @@
-import { readFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { expect } from "vitest";
 
@@ -26,6 +27,49 @@ export function peakResidentBytes(pid: number | undefined): number {
   return 1024 * Number(/^VmHWM:\s*(\d+) kB/m.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]);
 }
 
+/** A process and its descendants. */
+function familyOf(pid: number): number[] {
+  const children = readdirSync(`/proc/${pid}/task`).flatMap((task) =>
+    readFileSync(`/proc/${pid}/task/${task}/children`, "utf8").split(" ").filter(Boolean),
+  );
+  return [pid, ...children.flatMap((child) => familyOf(Number(child)))];
+}
+
+/** User and system time, of all threads and descendants. */
+export function cpuSeconds(pid: number): number {
+  const ticksOf = (member: number) =>
+    readFileSync(`/proc/${member}/stat`, "utf8").split(") ")[1].split(" ").slice(11, 13);
+  return (
+    familyOf(pid)
+      .flatMap(ticksOf)
+      .reduce((sum, ticks) => sum + Number(ticks), 0) / 100
+  );
+}
+
+/** Gives a server the first core, and this process and the load that it starts the second. */
+export function pin(serverPid: number): void {
+  const move = (pid: number, core: number) =>
+    execFileSync("taskset", ["-apc", `${core}`, `${pid}`], { stdio: "ignore" });
+  for (const pid of familyOf(serverPid)) move(pid, 0);
+  move(process.pid, 1);
+}
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+/** Measures each contender in turn, several times over, and gives the medians. */
+export async function alternate<Contender>(
+  contenders: Record<string, Contender>,
+  measure: (contender: Contender) => Promise<number>,
+): Promise<Record<string, number>> {
+  const runs = Object.fromEntries(Object.keys(contenders).map((name) => [name, [] as number[]]));
+  for (let round = 0; round < dimension("ROUNDS", 5); round++) {
+    for (const [name, contender] of Object.entries(contenders)) runs[name].push(await measure(contender));
+  }
+  return Object.fromEntries(Object.entries(runs).map(([name, values]) => [name, median(values)]));
+}
+
 /** Prints the figures beside their targets, and fails the benchmark if any is missed. */
 export function report(workload: string, figures: Figure[]): void {
   const missed = figures.filter(({ value, under }) => under !== undefined && !(value < under));
@@ -33,7 +77,7 @@ export function report(workload: string, figures: Figure[]): void {
   const rows = figures.map((figure) => {
     const { name, value, unit, under } = figure;
     const target = under === undefined ? "" : `target under ${under}: ${missed.includes(figure) ? "MISSED" : "met"}`;
-    return `  ${name.padEnd(width)} ${value.toFixed(1).padStart(9)} ${unit.padEnd(6)} ${target}`.trimEnd();
+    return `  ${name.padEnd(width)} ${value.toFixed(value < 10 ? 2 : 1).padStart(9)} ${unit.padEnd(6)} ${target}`.trimEnd();
   });
   const machine = `${availableParallelism()} x ${cpus()[0]?.model}, ${process.platform}, Node ${process.version}`;
   console.log(["", workload, machine, "", ...rows, ""].join("\n"));

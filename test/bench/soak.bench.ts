@@ -8,7 +8,7 @@ import { metric } from "../support/covey.ts";
 import { clip } from "../support/ffmpeg.ts";
 import { hlsUrl, mediaUrl, noise, rtspUrl } from "../support/http.ts";
 import { RtspClient } from "../support/rtsp-client.ts";
-import { dimension, MIB, report } from "./harness.ts";
+import { dimension, MIB, median, report } from "./harness.ts";
 
 const SECONDS = dimension("SECONDS", 600);
 const GAUGES = {
@@ -55,15 +55,13 @@ test("a member under churn and abandoned connections", async () => {
   }
   await audience.leave();
 
-  const median = (name: string, from: number) => {
-    const part = samples.slice(from * SECONDS, (from + 0.2) * SECONDS).map((sample) => sample[name]);
-    return part.sort((a, b) => a - b)[part.length >> 1];
-  };
+  const fifth = (name: string, from: number) =>
+    median(samples.slice(from * SECONDS, (from + 0.2) * SECONDS).map((sample) => sample[name]));
   report(
     `soak: ${SECONDS} s and ${audience.counts.whole} checked viewings; medians of the second and the last fifth`,
     Object.entries(GAUGES).flatMap(([name, [, , , unit]]) => [
-      { name: `${name}, early`, value: median(name, 0.2), unit },
-      { name: `${name}, late`, value: median(name, 0.8), unit, under: Math.ceil(1.1 * median(name, 0.2) + 3) },
+      { name: `${name}, early`, value: fifth(name, 0.2), unit },
+      { name: `${name}, late`, value: fifth(name, 0.8), unit, under: Math.ceil(1.1 * fifth(name, 0.2) + 3) },
     ]),
   );
 });

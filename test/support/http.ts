@@ -1,5 +1,7 @@
 import { createCipheriv, createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { type IncomingHttpHeaders, request } from "node:http";
+import { request as requestSecurely } from "node:https";
 import { connect } from "node:net";
 import { buffer, text } from "node:stream/consumers";
 
@@ -16,10 +18,11 @@ export const hlsUrl = (member: { http: string }, path: string) => `${member.http
 export const rtspUrl = (member: { rtsp: string }, path: string) => `${member.rtsp}/${encodePath(path)}`;
 
 /** One request, with its path sent just as it is written and no redirect followed. */
-export function ask(url: string, headers: Record<string, string> = {}, method = "GET") {
+export function ask(url: string, headers: Record<string, string> = {}, method = "GET", authority?: string) {
   const [, server, path] = /^(\w+:\/\/[^/]+)(.*)$/.exec(url) ?? [];
   return new Promise<{ status: number; headers: IncomingHttpHeaders; body: Buffer }>((resolve, reject) => {
-    request(server, { path, headers, method }, (response) => {
+    const send = url.startsWith("https") ? requestSecurely : request;
+    send(server, { path, headers, method, ca: authority && readFileSync(authority) }, (response) => {
       buffer(response).then(
         (body) => resolve({ status: response.statusCode ?? 0, headers: response.headers, body }),
         reject,

@@ -1,0 +1,18 @@
+import { expect, test } from "vitest";
+import { startBehindLink } from "../support/cluster.ts";
+import { hash, noise, watch } from "../support/http.ts";
+import { MIB, report } from "./harness.ts";
+
+const RATE = 12_500_000;
+
+test("a cold read over a long link", async () => {
+  const film = noise(128 * MIB);
+  const { member } = await startBehindLink({ "film.bin": film }, { rate: RATE, delayMs: 50 });
+  const startMs = performance.now();
+  const received = await watch(member, "film.bin");
+  const used = film.length / ((performance.now() - startMs) / 1000) / RATE;
+  expect(hash(received)).toBe(hash(film));
+  report("cold-read: 128 MiB over 100 Mbit/s with a 100 ms round trip, from request to last byte", [
+    { name: "link unused", value: 100 - 100 * used, unit: "%", under: 10 },
+  ]);
+});

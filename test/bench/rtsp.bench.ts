@@ -1,0 +1,112 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { startCluster } from "../support/cluster.ts";
+import { startGstServer, storedPipeline } from "../support/gstreamer.ts";
+import { rtspUrl, watch } from "../support/http.ts";
+import { filmAt } from "./films.ts";
+import {
+  alternate,
+  cpuSeconds,
+  dimension,
+  type Figure,
+  MIB,
+  median,
+  peakResidentBytes,
+  pin,
+  report,
+} from "./harness.ts";
+import { Reception, startViewer } from "./viewer.ts";
+
+const SECONDS = dimension("SECONDS", 8);
+
+interface Server {
+  url: string;
+  pid: number;
+}
+
+async function startCovey(film: string): Promise<Server> {
+  const cluster = await startCluster({ "film.mp4": film }, { members: 1 });
+  await watch(cluster.members[0], "film.mp4");
+  const pid = cluster.memberProcesses[0].child.pid as number;
+  pin(pid);
+  return { url: rtspUrl(cluster.members[0], "film.mp4"), pid };
+}
+
+/** Starts viewers one after another, and measures once all are playing. */
+async function hold({ url, pid }: Server, count: number, transport: "tcp" | "udp", spreadMs = 1000) {
+  const totals = new Reception();
+  const viewers = [];
+  for (let i = 0; i < count; i++)
+    viewers.push((await Promise.all([startViewer(url, transport, totals), sleep(spreadMs / count)]))[0]);
+  await sleep(1500);
+  const [cpu, bytes, startMs] = [cpuSeconds(pid), totals.bytes, performance.now()];
+  await sleep(1000 * SECONDS);
+  const [used, bits, seconds] = [
+    cpuSeconds(pid) - cpu,
+    8 * (totals.bytes - bytes),
+    (performance.now() - startMs) / 1000,
+  ];
+  await Promise.all(viewers.map((stop) => stop()));
+  return {
+    ...totals,
+    cpuPerGbit: (1e9 * used) / bits,
+    mbitEach: bits / 1e6 / seconds / count,
+    msEach: (1000 * used) / seconds / count,
+  };
+}
+
+test("thirty viewers, beside GStreamer's server", async () => {
+  const film = filmAt(4000);
+  const gst = await startGstServer(storedPipeline(film));
+  const servers = { Covey: await startCovey(film), GStreamer: { url: `${gst.url}/title`, pid: gst.pid } };
+  pin(gst.pid);
+  const figures: Figure[] = [];
+  for (const [transport, factor] of [
+    ["udp", 7],
+    ["tcp", 10],
+  ] as const) {
+    const firsts: number[][] = [[], []];
+    const costs = await alternate(servers, async (server) => {
+      const { cpuPerGbit, gaps, mbitEach, firstPacketMs } = await hold(server, 30, transport);
+      if (server === servers.Covey) expect({ gaps, mbitEach }).toEqual({ gaps: 0, mbitEach: expect.closeTo(4, 0) });
+      firsts[Number(server !== servers.Covey)].push(...firstPacketMs);
+      return cpuPerGbit;
+    });
+    figures.push(
+      ...Object.entries(costs).map(([name, value]) => ({ name: `${transport}: ${name}`, value, unit: "s/Gbit" })),
+      {
+        name: `${transport}: Covey over GStreamer`,
+        value: (100 * costs.Covey) / costs.GStreamer,
+        unit: "%",
+        under: Math.floor(1000 / factor) / 10,
+      },
+      { name: `${transport}: connect to first packet, Covey`, value: median(firsts[0]), unit: "ms", under: 5 },
+      { name: `${transport}: connect to first packet, GStreamer`, value: median(firsts[1]), unit: "ms" },
+    );
+  }
+  report("rtsp: 30 viewers of a 4 Mbit/s title; medians of alternating runs", figures);
+});
+
+test("a thousand viewers", async () => {
+  const covey = await startCovey(filmAt(1000));
+  const figures: Figure[] = [];
+  for (const transport of ["tcp", "udp"] as const) {
+    const [few, many] = [await hold(covey, 100, transport), await hold(covey, 1000, transport, 10_000)];
+    expect(many.mbitEach).toBeCloseTo(1, 0);
+    figures.push(
+      { name: `${transport}: packets over 100 ms late`, value: (100 * many.late) / many.packets, unit: "%", under: 1 },
+      { name: `${transport}: gaps`, value: many.gaps, unit: "", under: 1 },
+      { name: `${transport}: CPU a viewer, of 100`, value: few.msEach, unit: "ms/s" },
+      {
+        name: `${transport}: CPU a viewer, of 1,000`,
+        value: many.msEach,
+        unit: "ms/s",
+        under: Number(few.msEach.toFixed(2)),
+      },
+    );
+  }
+  report("rtsp: 1,000 viewers of a 1 Mbit/s title on one member", [
+    ...figures,
+    { name: "peak memory", value: peakResidentBytes(covey.pid) / MIB, unit: "MiB", under: 500 },
+  ]);
+});
