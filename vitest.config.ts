@@ -5,7 +5,8 @@ const SCENARIOS = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: 
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // More than a small machine's cores, since scenarios mostly wait for films to play.
+    maxWorkers: 3,
     maxConcurrency: 10,
     reporters: ["default", new SummaryReporter()],
     projects: [

@@ -6,10 +6,10 @@ const MAX_PATH_BYTES = 4096;
 /** Refuses any path that could name something outside the library, on any system. */
 export function checkPath(path: string): void {
   if (Buffer.byteLength(path) > MAX_PATH_BYTES) throw new LibraryError("bad-request", "the path is too long");
-  if (path.includes("\0") || path.split(/[/\\]/).some((segment) => segment === "." || segment === "..")) {
+  if (path.includes("\0") || /(^|[/\\])\.\.?($|[/\\])/.test(path)) {
     throw new LibraryError("bad-request", `${JSON.stringify(path)} is not a path inside the library`);
   }
-  if (path.split("/").includes("")) throw notFound(path);
+  if (/(^|\/)($|\/)/.test(path)) throw notFound(path);
 }
 
 export function notFound(path: string): LibraryError {
@@ -37,9 +37,17 @@ export function unitOf({ path, tree }: Pick<Title, "path" | "tree">): string {
   return tree || path;
 }
 
+/** A key is looked up many times for each request, and a string is hashed only once. */
+const keys = new WeakMap<object, string>();
+
 /** Names one version of a title, so that bytes of two versions never meet. */
-export function titleKey({ path, version }: Pick<Title, "path" | "version">): string {
-  return `${version}\0${path}`;
+export function titleKey(title: Readonly<Pick<Title, "path" | "version">>): string {
+  let key = keys.get(title);
+  if (key === undefined) {
+    key = `${title.version}\0${title.path}`;
+    keys.set(title, key);
+  }
+  return key;
 }
 
 export function isIndexed({ kind }: Pick<Title, "kind">): boolean {

@@ -12,6 +12,11 @@ const MAX_RANGES = 32;
  * undefined means that the header is to be ignored.
  */
 export function parseRanges(header: string, size: number): ByteRange[] | undefined {
+  // Nearly every request is of this form.
+  const [, from, to] = /^bytes=(\d+)-(\d*)$/.exec(header) ?? [];
+  const end = Math.min(size, to ? Number(to) + 1 : size);
+  if (Number(from) < end) return [{ start: Number(from), end }];
+
   const specs = /^bytes\s*=(.*)$/i
     .exec(header.trim())?.[1]
     .split(",")

@@ -10,6 +10,10 @@ export interface SystemCalls {
   sendFile(socket: number, file: number, position: number, length: number): number | undefined;
   /** Whether the byte can be read without waiting for the disk. */
   isInPageCache(file: number, position: number): boolean;
+  /** Whether an open file still has this size and change time. It allocates nothing, unlike `fstat`. */
+  isUnchanged(file: number, size: number, changedMs: number): boolean;
+  /** While a TCP socket is corked it sends only full packets, or what has waited for 200 ms. */
+  cork(socket: number, isOn: boolean): void;
   /** Takes an exclusive lock that lasts until the file closes. False if another process has it. */
   lock(file: number): boolean;
   /** Whether the kernel can cut one send on a UDP socket into many datagrams. */
@@ -19,8 +23,11 @@ export interface SystemCalls {
 }
 
 const RWF_NOWAIT = 8;
+const [AT_EMPTY_PATH, STATX_CTIME_SIZE] = [0x1000, 0x280];
 const LOCK_EX_NB = 2 | 4;
 const [SOL_UDP, UDP_SEGMENT] = [17, 103];
+const [SOL_TCP, TCP_CORK] = [6, 3];
+const [OFF, ON] = [Int32Array.of(0), Int32Array.of(1)];
 const [AF_INET, AF_INET6] = [2, 10];
 const { EAGAIN, ENOBUFS } = constants.errno;
 
@@ -39,25 +46,33 @@ function bind(koffi: typeof Koffi): SystemCalls {
   const libc = koffi.load(null);
   const sendfile = libc.func("long sendfile(int, int, void *, size_t)");
   const preadv2 = libc.func("long preadv2(int, void *, int, long, int)");
+  const statx = libc.func("int statx(int, void *, int, int, void *)");
   const flock = libc.func("int flock(int, int)");
   const setsockopt = libc.func("int setsockopt(int, int, int, void *, int)");
   const sendmsg = libc.func("long sendmsg(int, void *, int)");
 
-  const offset = new BigInt64Array(1);
+  // Each is a 64-bit number, or several, as pairs of words.
+  const [offset, status, noPath] = [new Uint32Array(2), new Uint32Array(64), new Uint8Array(1)];
   const oneByteVector = new BigUint64Array([koffi.address(koffi.alloc("uint8_t", 1)), 1n]);
   const datagramMessage = datagramMessages(koffi);
 
   return {
     sendFile(socket, file, position, length) {
-      offset[0] = BigInt(position);
+      offset[0] = position;
+      offset[1] = position / 2 ** 32;
       const sent: number = sendfile(socket, file, offset, length);
       if (sent > 0) return sent;
       return sent < 0 && koffi.errno() === EAGAIN ? 0 : undefined;
     },
     isInPageCache: (file, position) => preadv2(file, oneByteVector, 1, position, RWF_NOWAIT) === 1,
+    isUnchanged: (file, size, changedMs) =>
+      statx(file, noPath, AT_EMPTY_PATH, STATX_CTIME_SIZE, status) === 0 &&
+      status[10] === size &&
+      Math.abs(1000 * status[24] + status[26] / 1e6 - changedMs) < 0.001,
+    cork: (socket, isOn) => setsockopt(socket, SOL_TCP, TCP_CORK, isOn ? ON : OFF, 4),
     // A file system without locks fails in some other way, and that is no reason to refuse it.
     lock: (file) => flock(file, LOCK_EX_NB) === 0 || koffi.errno() !== EAGAIN,
-    canSegment: (socket) => setsockopt(socket, SOL_UDP, UDP_SEGMENT, Int32Array.of(0), 4) === 0,
+    canSegment: (socket) => setsockopt(socket, SOL_UDP, UDP_SEGMENT, OFF, 4) === 0,
     sendDatagrams(socket, bytes, segmentBytes, address) {
       if (sendmsg(socket, datagramMessage(bytes, segmentBytes, address), 0) >= 0) return "sent";
       return [EAGAIN, ENOBUFS].includes(koffi.errno()) ? "full" : "failed";

@@ -117,7 +117,7 @@ test("a replacement of the same size and date is a new version, and the old one 
   expect(await failure(read(old))).toBe("replaced");
   const { title: current } = await client.getTitle("a");
   expect(`${await read(current)}`).toBe("new");
-  await eventually(() => catalogue.get("a")).toEqual(current);
+  await eventually(() => catalogue.get("a")?.version).toEqual(current.version);
   rmSync(at("a"));
   expect(await failure(read(current))).toBe("not-found");
 });

@@ -104,8 +104,8 @@ export class Tuner {
     const { cache } = this.parts;
     const station = this.#stations.get(titleKey(title));
     if (!station) return;
-    const isAtHand = (range: ByteRange): boolean =>
-      station.awaited.has(Math.floor(range.start / cache.blockSize)) || station.store.gapsIn(range).length === 0;
+    const isAwaited = ({ start }: ByteRange): boolean => station.awaited.has(Math.floor(start / cache.blockSize));
+    const isAtHand = (range: ByteRange): boolean => station.store.gapsIn(range).every(isAwaited);
     let parts = station.store.partsOf(block);
     let listener: Listener | undefined;
     station.awaited.add(block);

@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { type FilePiece, type Piece, slicePiece } from "../read/piece.ts";
+import { type Piece, slicePiece } from "../read/piece.ts";
 import { descriptorOf, type SystemCalls } from "../system-calls.ts";
 
 /** When the socket is full, this much goes through Node, whose callback tells us that there is room again. */
@@ -14,16 +14,41 @@ const STALL_MS = 5 * 60_000;
 /** Writes a body whose head has been written: by sendfile(2) where it can, and through Node's stream otherwise. */
 export class BodyWriter {
   #sinceTurn = 0;
+  #isCorked = false;
 
   constructor(
     private readonly response: ServerResponse,
     private readonly system: SystemCalls | undefined,
   ) {}
 
+  /** Whether `sendNow` is worth trying. */
+  get canSendNow(): boolean {
+    // A pipelined response has no socket until those ahead of it are done.
+    const { socket } = this.response;
+    return this.system !== undefined && socket !== null && !("encrypted" in socket) && this.#sinceTurn < TURN_BYTES;
+  }
+
+  /** Lets the head and the pieces share packets. To be undone before any wait, and at the end. */
+  cork(isOn: boolean): void {
+    const descriptor = isOn !== this.#isCorked && this.response.socket ? descriptorOf(this.response.socket) : undefined;
+    if (descriptor !== undefined) this.system?.cork(descriptor, isOn);
+    this.#isCorked = isOn;
+  }
+
+  /** Returns how many bytes the kernel took, without waiting. */
+  sendNow(file: number, position: number, length: number): number {
+    const sent = this.#sendFile(file, position, length) ?? 0;
+    this.#sinceTurn += sent;
+    return sent;
+  }
+
   /** Resolves once the kernel has all of the piece, so nothing queues up here. `onSent` hears of each part. */
   async write(piece: Piece, onSent?: (bytes: number) => void): Promise<void> {
     for (let at = 0; at < piece.length; ) {
-      let sent = Buffer.isBuffer(piece) ? undefined : this.#sendFile(piece, at);
+      let sent =
+        Buffer.isBuffer(piece) || piece.length - at <= WAKE_BYTES
+          ? undefined
+          : this.#sendFile(piece.file, piece.position + at, piece.length - at);
       if (!sent) {
         const bytes = slicePiece(piece, at, sent === 0 ? WAKE_BYTES : COPY_BYTES);
         await this.#writeBytes(bytes);
@@ -39,14 +64,13 @@ export class BodyWriter {
   }
 
   /** Bytes sent: 0 when we must wait for the socket, and undefined when sendfile cannot be used. */
-  #sendFile({ file, position, length }: FilePiece, at: number): number | undefined {
-    // A pipelined response has no socket until those ahead of it are done.
+  #sendFile(file: number, position: number, length: number): number | undefined {
     const { socket } = this.response;
-    if (!this.system || !socket || "encrypted" in socket || length - at <= WAKE_BYTES) return undefined;
+    if (!this.system || !socket || "encrypted" in socket) return undefined;
     // Whatever Node still has to send must go first.
     if (this.response.writableLength > 0) return 0;
     const descriptor = descriptorOf(socket);
-    return descriptor === undefined ? undefined : this.system.sendFile(descriptor, file, position + at, length - at);
+    return descriptor === undefined ? undefined : this.system.sendFile(descriptor, file, position, length);
   }
 
   #writeBytes(bytes: Buffer): Promise<void> {

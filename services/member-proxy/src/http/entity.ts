@@ -1,12 +1,12 @@
 import { randomUUID } from "node:crypto";
-import type { OutgoingHttpHeaders } from "node:http";
 import type { ByteRange } from "@covey/media";
 import { Freshness, type Title } from "@covey/proto";
 import { parseRanges } from "@covey/runtime";
 import type { MediaParts } from "../media-parts.ts";
-import { type BodyPart, lengthOf, sendReply, sliceBody } from "./body.ts";
-import { failedPrecondition, rangeApplies } from "./conditions.ts";
+import { type BodyPart, lengthOf, sliceBody } from "./body.ts";
+import { failedPrecondition, rangeApplies, type Validators } from "./conditions.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
+import { sendReply } from "./reply.ts";
 
 /** What a URL stands for: a title, or something made from one version of it. */
 export interface Entity {
@@ -30,7 +30,7 @@ export function selectRanges(
   title: Title,
   entity: Entity,
 ): ByteRange[] | undefined | "answered" {
-  const validators = { etag: etagOf(title), modifiedMs: title.modifiedMs };
+  const validators = describe(title, entity);
   const size = lengthOf(entity.body);
   const precondition = failedPrecondition(request.headers, validators);
   const { range } = request.headers;
@@ -39,7 +39,7 @@ export function selectRanges(
       ? parseRanges(range, size)
       : undefined;
 
-  if (precondition === 304) writeHead(response, 304, cacheHeaders(title, entity)).end();
+  if (precondition === 304) writeHead(response, 304, describe(title, entity).headers).end();
   else if (precondition === 412) sendText(response, 412, `${title.path} is not the version that the request names`);
   else if (ranges?.length === 0)
     sendText(response, 416, `there are ${size} bytes`, { "Content-Range": `bytes */${size}` });
@@ -53,54 +53,64 @@ export function sendRanges(
   title: Title,
   entity: Entity,
   ranges: readonly ByteRange[] | undefined,
-): Promise<void> {
+): Promise<void> | undefined {
   const { body, headers } = shapeBody(entity, ranges);
   const { protocol, isOpening } = entity;
   return sendReply(parts, exchange, title, {
     status: ranges ? 206 : 200,
-    headers: { ...cacheHeaders(title, entity), ...headers },
+    headers: describe(title, entity).flat.concat(headers),
     body,
     protocol,
     isOpening,
   });
 }
 
-function etagOf({ version }: Title): string {
-  return `"${version}"`;
+interface About extends Validators {
+  headers: Record<string, string>;
+  flat: string[];
 }
 
-function cacheHeaders(title: Title, { isImmutable, contentType }: Entity): OutgoingHttpHeaders {
+/** Each title's, for the URLs that outlive its version and for those that name it. */
+const abouts = [new WeakMap<Title, About>(), new WeakMap<Title, About>()];
+
+function describe(title: Title, { isImmutable = false }: Entity): About {
+  const known = abouts[Number(isImmutable)].get(title);
+  if (known) return known;
+  const { version, modifiedMs, freshness, contentType } = title;
   // Where the URL outlives the version, a browser must ask before it uses what it kept.
   const reuse = isImmutable ? "max-age=86400, immutable" : "no-cache";
-  return {
-    ETag: etagOf(title),
-    ...(title.modifiedMs > 0 && { "Last-Modified": new Date(Math.min(title.modifiedMs, Date.now())).toUTCString() }),
-    "Cache-Control": title.freshness === Freshness.UNSTORED ? "no-store" : reuse,
+  const headers = {
+    ETag: `"${version}"`,
+    ...(modifiedMs > 0 && { "Last-Modified": new Date(Math.min(modifiedMs, Date.now())).toUTCString() }),
+    "Cache-Control": freshness === Freshness.UNSTORED ? "no-store" : reuse,
     "Accept-Ranges": "bytes",
     // A page in the library must not run as one of the member's own.
     ...(/html|xml|svg/.test(contentType) && { "Content-Security-Policy": "sandbox allow-scripts" }),
   };
+  const about = { etag: headers.ETag, modifiedMs, headers, flat: Object.entries(headers).flat() };
+  abouts[Number(isImmutable)].set(title, about);
+  return about;
 }
 
 function shapeBody(
   { body, contentType }: Entity,
   ranges: readonly ByteRange[] | undefined,
-): { headers: OutgoingHttpHeaders; body: readonly BodyPart[] } {
-  const describe = ({ start, end }: ByteRange): string => `bytes ${start}-${end - 1}/${lengthOf(body)}`;
-  if (!ranges) return { headers: { "Content-Type": contentType }, body };
+): { headers: string[]; body: readonly BodyPart[] } {
+  const nameOf = ({ start, end }: ByteRange): string => `bytes ${start}-${end - 1}/${lengthOf(body)}`;
+  if (!ranges) return { headers: ["Content-Type", contentType], body };
   if (ranges.length === 1) {
     return {
-      headers: { "Content-Type": contentType, "Content-Range": describe(ranges[0]) },
+      headers: ["Content-Type", contentType, "Content-Range", nameOf(ranges[0])],
       body: sliceBody(body, ranges[0]),
     };
   }
   const boundary = randomUUID();
   const sections = ranges.flatMap((range) => [
-    Buffer.from(`\r\n--${boundary}\r\nContent-Type: ${contentType}\r\nContent-Range: ${describe(range)}\r\n\r\n`),
+    Buffer.from(`\r\n--${boundary}\r\nContent-Type: ${contentType}\r\nContent-Range: ${nameOf(range)}\r\n\r\n`),
     ...sliceBody(body, range),
   ]);
   return {
-    headers: { "Content-Type": `multipart/byteranges; boundary=${boundary}` },
+    headers: ["Content-Type", `multipart/byteranges; boundary=${boundary}`],
     body: [...sections, Buffer.from(`\r\n--${boundary}--\r\n`)],
   };
 }

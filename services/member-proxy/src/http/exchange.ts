@@ -17,7 +17,7 @@ export interface Exchange {
 }
 
 /** On every answer, errors and redirects too: after a redirect to another member a browser sends `Origin: null`. */
-const COMMON_HEADERS = {
+export const COMMON_HEADERS = {
   "Access-Control-Allow-Origin": "*",
   "Access-Control-Expose-Headers": "Accept-Ranges, Cache-Status, Content-Range, ETag",
   "X-Content-Type-Options": "nosniff",

@@ -10,21 +10,22 @@ import { redirector } from "./redirect.ts";
 const PROBE_BYTES = 16 * 1024;
 
 /** GET and HEAD of /media/PATH. */
-export async function serveMedia(parts: MediaParts, exchange: Exchange, path: string): Promise<void> {
+export function serveMedia(parts: MediaParts, exchange: Exchange, path: string): Promise<void> | undefined {
   parts.gate.admit(exchange.address, path, exchange.signature);
   const redirects = redirector(parts, exchange);
-  await parts.titles.withCurrent(path, async (title) => {
+  return parts.titles.withCurrent(path, (title) => {
     if (exchange.response.headersSent) throw new Error(`${path} was replaced while it was being sent`);
     checkHttp(title);
     const entity: Entity = {
       body: [{ start: 0, end: title.sizeBytes }],
       contentType: title.contentType,
       protocol: "http",
+      isOpening: false,
     };
     const ranges = selectRanges(exchange, title, entity);
-    if (ranges === "answered") return;
-    const isOpening = opensTitle(ranges, title);
-    if (!(isOpening && redirects(title))) await sendRanges(parts, exchange, title, { ...entity, isOpening }, ranges);
+    if (ranges === "answered") return undefined;
+    entity.isOpening = opensTitle(ranges, title);
+    return entity.isOpening && redirects(title) ? undefined : sendRanges(parts, exchange, title, entity, ranges);
   });
 }
 

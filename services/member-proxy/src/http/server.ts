@@ -3,7 +3,16 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { consolePage } from "@covey/console";
 import { decodePath } from "@covey/library";
-import { bindingOf, createWebServer, listen, messageOf, type Settings, splitSigned, tlsOf } from "@covey/runtime";
+import {
+  bindingOf,
+  createWebServer,
+  listen,
+  messageOf,
+  Refusal,
+  type Settings,
+  splitSigned,
+  tlsOf,
+} from "@covey/runtime";
 import { describeFailure } from "../failure-status.ts";
 import { serveDescription, serveSearch } from "./api.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
@@ -12,6 +21,7 @@ import { serveMedia } from "./media.ts";
 import { type ReceiveParts, serveReceive } from "./receive.ts";
 
 const MAX_PIPELINED = 64;
+const NO_QUERY = new URLSearchParams();
 const ALLOWED = "GET, HEAD, OPTIONS";
 
 interface Connection {
@@ -30,13 +40,17 @@ export async function serveHttp(
   let isClosing = false;
 
   const tls = tlsOf(settings);
-  const server = createWebServer(tls, async (request, response) => {
+  const server = createWebServer(tls, (request, response) => {
     const connection = connections.get(request.socket);
     if (!connection || connection.requests >= MAX_PIPELINED) return void request.socket.destroy();
     connection.requests++;
-    await answer(parts, toExchange(request, response, connection.closed.signal));
-    connection.requests--;
-    if (isClosing) setImmediate(() => server.closeIdleConnections());
+    const finish = (): void => {
+      connection.requests--;
+      if (isClosing) setImmediate(() => server.closeIdleConnections());
+    };
+    const answering = answer(parts, toExchange(request, response, connection.closed.signal));
+    if (answering) void answering.then(finish);
+    else finish();
   });
   server.maxConnections = settings.maxConnections;
   server.on(tls ? "secureConnection" : "connection", (socket: Socket) => {
@@ -67,28 +81,31 @@ function toExchange(request: IncomingMessage, response: ServerResponse, signal: 
     address: request.socket.remoteAddress ?? "",
     signature,
     rawPath,
-    query: new URLSearchParams(query),
+    query: query ? new URLSearchParams(query) : NO_QUERY,
     signal,
     beganMs: performance.now(),
   };
 }
 
-async function answer(parts: ReceiveParts, exchange: Exchange): Promise<void> {
-  const { response, rawPath, signal } = exchange;
+/** Promises are made only where there is something to wait for, which keeps a cache hit cheap. */
+function answer(parts: ReceiveParts, exchange: Exchange): Promise<void> | undefined {
   try {
-    await route(parts, exchange);
+    return route(parts, exchange)?.catch((error) => fail(parts, exchange, error));
   } catch (error) {
-    const { status, message, headers } = describeFailure(error);
-    if (status >= 500 && !headers && !signal.aborted && !exchange.request.socket.destroyed) {
-      parts.log.warn({ url: rawPath, cause: messageOf(error) }, "an HTTP request failed");
-    }
-    // Once the head has gone, only a cut connection tells the player that the body is short.
-    if (response.headersSent) response.destroy();
-    else sendText(response, status, message, headers);
+    return void fail(parts, exchange, error);
   }
 }
 
-async function route(parts: ReceiveParts, exchange: Exchange): Promise<void> {
+function fail({ log }: ReceiveParts, { request, response, rawPath, signal }: Exchange, error: unknown): void {
+  const { status, message, headers } = describeFailure(error);
+  if (status >= 500 && !headers && !signal.aborted && !request.socket.destroyed)
+    log.warn({ url: rawPath, cause: messageOf(error) }, "an HTTP request failed");
+  // Once the head has gone, only a cut connection tells the player that the body is short.
+  if (response.headersSent) response.destroy();
+  else sendText(response, status, message, headers);
+}
+
+function route(parts: ReceiveParts, exchange: Exchange): Promise<void> | undefined {
   const { request, response, rawPath } = exchange;
   parts.gate.spend(exchange.address, "any");
   if (request.method === "OPTIONS") {
@@ -101,7 +118,7 @@ async function route(parts: ReceiveParts, exchange: Exchange): Promise<void> {
   }
   if (rawPath === "/api/search" && request.method === "POST") return serveSearch(parts, exchange);
   if (request.method !== "GET" && request.method !== "HEAD") {
-    return sendText(response, 405, `${request.method} is not allowed`, { Allow: ALLOWED });
+    throw new Refusal(405, `${request.method} is not allowed`, { Allow: ALLOWED });
   }
   if (rawPath.startsWith("/media/")) return serveMedia(parts, exchange, decodePath(rawPath.slice("/media/".length)));
   if (rawPath.startsWith("/hls/")) return serveHls(parts, exchange, decodePath(rawPath.slice("/hls/".length)));
@@ -110,7 +127,7 @@ async function route(parts: ReceiveParts, exchange: Exchange): Promise<void> {
   if (rawPath === "/api/search") return serveSearch(parts, exchange);
   if (rawPath.startsWith("/api/description/"))
     return serveDescription(parts, exchange, decodePath(rawPath.slice("/api/description/".length)));
-  const page = await consolePage(rawPath, "viewer");
-  if (page) return void response.writeHead(200, page.headers).end(page.body);
-  sendText(response, 404, "nothing is here; titles are under /media/ and /hls/");
+  const page = consolePage(rawPath, "viewer");
+  if (!page) throw new Refusal(404, "nothing is here; titles are under /media/ and /hls/");
+  return page.then(({ headers, body }) => void response.writeHead(200, headers).end(body));
 }

@@ -62,6 +62,11 @@ export class ReadPath {
     }
   }
 
+  /** The first step of `read` for a caller who cannot afford to wait: a block's file, to be used at once. */
+  borrow(title: Title, block: number): number | undefined {
+    return this.cache.borrow(title, block);
+  }
+
   /** How many bytes some ranges take from each block, in the order that they touch them. */
   blocksOf(ranges: readonly ByteRange[]): Map<number, number> {
     const blocks = new Map<number, number>();

@@ -110,14 +110,17 @@ export class Titles {
     return title;
   }
 
-  /** Runs `use` on the title at a path, and once more if it turns out to have just been replaced. */
-  async withCurrent<T>(path: string, use: (title: Title) => Promise<T>): Promise<T> {
-    try {
-      return await use(await this.find(path));
-    } catch (error) {
+  /** Runs `use` on the title at a path, at once if that is known, and once more if it has just been replaced. */
+  withCurrent<Result extends Promise<unknown> | undefined>(
+    path: string,
+    use: (title: Title) => Result,
+  ): Promise<Awaited<Result>> | Result {
+    const known = this.catalogue.get(path);
+    const result = known?.freshness === Freshness.UNSPECIFIED ? use(known) : this.find(path).then(use);
+    return result?.catch(async (error) => {
       if (failureOf(error) !== "replaced") throw error;
       return use(await this.refresh(path));
-    }
+    }) as Promise<Awaited<Result>> | Result;
   }
 
   refresh(path: string): Promise<Title> {

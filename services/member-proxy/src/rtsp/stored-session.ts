@@ -99,7 +99,8 @@ class StoredSession extends Session implements Paced {
   /** Where play would go on from now. */
   get position(): Stretch {
     const { start, end, scale } = this.#stretch;
-    if (this.state === "ended") return { start: end, end, scale };
+    if (this.state === "ended" || (this.state !== "ready" && this.streams.every(({ feed }) => feed?.isOver)))
+      return { start: end, end, scale };
     const next = this.streams.flatMap(({ nextSample, rtpTrack }) =>
       nextSample === undefined ? [] : presentationSeconds(rtpTrack.track, nextSample),
     );

@@ -16,6 +16,7 @@ import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
 import type { SystemCalls } from "../system-calls.ts";
 import type { CacheFolder } from "./cache-folder.ts";
+import { OpenBlocks } from "./open-blocks.ts";
 import { DamagedError, TitleFolder } from "./title-folder.ts";
 
 const COMPLAINT_PAUSE_MS = 60_000;
@@ -42,10 +43,12 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
     sizeCalculation: (layout) => 64 + layout.blockCount,
   });
   readonly #shelf: Shelf;
+  readonly openBlocks: OpenBlocks;
   #quietUntilMs = 0;
 
   constructor(private readonly parts: CacheParts) {
     super();
+    this.openBlocks = new OpenBlocks(parts.system);
     this.blockSize = parts.folder.blockSize;
     this.#shelf = new Shelf({
       ...parts,
@@ -127,6 +130,18 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
     }
   }
 
+  /** As `open`, but only if that needs no waiting, and the descriptor is on loan until the caller next waits. */
+  borrow(title: Title, block: number): number | undefined {
+    const folder = this.#folderOf(title);
+    const state = folder?.blocks.get(block);
+    try {
+      return folder && state && this.openBlocks.fileOf(state, () => folder.openFile(block));
+    } catch {
+      // `open` will meet the same fault, and deal with it.
+      return undefined;
+    }
+  }
+
   /** Stores a block if the shelf wants it. It never fails: a member can serve without storing. */
   async offer(title: Title, block: number, bytes: Buffer, isOnlyCopy: boolean): Promise<boolean> {
     if (title.freshness === Freshness.UNSTORED) return false;
@@ -201,6 +216,7 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
   }
 
   async close(): Promise<void> {
+    this.openBlocks.closeIdle(0);
     await Promise.all([...this.#titles.values()].map((folder) => folder.settled()));
   }
 
@@ -219,6 +235,7 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
   }
 
   async #delete(folder: TitleFolder, block: number): Promise<void> {
+    this.openBlocks.close(folder.blocks.get(block));
     await folder.deleteBlock(block).catch((error) => this.#reportFailedWrite(error));
     if (folder.isIdle && this.#titles.get(folder.key) === folder) this.#titles.delete(folder.key);
     this.emit("change", folder.title);

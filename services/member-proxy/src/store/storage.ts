@@ -15,6 +15,8 @@ import { Cache } from "./cache.ts";
 import { CacheFolder } from "./cache-folder.ts";
 import { SavedState } from "./saved-state.ts";
 
+const IDLE_FILES_MS = 1000;
+
 interface StorageParts {
   id: string;
   origin: Library;
@@ -70,6 +72,7 @@ export async function openStorage(
     new Cache({ ...parts, ...settings, folder, capacityBytes: settings.cacheSize, claimOf, isInUse }),
   );
   await cache.load();
+  life.repeat("closing idle files", IDLE_FILES_MS, () => cache.openBlocks.closeIdle());
   titles.isStored = (title) => cache.find(title) !== undefined;
   titles.recover(cache.titles());
   const purge = await followPurges({ folder, plan, cache, titles }, life);

@@ -2,30 +2,23 @@ import { createHash } from "node:crypto";
 import { closeSync, fstatSync, openSync, read, readdirSync, readFileSync, rmSync, type Stats, statSync } from "node:fs";
 import { mkdir, readFile, rm, stat } from "node:fs/promises";
 import { join } from "node:path";
-import { promisify } from "node:util";
+import { isDeepStrictEqual, promisify } from "node:util";
 import { titleKey } from "@covey/library";
 import type { PlayOrder } from "@covey/policy";
 import { SavedPlayOrder, Title } from "@covey/proto";
 import { replaceFile, SingleFlight, UNFINISHED_SUFFIX } from "@covey/runtime";
 import type { SystemCalls } from "../system-calls.ts";
 import { decodeWhole, encodeWhole } from "./checked-file.ts";
+import { type BlockState, isResident, WARM_MS } from "./open-blocks.ts";
 
 const readAt = promisify(read);
 
 const TITLE_FILE = "title";
 const INDEX_FILE = "index";
 const ORDER_FILE = "play-order";
-/** A block used this recently is taken to be in the page cache still. */
-const WARM_MS = 2000;
 
 /** The block's file is gone or its bytes are wrong. */
 export class DamagedError extends Error {}
-
-interface BlockState {
-  /** What the file looked like when its checksum last held. */
-  verifiedStamp?: string;
-  usedMs: number;
-}
 
 /** The files of one version of a title: its description, its index, its play order and a file for each block. */
 export class TitleFolder {
@@ -76,20 +69,17 @@ export class TitleFolder {
   async openBlock(block: number, system: SystemCalls | undefined): Promise<number | undefined> {
     const state = this.blocks.get(block);
     if (!state) return undefined;
-    const file = this.#openFile(block);
+    const file = this.openFile(block);
     try {
-      const stats = fstatSync(file);
-      const stamp = stampOf(stats);
+      const stamp = stampOf(fstatSync(file));
       const nowMs = performance.now();
-      const isWarm =
-        nowMs - state.usedMs < WARM_MS ||
-        (system?.isInPageCache(file, 0) && system.isInPageCache(file, stats.size - 1));
-      if (stamp !== state.verifiedStamp || !isWarm) {
+      const isWarm = nowMs - state.usedMs < WARM_MS || (system && isResident(system, file, stamp.size));
+      if (!isDeepStrictEqual(stamp, state.verified) || !isWarm) {
         this.#checks ??= new SingleFlight();
-        if (!(await this.#checks.run(stamp, () => this.#verify(block, file, stats.size)))) {
+        if (!(await this.#checks.run(JSON.stringify(stamp), () => this.#verify(block, file, stamp.size)))) {
           throw new DamagedError("its checksum is wrong");
         }
-        state.verifiedStamp = stamp;
+        state.verified = stamp;
       }
       state.usedMs = nowMs;
       return file;
@@ -103,8 +93,8 @@ export class TitleFolder {
     return this.#change(async () => {
       await roomMade;
       await this.#write(`${block}`, encodeWhole(this.#identity(block), bytes));
-      const verifiedStamp = stampOf(await stat(join(this.#path, `${block}`)));
-      this.blocks.set(block, { verifiedStamp, usedMs: performance.now() });
+      const verified = stampOf(await stat(join(this.#path, `${block}`)));
+      this.blocks.set(block, { verified, usedMs: performance.now() });
     });
   }
 
@@ -181,7 +171,7 @@ export class TitleFolder {
     return { blocks: Uint32Array.from(order.blocks), opening: order.opening };
   }
 
-  #openFile(block: number): number {
+  openFile(block: number): number {
     try {
       return openSync(`${this.#path}/${block}`, "r");
     } catch (error) {
@@ -212,6 +202,7 @@ function readSmallFile(path: string, identity: string): Buffer | undefined {
   }
 }
 
-function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
-  return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+/** Any write, even one that puts the modification time back, moves the change time. */
+function stampOf({ ino, size, ctimeMs }: Stats): NonNullable<BlockState["verified"]> {
+  return { inode: ino, size, changedMs: ctimeMs };
 }
