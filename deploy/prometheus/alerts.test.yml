@@ -16,7 +16,7 @@ tests:
       - { series: 'covey_startup_seconds_bucket{le="1"}', values: 0+10x10 100x30 }
       - { series: 'covey_startup_seconds_bucket{le="5"}', values: 0+10x40 }
       - { series: 'covey_startup_seconds_bucket{le="+Inf"}', values: 0+10x40 }
-      - { series: 'nodejs_eventloop_lag_p99_seconds{job="covey-member",instance="m"}', values: 0.01x10 0.3x30 }
+      - { series: 'nodejs_eventloop_lag_seconds{job="covey-member",instance="m"}', values: 0.01x10 0.3x30 }
     promql_expr_test:
       - { expr: ALERTS, eval_time: 9m, exp_samples: [] }
       - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})

@@ -31,7 +31,7 @@ groups:
         labels: { severity: warning }
         annotations: { summary: "One viewing in ten takes over 2 s to start" }
       - alert: CoveyMemberOverloaded
-        expr: nodejs_eventloop_lag_p99_seconds{job="covey-member"} > 0.1
+        expr: nodejs_eventloop_lag_seconds{job="covey-member"} > 0.1
         for: 5m
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.instance }} is short of CPU; add a member" }

@@ -102,8 +102,8 @@ const cluster = dashboard("covey-cluster", "Covey cluster", {
   "Copies and members": [
     graph("Copies", "short", { "{{state}}": "sum by (state) (covey_copies)" }),
     disk(""),
-    graph("Event-loop lag, 99th percentile", "s", {
-      "{{instance}}": 'nodejs_eventloop_lag_p99_seconds{job=~"covey-.+"}',
+    graph("Event-loop lag", "s", {
+      "{{instance}}": 'nodejs_eventloop_lag_seconds{job=~"covey-.+"}',
     }),
   ],
 });
@@ -122,7 +122,7 @@ const member = dashboard("covey-member", "Covey member", {
   Process: [
     graph("CPU", "percentunit", { CPU: rate(`process_cpu_seconds_total${MEMBER}`) }),
     graph("Memory", "bytes", { resident: `process_resident_memory_bytes${MEMBER}` }),
-    graph("Event-loop lag", "s", { "99th percentile": `nodejs_eventloop_lag_p99_seconds${MEMBER}` }),
+    graph("Event-loop lag", "s", { lag: `nodejs_eventloop_lag_seconds${MEMBER}` }),
   ],
 }).withVariable(
   new QueryVariableBuilder("member")

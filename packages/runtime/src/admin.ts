@@ -115,7 +115,10 @@ async function readJson(request: IncomingMessage): Promise<Record<string, unknow
 function metricsOfProcess(): Registry {
   if (!processMetrics) {
     processMetrics = new Registry();
-    collectDefaultMetrics({ register: processMetrics });
+    // Sampling the loop a hundred times a second costs as much as several viewers, so only the lag at each scrape is kept.
+    collectDefaultMetrics({ register: processMetrics, eventLoopMonitoringPrecision: 3_600_000 });
+    for (const name of ["min", "max", "mean", "stddev", "p50", "p90", "p99"])
+      processMetrics.removeSingleMetric(`nodejs_eventloop_lag_${name}_seconds`);
     // These gauges end in _total, which Prometheus keeps for counters; their labelled twins remain.
     for (const kind of ["handles", "requests", "resources"]) {
       processMetrics.removeSingleMetric(`nodejs_active_${kind}_total`);

@@ -1,7 +1,12 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Alarm } from "./alarm.ts";
 import { messageOf } from "./errors.ts";
 import type { Log } from "./log.ts";
+
+const SECOND_MS = 1000;
+/** A timer may fire this much before its time. */
+const EARLY_MS = 2;
 
 interface Closable {
   close(): unknown;
@@ -45,10 +50,14 @@ export class Lifetime {
     this.own({ close });
   }
 
-  /** Runs `work` now and again `pauseMs` after each run ends. A failure is logged once until it changes or clears. */
-  repeat(name: string, pauseMs: number, work: (signal: AbortSignal) => unknown): void {
+  /**
+   * Runs `work` now and again `pauseMs` after each run ends. A failure is logged once until it changes or clears.
+   * The function that it returns has the work run again within the given time.
+   */
+  repeat(name: string, pauseMs: number, work: (signal: AbortSignal) => unknown): (withinMs?: number) => void {
     const stop = new AbortController();
     const { signal } = stop;
+    const alarm = new Alarm();
     const loop = async (): Promise<void> => {
       let lastFailure: string | undefined;
       while (!signal.aborted) {
@@ -60,14 +69,19 @@ export class Lifetime {
           if (cause !== lastFailure && !signal.aborted) this.log.warn({ cause }, `${name} failed; will try again`);
           lastFailure = cause;
         }
-        await pause(pauseMs, signal);
+        // Waking a process costs more than most chores do, so the slow ones all fall on the second.
+        await alarm.sleep(
+          pauseMs < SECOND_MS ? pauseMs : pauseMs + EARLY_MS - ((performance.now() + EARLY_MS) % SECOND_MS),
+        );
       }
     };
     const done = loop();
     this.defer(() => {
       stop.abort();
+      alarm.ringWithin(0);
       return done;
     });
+    return (withinMs = 0) => alarm.ringWithin(withinMs);
   }
 
   close(): Promise<void> {

@@ -26,7 +26,7 @@ import { openStorage } from "./store/storage.ts";
 import { loadSystemCalls } from "./system-calls.ts";
 import { Viewings } from "./viewings.ts";
 
-const CHORE_MS = 500;
+const CHORE_MS = 1000;
 
 export type MemberSettings = Omit<Settings<"member">, "nats" | "natsCa" | "cluster">;
 export type Parts = Awaited<ReturnType<typeof assemble>>;

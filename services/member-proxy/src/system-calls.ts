@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { isIPv4 } from "node:net";
 import { constants, endianness } from "node:os";
 import type * as Koffi from "koffi";
+import { Datagrams, type Packets, SOL_UDP, UDP_SEGMENT } from "./datagrams.ts";
 
 /** The Linux calls that Node lacks. Each has a portable stand-in at its place of use. */
 export interface SystemCalls {
@@ -18,14 +19,26 @@ export interface SystemCalls {
   lock(file: number): boolean;
   /** Whether the kernel can cut one send on a UDP socket into many datagrams. */
   canSegment(socket: number): boolean;
-  /** Sends datagrams of `segmentBytes` each, and a shorter last one. More than one needs `canSegment`. */
-  sendDatagrams(socket: number, bytes: Buffer, segmentBytes: number, address: Buffer): "sent" | "full" | "failed";
+  /** Bytes that the kernel took at once; 0 on any failure. */
+  send(socket: number, bytes: Buffer, length: number): number;
+  /**
+   * Sends packets `from` up to `to`, each a datagram, in one call. Returns how many went, which is too few if the socket
+   * is full, or -1 if the first failed. With `isSegmenting`, equal neighbours pass through the kernel as one.
+   */
+  sendDatagrams(
+    socket: number,
+    packets: Packets,
+    from: number,
+    to: number,
+    address: Buffer,
+    isSegmenting: boolean,
+  ): number;
 }
 
 const RWF_NOWAIT = 8;
 const [AT_EMPTY_PATH, STATX_CTIME_SIZE] = [0x1000, 0x280];
 const LOCK_EX_NB = 2 | 4;
-const [SOL_UDP, UDP_SEGMENT] = [17, 103];
+const MSG_NOSIGNAL = 0x4000;
 const [SOL_TCP, TCP_CORK] = [6, 3];
 const [OFF, ON] = [Int32Array.of(0), Int32Array.of(1)];
 const [AF_INET, AF_INET6] = [2, 10];
@@ -49,12 +62,13 @@ function bind(koffi: typeof Koffi): SystemCalls {
   const statx = libc.func("int statx(int, void *, int, int, void *)");
   const flock = libc.func("int flock(int, int)");
   const setsockopt = libc.func("int setsockopt(int, int, int, void *, int)");
-  const sendmsg = libc.func("long sendmsg(int, void *, int)");
+  const send = libc.func("long send(int, void *, size_t, int)");
+  const sendmmsg = libc.func("int sendmmsg(int, void *, unsigned, int)");
 
   // Each is a 64-bit number, or several, as pairs of words.
   const [offset, status, noPath] = [new Uint32Array(2), new Uint32Array(64), new Uint8Array(1)];
   const oneByteVector = new BigUint64Array([koffi.address(koffi.alloc("uint8_t", 1)), 1n]);
-  const datagramMessage = datagramMessages(koffi);
+  const datagrams = new Datagrams((bytes) => Number(koffi.address(bytes)));
 
   return {
     sendFile(socket, file, position, length) {
@@ -73,35 +87,17 @@ function bind(koffi: typeof Koffi): SystemCalls {
     // A file system without locks fails in some other way, and that is no reason to refuse it.
     lock: (file) => flock(file, LOCK_EX_NB) === 0 || koffi.errno() !== EAGAIN,
     canSegment: (socket) => setsockopt(socket, SOL_UDP, UDP_SEGMENT, OFF, 4) === 0,
-    sendDatagrams(socket, bytes, segmentBytes, address) {
-      if (sendmsg(socket, datagramMessage(bytes, segmentBytes, address), 0) >= 0) return "sent";
-      return [EAGAIN, ENOBUFS].includes(koffi.errno()) ? "full" : "failed";
+    send: (socket, bytes, length) => Math.max(0, send(socket, bytes, length, MSG_NOSIGNAL)),
+    sendDatagrams(socket, packets, from, to, address, isSegmenting) {
+      const sent: number = sendmmsg(
+        socket,
+        datagrams.messages,
+        datagrams.fill(packets, from, to, address, isSegmenting),
+        0,
+      );
+      if (sent > 0) return datagrams.ends[sent - 1] - from;
+      return [EAGAIN, ENOBUFS].includes(koffi.errno()) ? 0 : -1;
     },
-  };
-}
-
-/**
- * Fills in a `msghdr`, the same one each time. The segment size goes with each batch and not on the socket, because
- * there it would also stop single datagrams on any route that cannot segment, such as a VPN's with its small MTU.
- */
-function datagramMessages(
-  koffi: typeof Koffi,
-): (bytes: Buffer, segmentBytes: number, address: Buffer) => BigUint64Array {
-  const vector = new BigUint64Array(2);
-  // A `cmsghdr`: its length in two words, level, type, and the segment size with padding.
-  const control = Uint32Array.of(18, 0, SOL_UDP, UDP_SEGMENT, 0, 0);
-  const message = new BigUint64Array(7);
-  return (bytes, segmentBytes, address) => {
-    vector[0] = koffi.address(bytes);
-    vector[1] = BigInt(bytes.length);
-    control[4] = segmentBytes;
-    message[0] = koffi.address(address);
-    message[1] = BigInt(address.length);
-    message[2] = koffi.address(vector);
-    message[3] = 1n;
-    message[4] = koffi.address(control);
-    message[5] = bytes.length > segmentBytes ? BigInt(control.byteLength) : 0n;
-    return message;
   };
 }
 
@@ -113,11 +109,13 @@ export function descriptorOf(socket: object): number | undefined {
 
 type Handle = { fd?: number } | null | undefined;
 
+let udpState: symbol | undefined;
+
 function handleOf(socket: object): Handle {
   if (!(socket instanceof UdpSocket)) return (socket as { _handle?: Handle })._handle;
   // A UDP socket's `_handle` prints a deprecation warning into the log.
-  const state = Object.getOwnPropertySymbols(socket).find(({ description }) => description === "state symbol");
-  return state && Reflect.get(socket, state)?.handle;
+  udpState ??= Object.getOwnPropertySymbols(socket).find(({ description }) => description === "state symbol");
+  return udpState && Reflect.get(socket, udpState)?.handle;
 }
 
 /** A `sockaddr` for an IPv4 address, plain or mapped into IPv6. Others are left to Node. */

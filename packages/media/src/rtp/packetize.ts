@@ -2,6 +2,8 @@ import { RTP_HEADER_BYTES, type RtpFormat } from "./payload.ts";
 
 export interface PacketRun {
   bytes: Buffer;
+  /** Of the same bytes. */
+  view: DataView;
   count: number;
   /** count + 1 entries: packet i is bytes[offsets[i], offsets[i + 1]), header included. */
   offsets: Uint32Array;
@@ -26,7 +28,13 @@ export function packetize(format: RtpFormat, firstSample: number, samples: reado
   }
 
   const bytes = Buffer.alloc(sizeBytes);
-  const run = { bytes, count, offsets: new Uint32Array(count + 1), samples: new Uint32Array(count) };
+  const run = {
+    bytes,
+    view: new DataView(bytes.buffer, bytes.byteOffset, sizeBytes),
+    count,
+    offsets: new Uint32Array(count + 1),
+    samples: new Uint32Array(count),
+  };
   let packet = 0;
   let at = 0;
   for (const [i, payloads] of payloadsBySample.entries()) {

@@ -7,8 +7,7 @@ import type { Titles } from "../read/titles.ts";
 import type { Cache } from "../store/cache.ts";
 import type { StandingOrders } from "./standing-orders.ts";
 
-const LOOK_MS = 100;
-const PASS_PAUSE_MS = 300;
+const PASS_PAUSE_MS = 1000;
 const ADOPTION_MS = 60_000;
 
 interface DrainParts {
@@ -34,7 +33,7 @@ export class Drain {
       if (isDraining !== this.isDraining)
         [this.isDraining, this.soleBytes] = [isDraining, isDraining ? parts.cache.usedBytes : 0];
     };
-    life.repeat("looking for a drain order", LOOK_MS, follow);
+    life.repeat("looking for a drain order", PASS_PAUSE_MS, follow);
     life.repeat("handing over sole copies", PASS_PAUSE_MS, (signal) => this.isDraining && this.#handOver(signal));
   }
 

@@ -27,11 +27,9 @@ export function sendHeartbeats(
   { member, holdings, viewings, cache, plan, drain, metrics, bus, log }: HeartbeatParts,
   life: Lifetime,
 ): void {
-  let dueMs = 0;
   let hasJoined = false;
   let hasWarned = false;
   const beat = (leaving: boolean): void => {
-    dueMs = performance.now() + HEARTBEAT_MS;
     const changes = holdings.takeChanges();
     bus.publish(HEARTBEATS, {
       member,
@@ -57,7 +55,7 @@ export function sendHeartbeats(
       const other = heartbeat.member;
       if (!other || other.incarnation === member.incarnation) return;
       // Until a newcomer has heard from everyone, it disagrees with them about each title's home.
-      if (heartbeat.joining) dueMs = 0;
+      if (heartbeat.joining) beatWithin(NEWS_MS);
       if (other.id === member.id && !hasWarned) {
         hasWarned = true;
         log.error({ other: other.grpcAddress }, `another member also has --id ${member.id}; give each its own`);
@@ -67,12 +65,14 @@ export function sendHeartbeats(
   // A head that has just started knows nobody.
   life.own(
     bus.subscribe(CACHE_UPDATES, ({ epoch }) => {
-      if (epoch > plan.epoch) dueMs = 0;
+      if (epoch > plan.epoch) beatWithin(NEWS_MS);
     }),
   );
   life.defer(() => beat(true));
-  life.repeat("sending a heartbeat", NEWS_MS, () => {
-    if (!bus.connected) hasJoined = false;
-    else if (!hasJoined || holdings.hasChanges || performance.now() >= dueMs) beat(false);
+  const beatWithin = life.repeat("sending a heartbeat", HEARTBEAT_MS, () => {
+    if (bus.connected) beat(false);
+    else hasJoined = false;
+    if (!hasJoined || holdings.hasChanges) queueMicrotask(() => beatWithin(NEWS_MS));
   });
+  holdings.onChange = () => beatWithin(NEWS_MS);
 }

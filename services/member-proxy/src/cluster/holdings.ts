@@ -11,6 +11,7 @@ const MAX_RANGES = 256;
 export class Holdings {
   /** Starts above 0, so a listener's first heartbeat makes it fetch the list of what survived a restart. */
   revision: number;
+  onChange = (): void => {};
   readonly #changed = new Set<string>();
 
   constructor(
@@ -18,10 +19,10 @@ export class Holdings {
     private readonly titles: Titles,
   ) {
     this.revision = cache.usedBytes > 0 ? 1 : 0;
-    cache.on("change", (title) => this.#changed.add(title.path));
+    cache.on("change", (title) => this.#note(title.path));
     titles.catalogue.onChange((path, before) => {
       const versions = [before, titles.catalogue.get(path)];
-      if (versions.some((title) => title && cache.coverage(title) !== "none")) this.#changed.add(path);
+      if (versions.some((title) => title && cache.coverage(title) !== "none")) this.#note(path);
     });
   }
 
@@ -44,6 +45,11 @@ export class Holdings {
     for (const page of pages(this.#describe(paths), holdingWireBytes)) {
       yield { incarnation, revision, holdings: page.filter((holding) => holding.ranges.length > 0) };
     }
+  }
+
+  #note(path: string): void {
+    this.#changed.add(path);
+    this.onChange();
   }
 
   *#describe(paths: Iterable<string>): Generator<Holding> {

@@ -4,26 +4,32 @@ import type { Storage } from "../store/storage.ts";
 import { Filler, type FillerParts } from "./filler.ts";
 import { shareOf } from "./share.ts";
 
-const FILL_PAUSE_MS = 100;
+const FILL_PAUSE_MS = 1000;
+/** Changes often come in runs. */
+const SETTLE_MS = 50;
 
 /** Keeps the disk in line with the plan and the catalogue: each title in its share, and every planned copy made. */
 export function obeyPlan(parts: FillerParts & Storage, life: Lifetime): void {
   const { cache, titles, planEvents } = parts;
   const filler = new Filler(parts);
+  const fillWithin = life.repeat("making a planned copy", FILL_PAUSE_MS, (signal) => filler.fillIfDue(signal));
+  const wake = (): void => {
+    filler.wake();
+    fillWithin(SETTLE_MS);
+  };
   const isMine = (title: Title): boolean => shareOf(parts, title) !== undefined;
   const replan = (): void => {
     for (const title of cache.titles()) cache.reconsider(title);
-    filler.wake();
+    wake();
   };
 
   planEvents.on("change", replan);
   titles.catalogue.onChange((path, before) => {
     for (const title of [before, titles.catalogue.get(path)]) {
       if (title) cache.reconsider(title);
-      if (title && isMine(title)) filler.wake();
+      if (title && isMine(title)) wake();
     }
   });
-  cache.on("loss", (title) => isMine(title) && filler.wake());
+  cache.on("loss", (title) => isMine(title) && wake());
   replan();
-  life.repeat("making a planned copy", FILL_PAUSE_MS, (signal) => filler.fillIfDue(signal));
 }

@@ -5,8 +5,9 @@ import { Freshness, type Title, TitleUsage, type UsageReport } from "@covey/prot
 import { type Bus, firstPage, type Lifetime } from "@covey/runtime";
 import type { Titles } from "../read/titles.ts";
 
-const REPORT_MS = 250;
-const RESEND_MS = 1000;
+/** A new viewing is reported sooner than mere bytes are. */
+const REPORT_MS = { viewing: 250, bytes: 1000 };
+const RESEND_MS = 900;
 /** While no head answers, counts pile up by title. Titles beyond this many go uncounted. */
 const MAX_TITLES = 100_000;
 
@@ -24,6 +25,7 @@ export class UsageReporter {
   #outstanding: UsageReport | undefined;
   #sequence = 0;
   #sentMs = 0;
+  readonly #reportWithin: (ms: number) => void;
 
   constructor(
     private readonly member: { id: string; incarnation: string },
@@ -37,7 +39,7 @@ export class UsageReporter {
       }),
     );
     life.defer(() => this.#report());
-    life.repeat("reporting viewings", REPORT_MS, () => this.#report());
+    this.#reportWithin = life.repeat("reporting viewings", REPORT_MS.bytes, () => this.#report());
   }
 
   /** With no counts, this only tells the head the title's size. */
@@ -58,6 +60,7 @@ export class UsageReporter {
       this.#pending.set(path, usage);
     }
     usage.sizeBytes = sizeBytes;
+    if (viewings > 0) this.#reportWithin(REPORT_MS.viewing);
     usage.viewings += viewings;
     usage.watchedBytes += watchedBytes;
     usage.uplinkBytes += uplinkBytes;

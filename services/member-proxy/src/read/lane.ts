@@ -3,7 +3,7 @@ import { Urgency } from "@covey/proto";
 /** A fetch of each urgency starts only while fewer than this many are running. */
 const LIMITS: readonly [Urgency, number][] = [
   [Urgency.UNSPECIFIED, 24],
-  [Urgency.READ_AHEAD, 6],
+  [Urgency.READ_AHEAD, 10],
   [Urgency.FILL, 2],
 ];
 

@@ -47,7 +47,9 @@ export class ReadPath {
     try {
       for (let block = first; block <= last && start < end; block++) {
         // Read-ahead grows as the reader goes on, so on a thin link the first block has no rival.
-        const ahead = Math.min(last - block, 2 * (block - first), this.#maxBlocksAhead);
+        // It grows further for a reader who has to wait, which is what fills a long link.
+        const most = this.#maxBlocksAhead * (this.cache.has(title, block) ? 1 : 2);
+        const ahead = Math.min(last - block, 2 * (block - first), most);
         const wanted = Array.from({ length: 1 + ahead }, (_, i) => block + i);
         const releaseOld = release;
         release = this.demand.hold(title, wanted);

@@ -17,7 +17,7 @@ import type { MemberMetrics } from "../metrics.ts";
 /** Long, because a crowded uplink can hold a connection up for many seconds. */
 const SILENCE_MS = 20_000;
 const FEED_RETRY_MS = 2000;
-const LINEAGE_MS = { amongMembers: 500, underOrigin: 10_000 };
+const LINEAGE_MS = { amongMembers: 1000, underOrigin: 10_000 };
 const MAX_LINEAGE = 16;
 
 interface UplinkParts {

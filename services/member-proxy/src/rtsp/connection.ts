@@ -1,10 +1,11 @@
 import type { Socket } from "node:net";
 import { formatResponse, MessageParser, type RtspRequest } from "@covey/rtsp";
 import { hostAndPort, type Log, messageOf, Notifier, Refusal } from "@covey/runtime";
+import type { SystemCalls } from "../system-calls.ts";
 import { toRefusal } from "./refusal.ts";
 import type { Session } from "./session.ts";
 import type { Sink } from "./sink.ts";
-import { TcpSink } from "./tcp-sink.ts";
+import { bytesWrittenTo, TcpSink } from "./tcp-sink.ts";
 
 const CHANNELS = 256;
 const LINGER_MS = 2000;
@@ -34,6 +35,7 @@ export class Connection {
   constructor(
     private readonly socket: Socket,
     private readonly log: Log,
+    private readonly system: SystemCalls | undefined,
   ) {
     this.host = socket.remoteAddress ?? "";
     this.ownUrl = `${"encrypted" in socket ? "rtsps" : "rtsp"}://${hostAndPort(socket.localAddress ?? "", socket.localPort ?? 0)}`;
@@ -76,14 +78,14 @@ export class Connection {
       channels = [next, next + 1];
     }
     for (const channel of channels) this.#channels.set(channel, session);
-    return new TcpSink(this.socket, channels, () => {
+    return new TcpSink(this.socket, channels, this.system, () => {
       for (const channel of channels) this.#channels.delete(channel);
     });
   }
 
   /** A viewer that goes on taking interleaved packets is alive, though it may never say so. */
   noticeProgress(): void {
-    const written = this.socket.bytesWritten;
+    const written = bytesWrittenTo(this.socket);
     const isPlaying = [...this.#channels.values()].some((session) => session.state === "playing");
     if (isPlaying && written > this.#bytesWrittenBefore) this.#keepAlive();
     this.#bytesWrittenBefore = written;

@@ -1,4 +1,10 @@
-export const TICK_MS = 10;
+export const TICK_MS = 12.5;
+/** A session sends once in each turn, since a wake-up costs far more than a packet. */
+const TICKS_A_TURN = 10;
+/** How early a packet may leave. With a turn of 125 ms, none is then over 30 ms late. */
+export const EARLY_MS = 95;
+/** Sessions share one tick of the turn until there are this many, and then spread to further ticks. */
+const LANE_SESSIONS = 64;
 
 export interface Paced {
   /** Sends what is due, and returns when it next wants waking; undefined to sleep until `wakeAt` is called again. */
@@ -11,34 +17,52 @@ export class Pacer {
   readonly #ticks = new Map<Paced, number>();
   #lastTick = 0;
   #timer: NodeJS.Timeout | undefined;
+  /** The tick that the timer is set for. While a tick runs, this keeps it from being set. */
+  #timerTick = Number.POSITIVE_INFINITY;
+
+  /** Which tick of each turn a new session should take. */
+  chooseLane(): number {
+    return (3 * Math.floor(this.#ticks.size / LANE_SESSIONS)) % TICKS_A_TURN;
+  }
+
+  /** The time of a lane's first turn after `afterMs`. */
+  turnAfter(afterMs: number, lane: number): number {
+    return (lane + TICKS_A_TURN * (1 + Math.floor((afterMs / TICK_MS - lane) / TICKS_A_TURN))) * TICK_MS;
+  }
 
   wakeAt(paced: Paced, atMs: number | undefined): void {
     this.#buckets.get(this.#ticks.get(paced) ?? 0)?.delete(paced);
     if (atMs === undefined) return void this.#ticks.delete(paced);
-    if (!this.#timer) {
-      this.#lastTick = Math.floor(performance.now() / TICK_MS);
-      this.#timer = setInterval(() => this.#runDue(), TICK_MS);
-    }
     const tick = Math.max(this.#lastTick + 1, Math.floor(atMs / TICK_MS));
     this.#ticks.set(paced, tick);
-    this.#buckets.set(tick, (this.#buckets.get(tick) ?? new Set<Paced>()).add(paced));
+    const bucket = this.#buckets.get(tick);
+    if (bucket) bucket.add(paced);
+    else this.#buckets.set(tick, new Set([paced]));
+    if (tick < this.#timerTick) this.#setTimer(tick);
   }
 
   close(): void {
-    clearInterval(this.#timer);
-    this.#timer = undefined;
+    clearTimeout(this.#timer);
+    this.#timerTick = Number.POSITIVE_INFINITY;
     this.#buckets.clear();
     this.#ticks.clear();
   }
 
+  #setTimer(tick: number): void {
+    clearTimeout(this.#timer);
+    this.#timerTick = tick;
+    this.#timer = setTimeout(() => this.#runDue(), Math.max(0, Math.ceil(tick * TICK_MS - performance.now())));
+  }
+
   #runDue(): void {
-    const nowMs = performance.now();
-    const first = this.#lastTick + 1;
+    const nowMs = Math.max(performance.now(), this.#timerTick * TICK_MS);
     this.#lastTick = Math.floor(nowMs / TICK_MS);
-    for (let tick = first; tick <= this.#lastTick; tick++) {
+    this.#timerTick = 0;
+    for (const tick of [...this.#buckets.keys()].filter((each) => each <= this.#lastTick).sort((a, b) => a - b)) {
       for (const paced of this.#buckets.get(tick) ?? []) this.wakeAt(paced, paced.wake(nowMs));
       this.#buckets.delete(tick);
     }
     if (this.#ticks.size === 0) this.close();
+    else this.#setTimer(Math.min(...this.#buckets.keys()));
   }
 }

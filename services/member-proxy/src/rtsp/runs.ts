@@ -7,6 +7,8 @@ import { gather } from "../read/gather.ts";
 import type { ReadPath } from "../read/read-path.ts";
 import type { RtpTrack } from "./presentation.ts";
 
+const MAX_KNOWN_SPANS = 512;
+const MAX_SPAN_SAMPLES = 2 ** 25;
 const KEPT_BYTES = 48 * 1024 * 1024;
 
 /** Consecutive samples of a track, from `first` up to `end`. */
@@ -17,6 +19,7 @@ export interface Span {
 
 /** Runs of ready-made RTP packets. Each is made when first played, and then serves every viewer of its title. */
 export class Runs {
+  readonly #blocks = new WeakMap<Track, Map<number, ReadonlyMap<number, number>>>();
   readonly #making = new SingleFlight<PacketRun>();
   readonly #made = new LRUCache<string, PacketRun>({
     maxSize: KEPT_BYTES,
@@ -46,8 +49,16 @@ export class Runs {
   }
 
   /** How many bytes a span's samples take from each block. */
-  blocksOf(track: Track, span: Span): Map<number, number> {
-    return this.readPath.blocksOf(rangesOf(track, span));
+  blocksOf(track: Track, span: Span): ReadonlyMap<number, number> {
+    let known = this.#blocks.get(track);
+    if (!known || known.size > MAX_KNOWN_SPANS) {
+      known = new Map();
+      this.#blocks.set(track, known);
+    }
+    const key = span.first * MAX_SPAN_SAMPLES + span.end - span.first;
+    const blocks = known.get(key) ?? this.readPath.blocksOf(rangesOf(track, span));
+    known.set(key, blocks);
+    return blocks;
   }
 }
 

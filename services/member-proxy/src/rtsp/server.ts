@@ -11,7 +11,7 @@ import { Sessions } from "./sessions.ts";
 import type { StoredParts } from "./stored-session.ts";
 import { UdpPorts } from "./udp-ports.ts";
 
-const SWEEP_MS = 500;
+const SWEEP_MS = 1000;
 
 type RtspSettings = Pick<
   Settings<"member">,
@@ -30,7 +30,7 @@ export async function serveRtsp(parts: RtspParts, settings: RtspSettings, life: 
   const connections = new Set<Connection>();
 
   const serve = async (socket: Socket): Promise<void> => {
-    const connection = new Connection(socket, parts.log);
+    const connection = new Connection(socket, parts.log, parts.system);
     const methods = new Methods(methodParts, connection);
     connections.add(connection);
     await connection.serve((request) => methods.answer(request));

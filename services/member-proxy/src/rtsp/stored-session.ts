@@ -5,7 +5,7 @@ import type { MediaParts } from "../media-parts.ts";
 import type { Stage } from "../store/stage.ts";
 import type { Reply } from "./connection.ts";
 import { Feed, type FeedEvents } from "./feed.ts";
-import { type Paced, type Pacer, TICK_MS } from "./pacer.ts";
+import { EARLY_MS, type Paced, type Pacer, TICK_MS } from "./pacer.ts";
 import { findStart, type Presentation, type RtpTrack } from "./presentation.ts";
 import { type Offer, Session, transportOf } from "./session.ts";
 import type { Sink } from "./sink.ts";
@@ -16,11 +16,12 @@ import { LayeredSupply, type LayeredSupplyParts } from "./supply/layered-supply.
 import { StagedSupply } from "./supply/staged-supply.ts";
 import type { Supply } from "./supply/supply.ts";
 
-const REPORT_MS = 2500;
+const REPORT_MS = 5000;
 /** RTCP travels apart from RTP, and a player that sees BYE first drops the packets that it has not read yet. */
 const BYE_DELAY_MS = 500;
 /** After a longer stall the film goes on from where it stopped, since catching up would flood the viewer. */
 const MAX_LATE_MS = 1000;
+const COUNT_MS = 1000;
 const STALL_MS = 100;
 const BLOCKED_MS = 50;
 /** The session's clock steps this far past everything sent before a seek. */
@@ -49,6 +50,10 @@ class StoredSession extends Session implements Paced {
   /** When the session's clock read 0: as sender reports tell it, and as packets are paced, which a stall delays. */
   #reportedZeroMs = 0;
   #pacedZeroMs = 0;
+  #lane = 0;
+  /** Sent, and not yet counted. Counting at every turn would cost as much as the sending. */
+  #uncountedBytes = 0;
+  #countDueMs = 0;
   #wasStarved = false;
   #reportDueMs = 0;
   #byeDueMs: number | undefined;
@@ -118,12 +123,13 @@ class StoredSession extends Session implements Paced {
       this.streams.map((stream) => stream.rtpTrack.track),
       stretch.start,
     );
+    const isCached = this.parts.cache.coverage(this.presentation.title) === "all";
     const feeds = this.streams.map(
       ({ rtpTrack }, i) =>
         new Feed(
           this.#feedEvents(),
-          this.#supplyFor(rtpTrack, stretch),
-          spansOf(rtpTrack, found.samples[i], stretch, durationSeconds),
+          this.#supplyFor(rtpTrack, stretch, isCached),
+          spansOf(rtpTrack, found.samples[i], stretch, durationSeconds, isCached),
         ),
     );
     try {
@@ -156,36 +162,46 @@ class StoredSession extends Session implements Paced {
     // Frames decoded ahead of the start may leave a little late, so that what follows is not held up for them.
     this.#pacedZeroMs = nowMs - 1000 * Math.min(startSeconds, this.#dueSeconds() + MAX_LATE_MS / 2000);
     this.#reportDueMs = nowMs;
+    this.#lane = this.parts.pacer.chooseLane();
     this.parts.pacer.wakeAt(this, this.wake(nowMs));
   }
 
   pause(): void {
     this.#turn++;
+    this.#count();
     this.parts.pacer.wakeAt(this, undefined);
     if (this.state === "playing") this.state = "paused";
   }
 
   wake(nowMs: number): number | undefined {
-    if (this.streams.some(({ sink }) => sink.isFull)) return nowMs + BLOCKED_MS;
+    const { streams } = this;
+    let isOver = true;
+    let isStarved = false;
+    for (const { sink, feed } of streams) {
+      if (sink.isFull) return nowMs + BLOCKED_MS;
+      isOver &&= feed?.isOver === true;
+      isStarved ||= feed !== undefined && !feed.run && !feed.isOver;
+    }
     if (nowMs >= this.#reportDueMs) this.#report(nowMs, false);
-    if (this.streams.every(({ feed }) => feed?.isOver)) return this.#finish(nowMs);
+    if (isOver) return this.#finish(nowMs);
     // The tracks wait for one another, so that a stall does not put them out of step.
-    if (this.#isStarved()) {
+    if (isStarved) {
       this.#wasStarved = true;
       return this.#reportDueMs;
     }
-    if (this.#wasStarved && nowMs - this.#pacedZeroMs - 1000 * this.#dueSeconds() > STALL_MS)
-      this.parts.metrics.stalls();
+    const lateMs = nowMs - this.#pacedZeroMs - 1000 * this.#dueSeconds();
+    if (this.#wasStarved && lateMs > STALL_MS) this.parts.metrics.stalls();
     this.#wasStarved = false;
+    this.#pacedZeroMs += Math.max(0, lateMs - MAX_LATE_MS);
 
-    this.#pacedZeroMs = Math.max(this.#pacedZeroMs, nowMs - MAX_LATE_MS - 1000 * this.#dueSeconds());
-    let bytes = 0;
-    for (const stream of this.streams) {
-      bytes += stream.send(this.#timeline, (nowMs + stream.sink.batchMs - this.#pacedZeroMs) / 1000);
-    }
-    this.parts.viewings.sent(this.presentation.title, bytes);
-    const dueMs = this.#pacedZeroMs + 1000 * this.#dueSeconds();
-    return Number.isFinite(dueMs) ? Math.min(dueMs, this.#reportDueMs) : nowMs + TICK_MS;
+    for (const stream of streams)
+      this.#uncountedBytes += stream.send(this.#timeline, (nowMs + EARLY_MS - this.#pacedZeroMs) / 1000);
+    for (const { sink } of streams) sink.flush();
+    const mayLeaveMs = this.#pacedZeroMs + 1000 * this.#dueSeconds() - EARLY_MS;
+    if (nowMs >= this.#countDueMs || !Number.isFinite(mayLeaveMs)) this.#count();
+    // What a burst's limit has held back goes at the next tick.
+    if (mayLeaveMs <= nowMs || !Number.isFinite(mayLeaveMs)) return nowMs + TICK_MS;
+    return this.parts.pacer.turnAfter(Math.min(mayLeaveMs, this.#reportDueMs), this.#lane);
   }
 
   close(bye: boolean): void {
@@ -200,11 +216,15 @@ class StoredSession extends Session implements Paced {
   }
 
   #dueSeconds(): number {
-    return Math.min(...this.streams.map((stream) => stream.dueSeconds(this.#timeline)));
+    let seconds = Number.POSITIVE_INFINITY;
+    for (const stream of this.streams) seconds = Math.min(seconds, stream.dueSeconds(this.#timeline));
+    return seconds;
   }
 
-  #isStarved(): boolean {
-    return this.streams.some(({ feed }) => feed && !feed.run && !feed.isOver);
+  #count(): void {
+    if (this.#uncountedBytes > 0) this.parts.viewings.sent(this.presentation.title, this.#uncountedBytes);
+    this.#uncountedBytes = 0;
+    this.#countDueMs = performance.now() + COUNT_MS;
   }
 
   #finish(nowMs: number): number | undefined {
@@ -225,15 +245,15 @@ class StoredSession extends Session implements Paced {
       stream.report(`covey@${this.parts.id}`, performance.timeOrigin + nowMs, sessionSeconds, bye);
   }
 
-  #supplyFor(track: RtpTrack, { scale }: Stretch): Supply {
+  #supplyFor(track: RtpTrack, { scale }: Stretch, isCached: boolean): Supply {
     const { parts, presentation } = this;
     const { title } = presentation;
-    if (scale === 1 && parts.cache.coverage(title) !== "all") {
+    if (scale === 1 && !isCached) {
       const pace = parts.stage.paceOf(title);
       if (pace) return new StagedSupply(parts, title, track, { ...pace, stream: `${this.id} ${this.#turn}` });
       if (parts.origin.feed) return new LayeredSupply(parts, presentation, track);
     }
-    return new BlockSupply(parts, title, track);
+    return new BlockSupply(parts, title, track, isCached);
   }
 
   #feedEvents(): FeedEvents {

@@ -6,7 +6,7 @@ import { TICK_MS } from "./pacer.ts";
 import type { RtpTrack } from "./presentation.ts";
 import type { Sink } from "./sink.ts";
 
-const MARKER = 0x80;
+const VERSION_AND_MARKER = 0xff80_0000;
 
 /** Maps a time in the film to the session's clock, which runs on through seeks (RFC 2326, appendix B). */
 export type Timeline = (filmSeconds: number) => number;
@@ -79,7 +79,7 @@ export class Stream {
    * that is safe because the sink is done with it before any other stream has a turn.
    */
   #stamp(
-    { bytes, offsets, samples }: PacketRun,
+    { view, offsets, samples }: PacketRun,
     from: number,
     limit: number,
     timeline: Timeline,
@@ -96,10 +96,10 @@ export class Stream {
         timestamp = this.rtpTime(seconds);
       }
       const at = offsets[packet];
-      bytes[at + 1] = (bytes[at + 1] & MARKER) | payloadType;
-      bytes.writeUInt16BE((this.sequence + packet - from) & 0xffff, at + 2);
-      bytes.writeUInt32BE(timestamp, at + 4);
-      bytes.writeUInt32BE(this.ssrc, at + 8);
+      const sequence = this.sequence + packet - from;
+      view.setUint32(at, (view.getUint32(at) & VERSION_AND_MARKER) | (payloadType << 16) | (sequence & 0xffff));
+      view.setUint32(at + 4, timestamp);
+      view.setUint32(at + 8, this.ssrc);
     }
     return limit;
   }

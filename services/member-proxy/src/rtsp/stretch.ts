@@ -9,6 +9,8 @@ const END_SLACK_SECONDS = 0.01;
 const [SLOWEST, FASTEST] = [1 / 16, 256];
 /** Key frames are large, so fast play sends no more than this many a second. */
 const KEYS_PER_SECOND = 8;
+/** Short runs are for bytes that may be slow to come. For a cached title, fewer and longer ones cost less. */
+const RUNS_JOINED = 4;
 
 /** The part of a film being played, in seconds, and how fast. Backwards, it ends before it starts. */
 export interface Stretch {
@@ -61,23 +63,26 @@ export function spansOf(
   first: number,
   stretch: Stretch,
   durationSeconds: number,
+  isCached: boolean,
 ): Iterator<Span, void> {
   const { track } = rtpTrack;
   const { end, scale } = stretch;
-  if (scale !== 1 && track.kind === "audio") return spansBetween(rtpTrack, 0, 0);
+  if (scale !== 1 && track.kind === "audio") return spansBetween(rtpTrack, 0, 0, 1);
   if (scale < 0 || scale > 1) return keySpans(rtpTrack, first, stretch);
   return spansBetween(
     rtpTrack,
     first,
     end < durationSeconds ? sampleAt(track, end - Number.EPSILON * end) + 1 : track.samples.count,
+    isCached ? RUNS_JOINED : 1,
   );
 }
 
-/** Cut where the runs are that all viewers share. */
-function* spansBetween({ runStarts }: RtpTrack, first: number, end: number): Generator<Span, void> {
-  const firstRun = runStarts.findLastIndex((start) => start <= first);
-  for (let run = firstRun; Math.max(first, runStarts[run]) < end; run++) {
-    yield { first: Math.max(first, runStarts[run]), end: Math.min(end, runStarts[run + 1]) };
+/** Cut where the runs are that all viewers share. The first is never joined, so that it is soon made. */
+function* spansBetween({ runStarts }: RtpTrack, first: number, end: number, joined: number): Generator<Span, void> {
+  let run = runStarts.findLastIndex((start) => start <= first);
+  for (let next = run + 1; Math.max(first, runStarts[run]) < end; next = joined * (1 + Math.floor(run / joined))) {
+    yield { first: Math.max(first, runStarts[run]), end: Math.min(end, runStarts[next] ?? end) };
+    run = next;
   }
 }
 

@@ -1,18 +1,25 @@
 import type { Socket } from "node:net";
-import type { Packets, Sink } from "./sink.ts";
+import type { Packets } from "../datagrams.ts";
+import { descriptorOf, type SystemCalls } from "../system-calls.ts";
+import type { Sink } from "./sink.ts";
 
 const FRAME_MARK = 0x24;
 const FRAME_HEADER_BYTES = 4;
 
+/** Frames wait here between `sendRtp` and `flush`. One serves every viewer, since nothing else runs meanwhile. */
+let outbox = Buffer.allocUnsafeSlow(256 * 1024);
+let outboxBytes = 0;
+let outboxOwner: TcpSink | undefined;
+
 /** RTP and RTCP interleaved on the RTSP connection (RFC 2326, section 10.12). */
 export class TcpSink implements Sink {
   readonly transport: string;
-  readonly batchMs = 80;
   readonly burstPackets = 256;
 
   constructor(
     private readonly socket: Socket,
     private readonly channels: readonly [rtp: number, rtcp: number],
+    private readonly system: SystemCalls | undefined,
     readonly close: () => void,
   ) {
     this.transport = `RTP/AVP/TCP;unicast;interleaved=${channels.join("-")}`;
@@ -23,26 +30,50 @@ export class TcpSink implements Sink {
   }
 
   sendRtp({ bytes, offsets }: Packets, from: number, to: number): number {
-    const framesBytes = (to - from) * FRAME_HEADER_BYTES;
-    const out = Buffer.allocUnsafe(framesBytes + offsets[to] - offsets[from]);
+    // A session's tracks may be on different connections.
+    if (outboxOwner?.socket !== this.socket) outboxOwner?.flush();
+    outboxOwner = this;
+    const start = outboxBytes + (to - from) * FRAME_HEADER_BYTES;
+    const end = start + offsets[to] - offsets[from];
+    if (end > outbox.length) outbox = Buffer.concat([outbox], 2 * end);
+    const out = outbox;
     // One copy to the far end, and then each packet slides down into its frame: no view is made for any packet.
-    bytes.copy(out, framesBytes, offsets[from], offsets[to]);
-    for (let packet = from, at = 0; packet < to; packet++) {
+    bytes.copy(out, start, offsets[from], offsets[to]);
+    for (let packet = from, at = outboxBytes; packet < to; packet++) {
       const length = offsets[packet + 1] - offsets[packet];
-      const source = framesBytes + offsets[packet] - offsets[from];
+      const source = start + offsets[packet] - offsets[from];
       at = writeFrameHeader(out, at, this.channels[0], length);
       out.copyWithin(at, source, source + length);
       at += length;
     }
-    this.socket.write(out);
+    outboxBytes = end;
     return to - from;
   }
 
-  sendRtcp(packet: Buffer): void {
-    const header = Buffer.allocUnsafe(FRAME_HEADER_BYTES);
-    writeFrameHeader(header, 0, this.channels[1], packet.length);
-    this.socket.write(Buffer.concat([header, packet]));
+  flush(): void {
+    if (outboxOwner !== this) return;
+    const { socket, system } = this;
+    const descriptor = socket.writableLength === 0 && !("encrypted" in socket) ? descriptorOf(socket) : undefined;
+    const sent = system && descriptor !== undefined ? system.send(descriptor, outbox, outboxBytes) : 0;
+    // Node takes whatever the kernel would not, and so is the one to meet any error.
+    if (sent < outboxBytes) socket.write(Buffer.from(outbox.subarray(sent, outboxBytes)));
+    if (sent > 0) bytesBypassingNode.set(socket, sent + (bytesBypassingNode.get(socket) ?? 0));
+    outboxBytes = 0;
+    outboxOwner = undefined;
   }
+
+  sendRtcp(packet: Buffer): void {
+    outboxBytes =
+      writeFrameHeader(outbox, 0, this.channels[1], packet.length) + packet.copy(outbox, FRAME_HEADER_BYTES);
+    outboxOwner = this;
+    this.flush();
+  }
+}
+
+const bytesBypassingNode = new WeakMap<Socket, number>();
+
+export function bytesWrittenTo(socket: Socket): number {
+  return socket.bytesWritten + (bytesBypassingNode.get(socket) ?? 0);
 }
 
 function writeFrameHeader(out: Buffer, at: number, channel: number, length: number): number {

@@ -79,12 +79,12 @@ test("packets go one by one where the kernel refuses to segment", async (context
     return sendDatagrams(socket, ...rest);
   });
   await (await setUp(system)).expectDelivery([FULL, FULL, 200, FULL, 200]);
-  expect(send.mock.results.map(({ value }) => value)).toEqual(["failed", ...Array(5).fill("sent")]);
+  expect(send.mock.results.map(({ value }) => value)).toEqual([-1, 5]);
 });
 
 test("a full socket ends a send, which says how far it got", async (context) => {
   const system = systemCalls(context);
-  vi.spyOn(system, "sendDatagrams").mockReturnValueOnce("sent").mockReturnValue("full");
+  vi.spyOn(system, "sendDatagrams").mockReturnValueOnce(2).mockReturnValue(0);
   const { sink } = await setUp(system);
   expect(sink.sendRtp(runOf([FULL, 200, FULL, 200]).run, 0, 4)).toBe(2);
 });

@@ -1,12 +1,12 @@
 import type { Socket } from "node:dgram";
 import { isRtcp } from "@covey/rtsp";
 import { type Binding, bindUdpPair, type Log } from "@covey/runtime";
+import type { Packets } from "../datagrams.ts";
 import { descriptorOf, type SystemCalls, socketAddress } from "../system-calls.ts";
-import type { Packets, Sink } from "./sink.ts";
+import type { Sink } from "./sink.ts";
 
 /** A default receive buffer of 208 KiB holds about 90 full packets. */
-const BURST_PACKETS = 32;
-const MAX_SEGMENTS = 44;
+const BURST_PACKETS = 64;
 const MAX_QUEUED_PACKETS = 4096;
 
 interface Viewer {
@@ -48,25 +48,21 @@ export class UdpPorts {
     this.#viewers.set(key, viewer);
 
     const sendRtp = (run: Packets, from: number, to: number): number => {
+      const descriptor = descriptorOf(this.rtp);
+      if (!address || !this.system || descriptor === undefined) return this.#sendSingly(run, from, to, viewer);
       let packet = from;
       while (packet < to) {
-        const end = address && canSegment ? endOfBatch(run, packet, to) : packet + 1;
-        const outcome = this.#send(
-          run.bytes.subarray(run.offsets[packet], run.offsets[end]),
-          run.offsets[packet + 1] - run.offsets[packet],
-          viewer,
-          address,
-        );
-        if (outcome === "full") break;
-        // Some routes cannot take a batch: their MTU is below a full packet, say.
-        if (outcome === "failed" && end > packet + 1) canSegment = false;
-        else packet = end;
+        const sent = this.system.sendDatagrams(descriptor, run, packet, to, address, canSegment);
+        if (sent === 0) break;
+        // Some routes cannot take a batch: their MTU is below a full packet, say. A packet that fails alone is lost.
+        packet += sent > 0 ? sent : Number(!canSegment);
+        canSegment &&= sent > 0;
       }
       return packet - from;
     };
     return {
       transport: `RTP/AVP;unicast;client_port=${rtpPort}-${rtcpPort};server_port=${this.port}-${this.port + 1}`,
-      batchMs: 40,
+      flush: () => {},
       burstPackets: BURST_PACKETS,
       isFull: false,
       sendRtp,
@@ -82,25 +78,10 @@ export class UdpPorts {
     this.rtcp.close();
   }
 
-  #send(
-    bytes: Buffer,
-    packetBytes: number,
-    { host, rtpPort }: Viewer,
-    address: Buffer | undefined,
-  ): "sent" | "full" | "failed" {
-    if (address && this.system && this.#isSegmenting)
-      return this.system.sendDatagrams(descriptorOf(this.rtp) ?? -1, bytes, packetBytes, address);
-    if (this.rtp.getSendQueueCount() >= MAX_QUEUED_PACKETS) return "full";
-    this.rtp.send(Buffer.from(bytes), rtpPort, host);
-    return "sent";
+  #sendSingly({ bytes, offsets }: Packets, from: number, to: number, { host, rtpPort }: Viewer): number {
+    const end = Math.max(from, Math.min(to, from + MAX_QUEUED_PACKETS - this.rtp.getSendQueueCount()));
+    for (let packet = from; packet < end; packet++)
+      this.rtp.send(Buffer.from(bytes.subarray(offsets[packet], offsets[packet + 1])), rtpPort, host);
+    return end - from;
   }
-}
-
-/** The kernel cuts a batch at the size of its first packet, so only its last may be shorter, and none longer. */
-function endOfBatch({ offsets }: Packets, from: number, to: number): number {
-  const sizeOf = (packet: number): number => offsets[packet + 1] - offsets[packet];
-  const limit = Math.min(to, from + MAX_SEGMENTS);
-  let end = from + 1;
-  while (end < limit && sizeOf(end - 1) === sizeOf(from) && sizeOf(end) <= sizeOf(from)) end++;
-  return end;
 }

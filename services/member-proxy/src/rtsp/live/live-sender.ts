@@ -39,6 +39,7 @@ export class Outlet {
       payload.copy(bytes, offsets[i] + RTP_HEADER_BYTES);
     }
     const sent = this.sink.isFull ? 0 : this.sink.sendRtp({ bytes, offsets }, 0, packets.length);
+    this.sink.flush();
     this.sequence = (this.sequence + sent) & 0xffff;
     this.packets += sent;
     this.octets += offsets[sent] - sent * RTP_HEADER_BYTES;

@@ -62,7 +62,7 @@ export class Multicasts {
     const send = (packet: Buffer, to: number): unknown => this.#isClosed || socket.send(packet, to, address);
     return {
       transport: `RTP/AVP;multicast;destination=${address};port=${port}-${port + 1};ttl=${this.settings.multicastTtl}`,
-      batchMs: 0,
+      flush: () => {},
       burstPackets: BURST_PACKETS,
       isFull: false,
       sendRtp({ bytes, offsets }, from, to) {

@@ -7,6 +7,8 @@ import type { Supply, Ticket } from "./supply.ts";
 
 /** About eight seconds at first. A viewer who stays is likely to stay longer, so the lead grows to a minute. */
 const [FIRST_LEAD_SPANS, MAX_LEAD_SPANS] = [16, 120];
+/** The one that plays, the one being made, and one to keep from eviction. */
+const CACHED_LEAD_SPANS = 3;
 
 export interface BlockSupplyParts {
   runs: Runs;
@@ -23,10 +25,11 @@ export class BlockSupply implements Supply {
     private readonly parts: BlockSupplyParts,
     private readonly title: Title,
     private readonly track: RtpTrack,
+    private readonly isCached = false,
   ) {}
 
   wantsMore(prepared: number): boolean {
-    return prepared < Math.min(MAX_LEAD_SPANS, this.#lead);
+    return prepared < (this.isCached ? CACHED_LEAD_SPANS : Math.min(MAX_LEAD_SPANS, this.#lead));
   }
 
   prepare(span: Span): Ticket {
