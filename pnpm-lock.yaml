@@ -309,9 +309,6 @@ importers:
       '@covey/broadcast':
         specifier: workspace:*
         version: link:../../packages/broadcast
-      '@covey/cluster':
-        specifier: workspace:*
-        version: link:../../packages/cluster
       '@covey/library':
         specifier: workspace:*
         version: link:../../packages/library

@@ -4,6 +4,12 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT, run } from "./run.mjs";
 
+const [major, minor] = process.versions.node.split(".").map(Number);
+if (major < 20 || (major === 20 && minor < 19)) {
+  console.error(`building Covey needs Node 20.19 or later, and this is ${process.version}`);
+  process.exit(1);
+}
+
 const read = (...path) => readFileSync(join(ROOT, ...path), "utf8");
 
 const stamp = join("node_modules", ".covey-installed");

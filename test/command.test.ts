@@ -64,7 +64,7 @@ test("every service answers for its own health and metrics, logs JSON and stops 
     const { admin } = service.addresses;
     expect((await ask(`${admin}/healthz`)).status).toBe(200);
     await expect.poll(async () => (await ask(`${admin}/readyz`)).status).toBe(200);
-    expect((await ask(`${admin}/metrics`)).body.toString()).toMatch(/^covey_.*^nodejs_eventloop_lag_p99_seconds/ms);
+    expect((await ask(`${admin}/metrics`)).body.toString()).toMatch(/^covey_.*^nodejs_eventloop_lag_seconds/ms);
     expect(await service.stop()).toBe(0);
     for (const line of service.log.trim().split("\n"))
       expect(JSON.parse(line)).toMatchObject({ level: expect.any(String), msg: expect.any(String) });

@@ -48,7 +48,7 @@ test("a player that takes a redirect down its old connection is relayed to, not 
   Object.assign(client, { url: headers.location });
   await (await client.setUp()).play();
   await expect.poll(() => client.tracks[0].frames).toBe(25);
-  expect(await metric(stranger, "covey_served_bytes_total", { source: "peer" })).toBeGreaterThan(0);
+  await expect.poll(() => metric(stranger, "covey_served_bytes_total", { source: "peer" })).toBeGreaterThan(0);
 });
 
 test("redirects go to the least loaded holder", async () => {

@@ -1,4 +1,4 @@
-import { symlinkSync, writeFileSync } from "node:fs";
+import { renameSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { startUp, suiteScope } from "./support/cluster.ts";
@@ -94,7 +94,27 @@ test("conditional requests", async () => {
 
 test("odd names and empty files are served", async () => {
   expect(hash(await watch(cluster.members[0], "a b/é+#%.MOV"))).toBe(hash(film));
-  expect(await get({}, "empty.txt")).toMatchObject({ status: 200, body: Buffer.alloc(0) });
+  expect(await get({}, "empty.txt")).toMatchObject({
+    status: 200,
+    body: Buffer.alloc(0),
+    headers: { "content-length": "0", etag: expect.any(String), "cache-status": "covey-m1; hit" },
+  });
+});
+
+test("a file dated in the future can be asked for by the date that it is given", async () => {
+  const future = new Date(Date.now() + 86_400_000);
+  writeFileSync(join(cluster.folder, "future"), film);
+  utimesSync(join(cluster.folder, "future"), future, future);
+  renameSync(join(cluster.folder, "future"), join(cluster.library, "future.bin"));
+  await watch(cluster.members[0], "future.bin");
+  const date = `${(await get({}, "future.bin")).headers["last-modified"]}`;
+
+  expect(Date.parse(date)).toBeLessThanOrEqual(Date.now());
+  expect((await get({ "if-unmodified-since": date }, "future.bin")).status).toBe(200);
+  expect(await get({ "if-modified-since": date }, "future.bin")).toMatchObject({
+    status: 304,
+    headers: { "cache-status": "covey-m1; hit" },
+  });
 });
 
 test("pipelined requests are answered in order", async () => {

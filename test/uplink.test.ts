@@ -81,26 +81,8 @@ test("over a link thinner than the title, frames are left out so that the rest d
 
 test("a staged title plays with no late frame over a link near its mean rate, where the same title unstaged stalls", async () => {
   const noisy = "noise=alls=60:allf=t:enable='between(t,2,4)'";
-  const film = render([
-    "-f",
-    "lavfi",
-    "-i",
-    "testsrc2=size=320x240:rate=25",
-    "-f",
-    "lavfi",
-    "-i",
-    "sine",
-    "-t",
-    "9",
-    "-vf",
-    noisy,
-    "-pix_fmt",
-    "yuv420p",
-    "-g",
-    "25",
-    "-crf",
-    "26",
-  ]);
+  const inputs = "-f lavfi -i testsrc2=size=320x240:rate=25 -f lavfi -i sine";
+  const film = render(`${inputs} -t 9 -vf ${noisy} -pix_fmt yuv420p -g 25 -crf 26`.split(" "));
   const perFrame = Math.round(statSync(film).size / 225);
   const plan = JSON.parse(
     (await runCovey(["plan", "staging", film, "--rate-bytes-per-frame", `${perFrame}`, "--json"])).stdout,
@@ -128,6 +110,13 @@ test("a staged title plays with no late frame over a link near its mean rate, wh
   expect(await staged.cluster.originSent()).toBe(plan.totalBytes + statSync(film).size - plan.stagedBytes);
 });
 
+test("a staged title is fetched whole when an operator asks for that", async () => {
+  const film = clip();
+  const { cluster, member } = await startBehindLink({ "film.mp4": film }, {}, { stage: "film.mp4=100kbit" });
+  expect(await runCovey(["prefetch", "film.mp4", "--head", cluster.head.admin])).toMatchObject({ status: 0 });
+  expect(await metric(member, "covey_cache_bytes")).toBe(statSync(film).size);
+});
+
 const REFERENCES = {
   starwars4: [1376, 28_393_771, 9_635_069, 7_980_613],
   jurassic: [3831, 80_162_199, 50_781_026, 22_611_306],
@@ -136,19 +125,8 @@ for (const trace of publicFiles("traces")) {
   const [rate, cc, oc, keyBytes] = Object.entries(REFERENCES).find(([name]) => trace.includes(name))?.[1] ?? [];
   if (!rate) continue;
   test(`staging at ${rate} bytes a frame gives the reference values`, async () => {
-    const args = [
-      "plan",
-      "staging",
-      "--trace",
-      trace,
-      "--rate-bytes-per-frame",
-      `${rate}`,
-      "--buffer-bytes",
-      "200000",
-      "--delay-frames",
-      "25",
-      "--json",
-    ];
+    const link = `--rate-bytes-per-frame ${rate} --buffer-bytes 200000 --delay-frames 25`;
+    const args = ["plan", "staging", "--trace", trace, ...link.split(" "), "--json"];
     const plans = await Promise.all(
       ["cc", "oc", "osc"].map(async (name) => JSON.parse((await runCovey([...args, "--algorithm", name])).stdout)),
     );

@@ -64,6 +64,7 @@ function isSame(a: PlanEntry, b: PlanEntry): boolean {
     a.tier === b.tier &&
     a.sizeBytes === b.sizeBytes &&
     a.isBroadcast === b.isBroadcast &&
+    a.isPinned === b.isPinned &&
     a.purgedMs === b.purgedMs &&
     a.replicas === b.replicas &&
     a.fillBytes === b.fillBytes &&

@@ -1,8 +1,7 @@
-import { CacheUpdate, Heartbeat, OriginBeat, UsageReceipt, UsageReport } from "@covey/proto";
+import { CacheUpdate, Heartbeat, UsageReceipt, UsageReport } from "@covey/proto";
 import type { Topic } from "@covey/runtime";
 
 export const HEARTBEATS: Topic<Heartbeat> = { name: "heartbeat", codec: Heartbeat };
-export const ORIGIN_BEATS: Topic<OriginBeat> = { name: "origin", codec: OriginBeat };
 export const USAGE_REPORTS: Topic<UsageReport> = { name: "usage", codec: UsageReport };
 export const USAGE_RECEIPTS: Topic<UsageReceipt> = { name: "receipt", codec: UsageReceipt };
 export const CACHE_UPDATES: Topic<CacheUpdate> = { name: "update", codec: CacheUpdate };

@@ -9,7 +9,7 @@ export class Catalogue {
   /** True for a library that cannot be listed: a title missing from here may exist all the same. */
   isPartial = false;
   readonly #titles = new Map<string, Title>();
-  readonly #mirrors = new Set<Catalogue>();
+  readonly #forgetListeners: ((title: Title) => void)[] = [];
   readonly #listeners = new Set<Listener>();
   /** The exclusive or of every title's hash, which is the same whatever order they came in. */
   #digest = 0n;
@@ -48,9 +48,15 @@ export class Catalogue {
   /** Drops a title to save memory, which is no news to anyone. */
   forget(path: string): void {
     const title = this.#titles.get(path);
-    if (title) this.#digest ^= hashOf(title);
+    if (!title) return;
+    this.#digest ^= hashOf(title);
     this.#titles.delete(path);
-    for (const mirror of this.#mirrors) if (mirror.get(path) === title) mirror.forget(path);
+    for (const listener of this.#forgetListeners) listener(title);
+  }
+
+  /** For whatever keeps something for each title, and must shrink with the catalogue. */
+  onForget(listener: (title: Title) => void): void {
+    this.#forgetListeners.push(listener);
   }
 
   onChange(listener: Listener): { close(): void } {
@@ -67,7 +73,7 @@ export class Catalogue {
     };
     for (const other of others) {
       this.isPartial ||= other.isPartial;
-      other.#mirrors.add(this);
+      other.onForget((title) => this.get(title.path) === title && this.forget(title.path));
       other.onChange(update);
       for (const { path } of other.values()) update(path);
     }

@@ -3,6 +3,6 @@ export { LibraryClient } from "./client.ts";
 export { type Failure, failureOf, fromStatus, LibraryError, toStatus } from "./errors.ts";
 export { CHUNK_BYTES, type Found, type Library } from "./library.ts";
 export { isLive, type LiveChannel, LiveChannels } from "./live-channels.ts";
-export { checkPath, decodePath, encodePath, isIndexed, notFound, titleKey, unitOf } from "./paths.ts";
-export { bytesIn, rangesOf, withRanges } from "./ranges.ts";
+export { blockKey, checkPath, decodePath, encodePath, isIndexed, notFound, titleKey, unitOf } from "./paths.ts";
+export { bytesIn, cutIntoBlocks, locate, rangesOf, withRanges } from "./ranges.ts";
 export { addLibraryService, checkRange, unary } from "./server.ts";

@@ -50,6 +50,10 @@ export function titleKey(title: Readonly<Pick<Title, "path" | "version">>): stri
   return key;
 }
 
+export function blockKey(title: Title, block: number): string {
+  return `${block}\0${titleKey(title)}`;
+}
+
 export function isIndexed({ kind }: Pick<Title, "kind">): boolean {
   return kind === TitleKind.MP4 || kind === TitleKind.RECORDING;
 }

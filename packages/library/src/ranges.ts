@@ -28,3 +28,31 @@ export function withRanges(request: ReadRangeRequest, ranges: readonly Range[]):
 export function bytesIn(ranges: readonly Range[]): number {
   return ranges.reduce((sum, { start, end }) => sum + end - start, 0);
 }
+
+/** A range's share of each block that it touches. */
+export function cutIntoBlocks({ start, end }: Range, blockSize: number): (Range & { block: number })[] {
+  const shares = [];
+  for (let at = start; at < end; at = shares[shares.length - 1].end) {
+    const block = Math.floor(at / blockSize);
+    shares.push({ block, start: at, end: Math.min(end, (block + 1) * blockSize) });
+  }
+  return shares;
+}
+
+/** Says where in `ranges` each of the bytes belongs that came, end to end, for them. */
+export async function* locate(
+  ranges: readonly Range[],
+  chunks: AsyncIterable<{ data: Buffer }>,
+): AsyncGenerator<{ position: number; bytes: Buffer }> {
+  let [next, done] = [0, 0];
+  for await (let { data } of chunks) {
+    while (data.length > 0) {
+      const { start, end } = ranges[next];
+      const bytes = data.subarray(0, end - start - done);
+      yield { position: start + done, bytes };
+      data = data.subarray(bytes.length);
+      done += bytes.length;
+      if (start + done === end) [next, done] = [next + 1, 0];
+    }
+  }
+}

@@ -131,12 +131,22 @@ export class GrpcLine<C extends Client> {
 /** Makes a unary call, which fails if it has not been answered in time. */
 export function askGrpc<Response>(
   timeoutMs: number,
-  call: (metadata: Metadata, options: CallOptions, answer: (error: Error | null, response: Response) => void) => void,
+  call: (
+    metadata: Metadata,
+    options: CallOptions,
+    answer: (error: Error | null, response: Response) => void,
+  ) => { cancel(): void },
+  signal?: AbortSignal,
 ): Promise<Response> {
   return new Promise((resolve, reject) => {
-    call(new Metadata(), { deadline: Date.now() + timeoutMs }, (error, response) =>
-      error ? reject(error) : resolve(response),
-    );
+    signal?.throwIfAborted();
+    const cancel = (): void => underWay.cancel();
+    const underWay = call(new Metadata(), { deadline: Date.now() + timeoutMs }, (error, response) => {
+      signal?.removeEventListener("abort", cancel);
+      if (error) reject(error);
+      else resolve(response);
+    });
+    signal?.addEventListener("abort", cancel);
   });
 }
 

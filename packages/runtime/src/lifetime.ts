@@ -6,7 +6,7 @@ import type { Log } from "./log.ts";
 
 const SECOND_MS = 1000;
 /** A timer may fire this much before its time. */
-const EARLY_MS = 2;
+const TIMER_SLACK_MS = 2;
 
 interface Closable {
   close(): unknown;
@@ -46,13 +46,21 @@ export class Lifetime {
     return part;
   }
 
+  /** Aborts only when the closing has come back to this point, and so outlasts whatever starts later. */
+  lateSignal(): AbortSignal {
+    const abort = new AbortController();
+    setMaxListeners(0, abort.signal);
+    this.defer(() => abort.abort());
+    return abort.signal;
+  }
+
   defer(close: () => unknown): void {
     this.own({ close });
   }
 
   /**
-   * Runs `work` now and again `pauseMs` after each run ends. A failure is logged once until it changes or clears.
-   * The function that it returns has the work run again within the given time.
+   * Runs `work` before returning, and again at most `pauseMs` after each run ends. A failure is logged once until it
+   * changes or clears. The function that it returns has the work run again within the given time.
    */
   repeat(name: string, pauseMs: number, work: (signal: AbortSignal) => unknown): (withinMs?: number) => void {
     const stop = new AbortController();
@@ -69,10 +77,9 @@ export class Lifetime {
           if (cause !== lastFailure && !signal.aborted) this.log.warn({ cause }, `${name} failed; will try again`);
           lastFailure = cause;
         }
-        // Waking a process costs more than most chores do, so the slow ones all fall on the second.
-        await alarm.sleep(
-          pauseMs < SECOND_MS ? pauseMs : pauseMs + EARLY_MS - ((performance.now() + EARLY_MS) % SECOND_MS),
-        );
+        // Waking a process costs more than most chores do, so all fall on the same beats.
+        const sinceBeatMs = (performance.now() + TIMER_SLACK_MS) % Math.min(pauseMs, SECOND_MS);
+        await alarm.sleep(pauseMs + TIMER_SLACK_MS - sinceBeatMs);
       }
     };
     const done = loop();

@@ -1,4 +1,4 @@
-import { bytesIn, type Library, rangesOf, withRanges } from "@covey/library";
+import { bytesIn, type Library, locate, rangesOf, withRanges } from "@covey/library";
 import type { ReadRangeRequest, ReadRangeResponse } from "@covey/proto";
 import { Notifier, pause } from "@covey/runtime";
 import { Reassembly } from "./reassembly.ts";
@@ -79,15 +79,8 @@ export class Flow {
     const repair = withRanges(this.request, inTitle);
     // A repair holds up all that came behind it, so it goes first among its equals.
     if (repair.delivery) repair.delivery.dueSeconds = -1;
-    for await (let { data } of this.library.readRange(repair, this.signal)) {
-      while (data.length > 0) {
-        const [gap] = gaps;
-        const piece = data.subarray(0, gap.end - gap.start);
-        this.onRepaired(this.#parts.put(gap.start, piece));
-        data = data.subarray(piece.length);
-        gap.start += piece.length;
-        if (gap.start === gap.end) gaps.shift();
-      }
+    for await (const { position, bytes } of locate(gaps, this.library.readRange(repair, this.signal))) {
+      this.onRepaired(this.#parts.put(position, bytes));
       this.#changed.notify();
     }
   }

@@ -4,8 +4,7 @@ import type { CacheUpdate } from "@covey/proto";
 import type { Lifetime } from "@covey/runtime";
 import { Term, type TermParts } from "./term.ts";
 
-const WORK_PAUSE_MS = 50;
-const SAVE_PAUSE_MS = 200;
+const WORK_PAUSE_MS = 250;
 const MAX_RENEWAL_MS = 1000;
 
 /** Competes for the lease, and runs a term for as long as this head holds it. */
@@ -49,7 +48,7 @@ export class Leadership {
       await state.release(this.#holder);
     });
     life.repeat("taking the lease", Math.min(MAX_RENEWAL_MS, this.leaseMs / 5), () => this.#renew());
-    life.repeat("saving the history", SAVE_PAUSE_MS, () => this.term?.save());
+    life.repeat("saving the history", WORK_PAUSE_MS, () => this.term?.save());
     life.repeat("asking for the broadcast schedule", WORK_PAUSE_MS, () => this.term?.askForSchedule());
     life.repeat("planning", WORK_PAUSE_MS, () => this.term?.planIfDue());
   }

@@ -47,8 +47,9 @@ export function* makePlan({
   const entries: PlanEntry[] = [];
   const unplaced = new Map(purges);
   yield* forEach(placements, (placement) => {
-    entries.push(Object.assign(placement, { purgedMs: purges.get(placement.path) ?? 0 }));
-    unplaced.delete(placement.path);
+    const { path } = placement;
+    entries.push(Object.assign(placement, { purgedMs: purges.get(path) ?? 0, isPinned: input.pins.has(path) }));
+    unplaced.delete(path);
   });
   for (const [path, purgedMs] of unplaced) entries.push(PlanEntry.create({ path, purgedMs }));
   return { entries, changes: yield* changesBetween(previous, entries) };

@@ -6,8 +6,12 @@ export const [SOL_UDP, UDP_SEGMENT] = [17, 103];
 const MAX_MESSAGES = 128;
 /** The kernel takes 64 KiB at most. */
 const MAX_SEGMENTS = 44;
-/** The sizes, in 32-bit words, of a `mmsghdr`, and of an `iovec` with a `cmsghdr` that holds a segment size. */
-const [MESSAGE_WORDS, EXTRA_WORDS] = [16, 10];
+/** Where the fields of a `mmsghdr` are, and its size, in 32-bit words. */
+const [NAME, NAME_LENGTH, VECTOR, VECTOR_LENGTH, CONTROL, CONTROL_LENGTH, MESSAGE_WORDS] = [0, 2, 4, 6, 8, 10, 16];
+/** The same for what each points to: an `iovec`, and then a `cmsghdr` that holds a segment size. */
+const [BASE, LENGTH, HEADER, SEGMENT_SIZE, EXTRA_WORDS] = [0, 2, 4, 8, 10];
+/** CMSG_LEN and CMSG_SPACE of a 16-bit number. */
+const [CONTROL_BYTES, CONTROL_SPACE] = [18, 24];
 
 /**
  * The argument of sendmmsg(2), filled in anew for each call. The segment size goes with each message and not on the
@@ -23,10 +27,10 @@ export class Datagrams {
   constructor(private readonly pointerTo: (bytes: ArrayBufferView) => number) {
     const extras = pointerTo(this.#extras);
     for (let i = 0; i < MAX_MESSAGES; i++) {
-      setPointer(this.messages, i * MESSAGE_WORDS + 4, extras + 4 * i * EXTRA_WORDS);
-      this.messages[i * MESSAGE_WORDS + 6] = 1;
-      setPointer(this.messages, i * MESSAGE_WORDS + 8, extras + 4 * i * EXTRA_WORDS + 16);
-      this.#extras.set([18, 0, SOL_UDP, UDP_SEGMENT], i * EXTRA_WORDS + 4);
+      setPointer(this.messages, i * MESSAGE_WORDS + VECTOR, extras + 4 * i * EXTRA_WORDS);
+      this.messages[i * MESSAGE_WORDS + VECTOR_LENGTH] = 1;
+      setPointer(this.messages, i * MESSAGE_WORDS + CONTROL, extras + 4 * (i * EXTRA_WORDS + HEADER));
+      this.#extras.set([CONTROL_BYTES, 0, SOL_UDP, UDP_SEGMENT], i * EXTRA_WORDS + HEADER);
     }
   }
 
@@ -43,12 +47,12 @@ export class Datagrams {
       let end = first + 1;
       while (end < limit && offsets[end] - offsets[end - 1] === size && offsets[end + 1] - offsets[end] <= size) end++;
 
-      setPointer(messages, count * MESSAGE_WORDS, name);
-      messages[count * MESSAGE_WORDS + 2] = address.length;
-      messages[count * MESSAGE_WORDS + 10] = end > first + 1 ? 24 : 0;
-      setPointer(this.#extras, count * EXTRA_WORDS, base + offsets[first]);
-      this.#extras[count * EXTRA_WORDS + 2] = offsets[end] - offsets[first];
-      this.#extras[count * EXTRA_WORDS + 8] = size;
+      setPointer(messages, count * MESSAGE_WORDS + NAME, name);
+      messages[count * MESSAGE_WORDS + NAME_LENGTH] = address.length;
+      messages[count * MESSAGE_WORDS + CONTROL_LENGTH] = end > first + 1 ? CONTROL_SPACE : 0;
+      setPointer(this.#extras, count * EXTRA_WORDS + BASE, base + offsets[first]);
+      this.#extras[count * EXTRA_WORDS + LENGTH] = offsets[end] - offsets[first];
+      this.#extras[count * EXTRA_WORDS + SEGMENT_SIZE] = size;
       this.ends[count] = first = end;
     }
     return count;

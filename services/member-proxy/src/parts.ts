@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Ether } from "@covey/broadcast";
 import { followRoster } from "@covey/cluster";
-import type { Bus, Lifetime, Log, Settings } from "@covey/runtime";
+import { type Bus, type Lifetime, type Log, messageOf, type Settings } from "@covey/runtime";
 import { Lan } from "./broadcast/lan.ts";
 import { Tuner } from "./broadcast/tuner.ts";
 import { Drain } from "./cluster/drain.ts";
@@ -43,7 +43,7 @@ export async function assemble(
     bus,
     log,
     metrics: new MemberMetrics(),
-    system: loadSystemCalls(),
+    system: loadSystemCalls((error) => log.warn({ cause: messageOf(error) }, "cannot load koffi")),
     demand: new Demand(),
     signal: life.signal,
   };
@@ -62,7 +62,9 @@ export async function assemble(
   const ether = life.own(new Ether(settings, log, bus));
   const tuner = life.own(new Tuner({ ...common, cache, origin, plan, indexes, ether }, settings.origin));
   const scraps = new Scraps(cache.blockSize);
-  const readPath = new ReadPath(cache, new Fetcher({ ...common, cache, sources, scraps, tuner }), demand);
+  // Responses under way get time to finish at a shutdown, and so must the fetches that they wait for.
+  const fetcher = new Fetcher({ ...common, cache, sources, scraps, tuner, signal: life.lateSignal() });
+  const readPath = new ReadPath(cache, fetcher, demand);
 
   const sparse = new SparseReader({ ...common, cache, readPath, scraps, sources, origin });
   const stage = new Stage({ ...common, titles, indexes, cache, sparse }, settings);

@@ -19,6 +19,7 @@ export class Search {
 
   constructor(private readonly titles: Titles) {
     titles.catalogue.onChange((path) => this.#unindexed.add(path));
+    titles.catalogue.onForget(({ path }) => this.#unindexed.add(path));
     for (const { path } of titles.catalogue.values()) this.#unindexed.add(path);
   }
 
@@ -47,8 +48,6 @@ export class Search {
       : this.#index.search(typeof query === "string" ? parseQuery(query) : query, offset, limit);
     const results = hits.flatMap(({ path, score, segment }) => {
       const title = this.titles.catalogue.get(path);
-      // A library that cannot be listed forgets titles without a word.
-      if (!title) this.#unindexed.add(path);
       return title
         ? {
             ...this.#describe(title),

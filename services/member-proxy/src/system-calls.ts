@@ -45,12 +45,13 @@ const [AF_INET, AF_INET6] = [2, 10];
 const { EAGAIN, ENOBUFS } = constants.errno;
 
 /** Undefined on other systems, and where the optional koffi package is missing. */
-export function loadSystemCalls(): SystemCalls | undefined {
+export function loadSystemCalls(onFailure?: (error: unknown) => void): SystemCalls | undefined {
   if (process.platform !== "linux" || !["x64", "arm64"].includes(process.arch) || endianness() !== "LE")
     return undefined;
   try {
     return bind(createRequire(import.meta.url)("koffi"));
-  } catch {
+  } catch (error) {
+    onFailure?.(error);
     return undefined;
   }
 }
@@ -63,7 +64,7 @@ function bind(koffi: typeof Koffi): SystemCalls {
   const flock = libc.func("int flock(int, int)");
   const setsockopt = libc.func("int setsockopt(int, int, int, void *, int)");
   const send = libc.func("long send(int, void *, size_t, int)");
-  const sendmmsg = libc.func("int sendmmsg(int, void *, unsigned, int)");
+  const sendmmsg = libc.func("int sendmmsg(int, void *, unsigned int, int)");
 
   // Each is a 64-bit number, or several, as pairs of words.
   const [offset, status, noPath] = [new Uint32Array(2), new Uint32Array(64), new Uint8Array(1)];
@@ -99,6 +100,11 @@ function bind(koffi: typeof Koffi): SystemCalls {
       return [EAGAIN, ENOBUFS].includes(koffi.errno()) ? 0 : -1;
     },
   };
+}
+
+/** The descriptor that a connection's next bytes may be written to, behind Node's back. TLS has none. */
+export function plainDescriptorOf(socket: object | null): number | undefined {
+  return socket && !("encrypted" in socket) ? descriptorOf(socket) : undefined;
 }
 
 /** The descriptor behind a TCP or UDP socket. Ask for it at each use: a closed one's number is soon reused. */

@@ -56,9 +56,9 @@ export class Viewings {
     throw new Refusal(503, "this member has no room for another viewer", { "Retry-After": "5" });
   }
 
-  /** The query for a redirect's URL. */
-  get redirectQuery(): string {
-    return `${VIA}=${this.parts.id}`;
+  /** Where a redirect sends a viewer, who has asked for `path` here. */
+  locationOn(baseUrl: string, signature: string, path: string): string {
+    return `${baseUrl}${signature}${path}?${VIA}=${this.parts.id}`;
   }
 
   /** The least loaded member that holds a title whole, if a viewer would be better off there. */

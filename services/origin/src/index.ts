@@ -1,4 +1,3 @@
-import { ORIGIN_BEATS } from "@covey/cluster";
 import { addLibraryService } from "@covey/library";
 import {
   type Bus,
@@ -22,8 +21,6 @@ import { Indexer } from "./indexer.ts";
 import { type OpenSource, OriginLibrary } from "./origin-library.ts";
 import { RtspSources } from "./rtsp/rtsp-sources.ts";
 import { WebSource } from "./web/web-source.ts";
-
-const BEAT_MS = 2000;
 
 export interface Origin {
   addresses: { grpc: string; admin: string };
@@ -70,10 +67,6 @@ export function startOrigin(
       admin: `${admin.scheme}://${hostAndPort(host, admin.port)}`,
     };
 
-    if (bus) {
-      const beat = { grpcAddress: addresses.grpc, adminUrl: addresses.admin };
-      life.repeat("announcing", BEAT_MS, () => bus.publish(ORIGIN_BEATS, { ...beat, titles: library.catalogue.size }));
-    }
     log.info({ ...addresses, titles: library.catalogue.size }, "origin ready");
     return { addresses, paths: () => [...library.catalogue.values()].map((title) => title.path) };
   });

@@ -72,7 +72,7 @@ export class Lan {
       channelOf: (n) => ({ ...nthGroup(this.settings, first + n), subject: "" }),
       read: async (range) => {
         for (const [block, bytes] of readPath.blocksOf([range])) viewings.reach(title, block, bytes);
-        return (await gather(readPath, title, [range], signal))[0];
+        return (await gather(readPath, title, [range], { signal }))[0];
       },
       onSent: metrics.multicast,
       onFailed: (error) => log.warn({ path: title.path, cause: messageOf(error) }, "a LAN stream stopped"),

@@ -1,5 +1,5 @@
 import type { Store } from "@covey/broadcast";
-import { type Library, titleKey, withRanges } from "@covey/library";
+import { blockKey, cutIntoBlocks, type Library, locate, withRanges } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { ReadRangeRequest, type Title } from "@covey/proto";
 import { Reassembly } from "@covey/uplink";
@@ -26,7 +26,7 @@ export class SuffixStore implements Store {
   ) {}
 
   partsOf(block: number): Reassembly | undefined {
-    return this.heard.get(this.#keyOf(block));
+    return this.heard.get(blockKey(this.title, block));
   }
 
   gapsIn(range: ByteRange): ByteRange[] {
@@ -42,16 +42,10 @@ export class SuffixStore implements Store {
 
   async repair(ranges: ByteRange[]): Promise<void> {
     const { origin, metrics, signal } = this.parts;
-    const left = ranges.map((range) => ({ ...range }));
-    for await (let { data } of origin.readRange(withRanges(ReadRangeRequest.create(this.title), ranges), signal)) {
-      metrics.heard("repair", data.length);
-      while (data.length > 0) {
-        const piece = data.subarray(0, left[0].end - left[0].start);
-        this.#put(left[0].start, piece);
-        data = data.subarray(piece.length);
-        left[0].start += piece.length;
-        if (left[0].start === left[0].end) left.shift();
-      }
+    const chunks = origin.readRange(withRanges(ReadRangeRequest.create(this.title), ranges), signal);
+    for await (const { position, bytes } of locate(ranges, chunks)) {
+      metrics.heard("repair", bytes.length);
+      this.#put(position, bytes);
     }
   }
 
@@ -60,7 +54,7 @@ export class SuffixStore implements Store {
     let added = 0;
     for (const { block, base, start, end } of this.#cut({ start: position, end: position + bytes.length })) {
       const parts = this.partsOf(block) ?? new Reassembly(Math.min(cache.blockSize, this.title.sizeBytes - base));
-      this.heard.set(this.#keyOf(block), parts);
+      this.heard.set(blockKey(this.title, block), parts);
       const fresh = parts.put(start - base, bytes.subarray(start - position, end - position));
       added += fresh;
       if (fresh === 0 || parts.gaps.next(0) < parts.bytes.length) continue;
@@ -72,18 +66,10 @@ export class SuffixStore implements Store {
   }
 
   /** A range's share of each block that is not on disk. */
-  #cut({ start, end }: ByteRange): (ByteRange & { block: number; base: number })[] {
+  #cut(range: ByteRange): (ByteRange & { block: number; base: number })[] {
     const { cache } = this.parts;
-    const shares = [];
-    for (let block = Math.floor(start / cache.blockSize); block * cache.blockSize < end; block++) {
-      const base = block * cache.blockSize;
-      if (!cache.has(this.title, block))
-        shares.push({ block, base, start: Math.max(start, base), end: Math.min(end, base + cache.blockSize) });
-    }
-    return shares;
-  }
-
-  #keyOf(block: number): string {
-    return `${block} ${titleKey(this.title)}`;
+    return cutIntoBlocks(range, cache.blockSize)
+      .filter(({ block }) => !cache.has(this.title, block))
+      .map((share) => ({ ...share, base: share.block * cache.blockSize }));
   }
 }

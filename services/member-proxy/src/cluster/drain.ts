@@ -66,7 +66,11 @@ export class Drain {
       const home = homeOf(unitOf(title));
       if (signal.aborted || !this.isDraining || !home) break;
       for (const { client } of new Set([home, ...clients])) {
-        const isTaken = await askGrpc(ADOPTION_MS, (...rest) => client.adopt({ ...title, start, end }, ...rest)).then(
+        const isTaken = await askGrpc(
+          ADOPTION_MS,
+          (...rest) => client.adopt({ ...title, start, end }, ...rest),
+          signal,
+        ).then(
           () => true,
           () => false,
         );

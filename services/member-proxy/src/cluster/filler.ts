@@ -62,19 +62,21 @@ export class Filler {
     if (failure) throw failure;
   }
 
-  async #fill({ path, sizeBytes }: PlanEntry, signal: AbortSignal): Promise<void> {
-    const { titles, usage } = this.parts;
+  async #fill({ path, sizeBytes, isPinned }: PlanEntry, signal: AbortSignal): Promise<void> {
+    const { titles, usage, stage } = this.parts;
     const title = await titles.find(path).catch((error) => {
       if (failureOf(error) !== "not-found" || !titles.isCurrent) throw error;
     });
     if (!title) return usage.addGone(path);
     if (titles.unitSize(title) !== sizeBytes) usage.add(title);
+    // A staged title is meant to take little room, however popular it is.
+    if (stage.paceOf(title) && !isPinned) return;
     for (const file of titles.filesOf(path)) await this.#fillFile(file, signal);
   }
 
   async #fillFile(title: Title, signal: AbortSignal): Promise<void> {
     const { cache, readPath, indexes, sources } = this.parts;
-    if (title.freshness === Freshness.UNSTORED || this.parts.stage.paceOf(title)) return;
+    if (title.freshness === Freshness.UNSTORED) return;
     if (cache.coverage(title) !== "all") {
       // Without its index, a title is taken to play from its first byte to its last.
       const hasSource = shareOf(this.parts, title)?.fillBytes || sources.isWithPeer(title);

@@ -72,6 +72,7 @@ export function sendHeartbeats(
   const beatWithin = life.repeat("sending a heartbeat", HEARTBEAT_MS, () => {
     if (bus.connected) beat(false);
     else hasJoined = false;
+    // Deferred, because the first run comes before `beatWithin` is set.
     if (!hasJoined || holdings.hasChanges) queueMicrotask(() => beatWithin(NEWS_MS));
   });
   holdings.onChange = () => beatWithin(NEWS_MS);

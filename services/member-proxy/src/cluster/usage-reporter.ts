@@ -2,12 +2,14 @@ import { USAGE_RECEIPTS, USAGE_REPORTS } from "@covey/cluster";
 import { isLive, unitOf } from "@covey/library";
 import { addToTenths } from "@covey/policy";
 import { Freshness, type Title, TitleUsage, type UsageReport } from "@covey/proto";
-import { type Bus, firstPage, type Lifetime } from "@covey/runtime";
+import { type Bus, firstPage, type Lifetime, pause } from "@covey/runtime";
 import type { Titles } from "../read/titles.ts";
 
 /** A new viewing is reported sooner than mere bytes are. */
 const REPORT_MS = { viewing: 250, bytes: 1000 };
 const RESEND_MS = 900;
+/** How long a member that is stopping waits for a receipt, without which it may not send its last counts. */
+const LAST_RECEIPT_MS = 500;
 /** While no head answers, counts pile up by title. Titles beyond this many go uncounted. */
 const MAX_TITLES = 100_000;
 
@@ -38,7 +40,10 @@ export class UsageReporter {
         if (incarnation === member.incarnation && sequence === this.#sequence) this.#outstanding = undefined;
       }),
     );
-    life.defer(() => this.#report());
+    life.defer(async () => {
+      if (this.#outstanding && this.#pending.size > 0) await pause(LAST_RECEIPT_MS);
+      this.#report();
+    });
     this.#reportWithin = life.repeat("reporting viewings", REPORT_MS.bytes, () => this.#report());
   }
 

@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { type Piece, slicePiece } from "../read/piece.ts";
-import { descriptorOf, type SystemCalls } from "../system-calls.ts";
+import { plainDescriptorOf, type SystemCalls } from "../system-calls.ts";
 
 /** When the socket is full, this much goes through Node, whose callback tells us that there is room again. */
 const WAKE_BYTES = 4 * 1024;
@@ -24,13 +24,12 @@ export class BodyWriter {
   /** Whether `sendNow` is worth trying. */
   get canSendNow(): boolean {
     // A pipelined response has no socket until those ahead of it are done.
-    const { socket } = this.response;
-    return this.system !== undefined && socket !== null && !("encrypted" in socket) && this.#sinceTurn < TURN_BYTES;
+    return !!this.system && this.#sinceTurn < TURN_BYTES && plainDescriptorOf(this.response.socket) !== undefined;
   }
 
   /** Lets the head and the pieces share packets. To be undone before any wait, and at the end. */
   cork(isOn: boolean): void {
-    const descriptor = isOn !== this.#isCorked && this.response.socket ? descriptorOf(this.response.socket) : undefined;
+    const descriptor = isOn !== this.#isCorked ? plainDescriptorOf(this.response.socket) : undefined;
     if (descriptor !== undefined) this.system?.cork(descriptor, isOn);
     this.#isCorked = isOn;
   }
@@ -65,12 +64,10 @@ export class BodyWriter {
 
   /** Bytes sent: 0 when we must wait for the socket, and undefined when sendfile cannot be used. */
   #sendFile(file: number, position: number, length: number): number | undefined {
-    const { socket } = this.response;
-    if (!this.system || !socket || "encrypted" in socket) return undefined;
+    const descriptor = plainDescriptorOf(this.response.socket);
+    if (!this.system || descriptor === undefined) return undefined;
     // Whatever Node still has to send must go first.
-    if (this.response.writableLength > 0) return 0;
-    const descriptor = descriptorOf(socket);
-    return descriptor === undefined ? undefined : this.system.sendFile(descriptor, file, position, length);
+    return this.response.writableLength > 0 ? 0 : this.system.sendFile(descriptor, file, position, length);
   }
 
   #writeBytes(bytes: Buffer): Promise<void> {

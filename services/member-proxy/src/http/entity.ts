@@ -20,12 +20,13 @@ export interface Entity {
 }
 
 export async function sendEntity(parts: MediaParts, exchange: Exchange, title: Title, entity: Entity): Promise<void> {
-  const ranges = selectRanges(exchange, title, entity);
+  const ranges = selectRanges(parts, exchange, title, entity);
   if (ranges !== "answered") await sendRanges(parts, exchange, title, entity, ranges);
 }
 
 /** The ranges to send; undefined for the whole. It answers a failed condition or an impossible range itself. */
 export function selectRanges(
+  { id }: MediaParts,
   { request, response }: Exchange,
   title: Title,
   entity: Entity,
@@ -39,11 +40,12 @@ export function selectRanges(
       ? parseRanges(range, size)
       : undefined;
 
-  if (precondition === 304) writeHead(response, 304, describe(title, entity).headers).end();
+  if (precondition === undefined && ranges?.length !== 0) return ranges;
+  // The catalogue is all that these answers need.
+  response.setHeader("Cache-Status", `covey-${id}; hit`);
+  if (precondition === 304) writeHead(response, 304, validators.headers).end();
   else if (precondition === 412) sendText(response, 412, `${title.path} is not the version that the request names`);
-  else if (ranges?.length === 0)
-    sendText(response, 416, `there are ${size} bytes`, { "Content-Range": `bytes */${size}` });
-  else return ranges;
+  else sendText(response, 416, `there are ${size} bytes`, { "Content-Range": `bytes */${size}` });
   return "answered";
 }
 
@@ -76,12 +78,13 @@ const abouts = [new WeakMap<Title, About>(), new WeakMap<Title, About>()];
 function describe(title: Title, { isImmutable = false }: Entity): About {
   const known = abouts[Number(isImmutable)].get(title);
   if (known) return known;
-  const { version, modifiedMs, freshness, contentType } = title;
+  const { version, freshness, contentType } = title;
+  const modifiedMs = Math.min(title.modifiedMs, Date.now());
   // Where the URL outlives the version, a browser must ask before it uses what it kept.
   const reuse = isImmutable ? "max-age=86400, immutable" : "no-cache";
   const headers = {
     ETag: `"${version}"`,
-    ...(modifiedMs > 0 && { "Last-Modified": new Date(Math.min(modifiedMs, Date.now())).toUTCString() }),
+    ...(modifiedMs > 0 && { "Last-Modified": new Date(modifiedMs).toUTCString() }),
     "Cache-Control": freshness === Freshness.UNSTORED ? "no-store" : reuse,
     "Accept-Ranges": "bytes",
     // A page in the library must not run as one of the member's own.

@@ -22,7 +22,7 @@ export function serveMedia(parts: MediaParts, exchange: Exchange, path: string):
       protocol: "http",
       isOpening: false,
     };
-    const ranges = selectRanges(exchange, title, entity);
+    const ranges = selectRanges(parts, exchange, title, entity);
     if (ranges === "answered") return undefined;
     entity.isOpening = opensTitle(ranges, title);
     return entity.isOpening && redirects(title) ? undefined : sendRanges(parts, exchange, title, entity, ranges);

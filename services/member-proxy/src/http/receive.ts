@@ -21,6 +21,7 @@ export async function serveReceive(parts: ReceiveParts, exchange: Exchange, path
   const title = await (version ? titles.findVersion({ path, version }) : titles.find(path));
   checkHttp(title);
   if (version) {
+    viewings.checkRoom();
     const answer = await lan.admit(title, query.has("two-channels"), signal);
     viewings.count(title);
     writeHead(response, 200, { "Content-Type": "text/plain", "Cache-Control": "no-store", Connection: "close" });
@@ -30,7 +31,7 @@ export async function serveReceive(parts: ReceiveParts, exchange: Exchange, path
   }
   // Receivers share streams only if they all come to one member.
   const home = query.has(VIA) ? undefined : sources.homeOf(title);
-  const location = home && `${home.httpUrl}${exchange.signature}${rawPath}?${viewings.redirectQuery}`;
+  const location = home && viewings.locationOn(home.httpUrl, exchange.signature, rawPath);
   if (location) return sendText(response, 302, location, { Location: location });
   const index = await indexes.encoded(title, Reach.UNSPECIFIED);
   const about = { "Covey-Version": title.version, "Covey-Size": title.sizeBytes, "Covey-Type": title.contentType };

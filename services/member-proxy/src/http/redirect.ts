@@ -20,7 +20,7 @@ export function redirector(
       return false;
     }
     const holder = request.method === "GET" ? viewings.begin(title) : viewings.betterHolder(title);
-    const location = holder && `${holder.httpUrl}${signature}${rawPath}?${viewings.redirectQuery}`;
+    const location = holder && viewings.locationOn(holder.httpUrl, signature, rawPath);
     if (location) sendText(response, 302, location, { Location: location });
     return location !== undefined;
   };

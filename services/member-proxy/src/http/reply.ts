@@ -9,7 +9,7 @@ import { COMMON_HEADERS, type Exchange } from "./exchange.ts";
 const MAX_BLOCKS_AHEAD = 8;
 const COMMON = Object.entries(COMMON_HEADERS).flat();
 
-interface Reply {
+interface Content {
   status: number;
   /** Names and values in turn. */
   headers: readonly string[];
@@ -23,7 +23,7 @@ export function sendReply(
   parts: MediaParts,
   exchange: Exchange,
   title: Title,
-  reply: Reply,
+  reply: Content,
 ): Promise<void> | undefined {
   const sender = new ReplySender(parts, exchange, title, reply);
   if (exchange.request.method === "HEAD") return void sender.writeHead().end();
@@ -42,7 +42,7 @@ class ReplySender {
     private readonly parts: MediaParts,
     private readonly exchange: Exchange,
     private readonly title: Title,
-    private readonly reply: Reply,
+    private readonly reply: Content,
   ) {
     this.#writer = new BodyWriter(exchange.response, parts.system);
   }
@@ -107,6 +107,7 @@ class ReplySender {
   }
 
   end(): void {
+    this.#begin();
     this.#writer.cork(false);
     this.exchange.response.end();
   }
@@ -114,7 +115,10 @@ class ReplySender {
   async #sendScraps(ranges: readonly ByteRange[], catchUp: () => Promise<void>): Promise<void> {
     const { viewings, readPath } = this.parts;
     for (const [block, bytes] of readPath.blocksOf(ranges)) viewings.reach(this.title, block, bytes);
-    const bytes = Buffer.concat(await gather(readPath, this.title, ranges, this.exchange.signal));
+    this.#writer.cork(false);
+    const { signal, response } = this.exchange;
+    const options = { signal, isPatient: () => response.headersSent };
+    const bytes = Buffer.concat(await gather(readPath, this.title, ranges, options));
     await catchUp();
     await this.#writer.write(bytes, (sent) => viewings.sent(this.title, sent));
   }

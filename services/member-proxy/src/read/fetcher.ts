@@ -1,4 +1,4 @@
-import { type Library, LibraryError, titleKey, withRanges } from "@covey/library";
+import { blockKey, type Library, LibraryError, titleKey, withRanges } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import {
   Freshness,
@@ -55,7 +55,7 @@ export class Fetcher {
 
   /** The fetch of a block that is under way or just over, made at least as urgent as the caller. */
   join(title: Title, block: number, urgency: Urgency): Transfer | undefined {
-    const key = transferKey(title, block);
+    const key = blockKey(title, block);
     const transfer = this.#underWay.get(key) ?? this.#unstored.get(key);
     if (transfer?.hurry(urgency)) for (const lane of Object.values(this.#lanes)) lane.advance();
     return transfer;
@@ -68,7 +68,7 @@ export class Fetcher {
     const start = block * cache.blockSize;
     const length = Math.min(cache.blockSize, title.sizeBytes - start);
     const transfer = new Transfer(title, block, start, length, urgency, home !== undefined);
-    this.#underWay.set(transferKey(title, block), transfer);
+    this.#underWay.set(blockKey(title, block), transfer);
     void this.#run(transfer, home);
     return transfer;
   }
@@ -78,12 +78,12 @@ export class Fetcher {
     const { title, block } = transfer;
     transfer.isSpent =
       this.parts.demand.hasLastReader(titleKey(title), block) && title.freshness !== Freshness.UNSTORED;
-    if (transfer.isSpent) this.#unstored.delete(transferKey(title, block));
+    if (transfer.isSpent) this.#unstored.delete(blockKey(title, block));
   }
 
   async #run(transfer: Transfer, home: MemberInfo | undefined): Promise<void> {
     const { title, block, start, length } = transfer;
-    const key = transferKey(title, block);
+    const key = blockKey(title, block);
     const { tuner, sources } = this.parts;
     let failure: Error | undefined;
     try {
@@ -109,7 +109,7 @@ export class Fetcher {
     // What came from a peer is in the cluster already, so a second copy gets only room that nothing else wants.
     if (await this.parts.cache.offer(title, block, transfer.bytes, role === "origin" || transfer.isAdopted))
       transfer.markStored();
-    else if (!transfer.isSpent) this.#unstored.set(transferKey(title, block), transfer);
+    else if (!transfer.isSpent) this.#unstored.set(blockKey(title, block), transfer);
   }
 
   /** Takes the rest of a block from one upstream. */
@@ -174,8 +174,4 @@ export class Fetcher {
     demand.noteFetched(title, "origin", fromOrigin);
     demand.noteFetched(title, "peer", bytes - fromOrigin);
   }
-}
-
-function transferKey(title: Title, block: number): string {
-  return `${block}\0${titleKey(title)}`;
 }

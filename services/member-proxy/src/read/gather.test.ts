@@ -21,7 +21,7 @@ async function gatherFrom(file: number, ranges: ByteRange[], pieceBytes: number)
     }
   }
   const readPath = { blockSize: BLOCK, read } as unknown as ReadPath;
-  return { visited, results: await gather(readPath, Title.create(), ranges, new AbortController().signal) };
+  return { visited, results: await gather(readPath, Title.create(), ranges, new AbortController()) };
 }
 
 const length = fc.nat(40);

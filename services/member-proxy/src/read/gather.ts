@@ -1,14 +1,14 @@
 import type { ByteRange } from "@covey/media";
 import type { Title } from "@covey/proto";
 import { copyPiece } from "./piece.ts";
-import type { ReadPath } from "./read-path.ts";
+import type { ReadOptions, ReadPath } from "./read-path.ts";
 
 /** The bytes of many small ranges, such as a track's samples, visiting each block once where they ascend. */
 export async function gather(
   readPath: ReadPath,
   title: Title,
   wanted: readonly ByteRange[],
-  signal: AbortSignal,
+  options: ReadOptions,
 ): Promise<Buffer[]> {
   const results = wanted.map(({ start, end }) => Buffer.allocUnsafe(end - start));
   // An empty range needs no block, wherever it points.
@@ -18,7 +18,7 @@ export async function gather(
     const last = endOfSweep(ranges, first, readPath.blockSize);
     let next = first;
     let at = ranges[first].start;
-    for await (const piece of readPath.read(title, at, ranges[last].end, { signal })) {
+    for await (const piece of readPath.read(title, at, ranges[last].end, options)) {
       const pieceEnd = at + piece.length;
       for (; next <= last && ranges[next].start < pieceEnd; next++) {
         const { start, end } = ranges[next];

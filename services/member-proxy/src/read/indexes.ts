@@ -8,17 +8,18 @@ import type { MemberMetrics } from "../metrics.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Sources } from "./sources.ts";
 
-const MiB = 1024 * 1024;
+/** An index that is larger still is kept alone. */
+const [ENCODED_BYTES, DECODED_BYTES] = [16 * 1024 * 1024, 128 * 1024 * 1024];
 
 /** Titles' indexes, which travel as blocks do: from our disk, a holder, the title's home or the origin. */
 export class Indexes {
   readonly #encoded = new LRUCache<string, Buffer | LibraryError>({
-    maxSize: 16 * MiB,
-    sizeCalculation: (result) => 1024 + (result instanceof LibraryError ? 0 : result.length),
+    maxSize: ENCODED_BYTES,
+    sizeCalculation: (result) => Math.min(ENCODED_BYTES, 1024 + (result instanceof LibraryError ? 0 : result.length)),
   });
   readonly #decoded = new LRUCache<string, MediaIndex>({
-    maxSize: 128 * MiB,
-    sizeCalculation: (index) => 1024 + indexMemoryBytes(index),
+    maxSize: DECODED_BYTES,
+    sizeCalculation: (index) => Math.min(DECODED_BYTES, 1024 + indexMemoryBytes(index)),
   });
   readonly #orders = new WeakMap<MediaIndex, PlayOrder>();
   readonly #fetching = new SingleFlight<Buffer>();

@@ -26,7 +26,7 @@ async function running(...groups: { state: string }[][]) {
 
 test("each urgency leaves room for the ones above it", async () => {
   const lane = new Lane();
-  expect(await running(add(lane, FILL, 30), add(lane, READ_AHEAD, 30), add(lane, VIEWER, 30))).toEqual([2, 4, 18]);
+  expect(await running(add(lane, FILL, 30), add(lane, READ_AHEAD, 30), add(lane, VIEWER, 30))).toEqual([2, 8, 14]);
 });
 
 test("a free turn goes to the viewer who has waited longest", async () => {

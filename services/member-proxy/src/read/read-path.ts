@@ -1,5 +1,5 @@
 import { closeSync } from "node:fs";
-import { failureOf, LibraryError } from "@covey/library";
+import { cutIntoBlocks, failureOf, LibraryError } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { Reach, type Title, Urgency } from "@covey/proto";
 import { pause } from "@covey/runtime";
@@ -72,14 +72,9 @@ export class ReadPath {
   /** How many bytes some ranges take from each block, in the order that they touch them. */
   blocksOf(ranges: readonly ByteRange[]): Map<number, number> {
     const blocks = new Map<number, number>();
-    for (const { start, end } of ranges) {
-      for (let at = start; at < end; ) {
-        const block = Math.floor(at / this.blockSize);
-        const to = Math.min(end, (block + 1) * this.blockSize);
-        blocks.set(block, (blocks.get(block) ?? 0) + to - at);
-        at = to;
-      }
-    }
+    for (const range of ranges)
+      for (const { block, start, end } of cutIntoBlocks(range, this.blockSize))
+        blocks.set(block, (blocks.get(block) ?? 0) + end - start);
     return blocks;
   }
 

@@ -1,4 +1,4 @@
-import { titleKey } from "@covey/library";
+import { blockKey, cutIntoBlocks } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import type { ReadRangeResponse, Title } from "@covey/proto";
 import { LRUCache } from "lru-cache";
@@ -20,22 +20,20 @@ export class Scraps {
   constructor(private readonly blockSize: number) {}
 
   keep(title: Title, { offset, bytes }: Extent): void {
-    for (let at = 0; at < bytes.length; ) {
-      const block = Math.floor((offset + at) / this.blockSize);
-      const part = bytes.subarray(at, (block + 1) * this.blockSize - offset);
-      const key = `${block} ${titleKey(title)}`;
-      this.#kept.set(key, [...(this.#kept.get(key) ?? []), { offset: offset + at, bytes: part }]);
-      at += part.length;
+    for (const { block, start, end } of cutIntoBlocks({ start: offset, end: offset + bytes.length }, this.blockSize)) {
+      const key = blockKey(title, block);
+      const extent = { offset: start, bytes: bytes.subarray(start - offset, end - offset) };
+      this.#kept.set(key, [...(this.#kept.get(key) ?? []), extent]);
     }
   }
 
   /** To be called once a block is whole. */
   forget(title: Title, block: number): void {
-    this.#kept.delete(`${block} ${titleKey(title)}`);
+    this.#kept.delete(blockKey(title, block));
   }
 
   forgetAll(title: Title): void {
-    for (const key of [...this.#kept.keys()]) if (key.endsWith(` ${titleKey(title)}`)) this.#kept.delete(key);
+    for (let block = 0; block * this.blockSize < title.sizeBytes; block++) this.forget(title, block);
   }
 
   /** The bytes of some ranges, in order, with one fetch for all that the scraps lack. */
@@ -66,7 +64,7 @@ export class Scraps {
   async #within(title: Title, { start, end }: ByteRange): Promise<Extent[]> {
     const extents: Extent[] = [];
     for (let block = Math.floor(start / this.blockSize); block * this.blockSize < end; block++) {
-      const all = [...(await this.stagedIn(title, block)), ...(this.#kept.get(`${block} ${titleKey(title)}`) ?? [])];
+      const all = [...(await this.stagedIn(title, block)), ...(this.#kept.get(blockKey(title, block)) ?? [])];
       extents.push(...all.filter(({ offset, bytes }) => offset < end && offset + bytes.length > start));
     }
     return extents.sort((a, b) => a.offset - b.offset);

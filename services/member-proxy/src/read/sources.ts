@@ -66,7 +66,11 @@ export class Sources {
     { range, home }: { range?: [start: number, end: number]; home: MemberInfo | undefined },
     ask: (upstream: Upstream) => Promise<T>,
   ): Promise<T> {
-    const peers = this.#holders(title, range).map((holder) => this.#upstream("holder", holder.info));
+    const peers = this.#holders(title, range)
+      .filter(({ info }) => !this.#shunned.has(info.id))
+      .sort((a, b) => a.viewers - b.viewers)
+      .slice(0, MAX_HOLDERS_TRIED)
+      .map(({ info }) => this.#upstream("holder", info));
     if (home) peers.push(this.#upstream("home", home));
     for (const peer of peers) {
       if (this.#shunned.has(peer.name)) continue;
@@ -105,13 +109,10 @@ export class Sources {
   }
 
   #holders({ path, version }: Title, range: [number, number] | undefined): Peer[] {
-    return this.#peers()
-      .filter((peer) => {
-        const holding = peer.holdings.get(path);
-        return holding?.version === version && (!range || covers(holding, ...range));
-      })
-      .sort((a, b) => a.viewers - b.viewers)
-      .slice(0, MAX_HOLDERS_TRIED);
+    return this.#peers().filter((peer) => {
+      const holding = peer.holdings.get(path);
+      return holding?.version === version && (!range || covers(holding, ...range));
+    });
   }
 
   #upstream(role: "holder" | "home", { id, grpcAddress }: MemberInfo): Upstream {

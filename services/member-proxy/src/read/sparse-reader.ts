@@ -41,7 +41,7 @@ export class SparseReader {
       readPath,
       title,
       ranges.filter((range) => !missing.has(range)),
-      options.signal,
+      { signal: options.signal },
     );
     for await (const piece of scraps.readAround(title, [...missing], (gaps) => this.#fetch(title, gaps, options)))
       pieces.push(piece);

@@ -1,4 +1,4 @@
-import { titleKey } from "@covey/library";
+import { blockKey, titleKey } from "@covey/library";
 import type { Title } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import type { ReadPath } from "./read-path.ts";
@@ -26,7 +26,7 @@ export class ThinLink {
   }
 
   fillLater(title: Title, blocks: readonly number[]): void {
-    for (const block of blocks) this.#owed.set(`${block} ${titleKey(title)}`, { title, block });
+    for (const block of blocks) this.#owed.set(blockKey(title, block), { title, block });
   }
 
   forget({ path }: Title): void {

@@ -4,7 +4,7 @@ import { pause } from "@covey/runtime";
 import type { Span } from "./runs.ts";
 import type { Supply, Ticket } from "./supply/supply.ts";
 
-const RETRIES = 30;
+const PATIENCE_MS = 30_000;
 const RETRY_MS = 1000;
 
 export interface FeedEvents {
@@ -21,7 +21,8 @@ export class Feed {
   packet = 0;
   #next: PacketRun | undefined;
   #isLoading = false;
-  readonly #upcoming: Ticket[] = [];
+  /** From the span that was last asked for. */
+  readonly #upcoming: { span: Span; ticket: Ticket }[] = [];
   readonly #closed = new AbortController();
 
   constructor(
@@ -34,12 +35,18 @@ export class Feed {
     return !this.run && !this.#isLoading;
   }
 
+  /** The next sample to go out, even if it has yet to come; undefined after the end. */
+  get nextSample(): number | undefined {
+    if (this.run) return this.run.samples[this.packet];
+    return this.#isLoading ? this.#upcoming[0]?.span.first : undefined;
+  }
+
   /** Loads the first run, with nothing competing for the uplink, and only then looks ahead. */
   async open(): Promise<void> {
     const startMs = performance.now() + this.supply.headStartMs;
     this.#lookAhead(this.supply.headStartMs > 0 ? undefined : 1);
     if (this.#upcoming.length === 0) return;
-    this.#loaded(await this.#upcoming[0].run());
+    this.#loaded(await this.#upcoming[0].ticket.run());
     if (performance.now() < startMs) await pause(startMs - performance.now());
   }
 
@@ -55,7 +62,7 @@ export class Feed {
 
   close(): void {
     this.#closed.abort();
-    for (const { release } of this.#upcoming.splice(0)) release();
+    for (const { ticket } of this.#upcoming.splice(0)) ticket.release();
   }
 
   #loaded(run: PacketRun): void {
@@ -74,9 +81,9 @@ export class Feed {
     // The new holds come first, so that the title is never without one.
     this.#lookAhead();
     if (this.#upcoming.length < 2) return;
-    this.#upcoming.shift()?.release();
+    this.#upcoming.shift()?.ticket.release();
     this.#isLoading = true;
-    this.#loadPatiently(this.#upcoming[0]).then(
+    this.#loadPatiently(this.#upcoming[0].ticket).then(
       (run) => this.#loaded(run),
       (error) => this.#closed.signal.aborted || this.events.onFailed(error),
     );
@@ -86,18 +93,19 @@ export class Feed {
     while (this.#upcoming.length < most && this.supply.wantsMore(this.#upcoming.length)) {
       const span = this.spans.next().value;
       if (!span) return;
-      this.#upcoming.push(this.supply.prepare(span));
+      this.#upcoming.push({ span, ticket: this.supply.prepare(span) });
     }
   }
 
   /** A viewer in mid-film would rather wait out a restart of the origin than lose the session. */
   async #loadPatiently(ticket: Ticket): Promise<PacketRun> {
     const { signal } = this.#closed;
-    for (let retries = RETRIES; ; retries--) {
+    for (const deadlineMs = performance.now() + PATIENCE_MS; ; ) {
       try {
         return await ticket.run();
       } catch (error) {
-        if (retries === 0 || failureOf(error) === "replaced" || failureOf(error) === "not-found") throw error;
+        const isGone = failureOf(error) === "replaced" || failureOf(error) === "not-found";
+        if (isGone || performance.now() > deadlineMs) throw error;
         await pause(RETRY_MS, signal);
         signal.throwIfAborted();
       }

@@ -12,7 +12,7 @@ import type { Offer, Session } from "./session.ts";
 import type { Sessions } from "./sessions.ts";
 import type { Sink } from "./sink.ts";
 import { type StoredParts, storedOffer } from "./stored-session.ts";
-import { baseOf, parseTarget, type Target } from "./target.ts";
+import { baseOf, namesTrack, parseTarget, type Target } from "./target.ts";
 import type { UdpPorts } from "./udp-ports.ts";
 
 const METHODS = "OPTIONS, DESCRIBE, SETUP, PLAY, PAUSE, TEARDOWN, GET_PARAMETER, SET_PARAMETER";
@@ -83,7 +83,7 @@ export class Methods {
       if (holder)
         return {
           status: 302,
-          headers: { Location: `${holder.rtspUrl}${signature}/${encodePath(path)}?${viewings.redirectQuery}` },
+          headers: { Location: viewings.locationOn(holder.rtspUrl, signature, `/${encodePath(path)}`) },
         };
       this.#described = await this.#present(title);
       return { headers: { "Content-Base": base, "Content-Type": "application/sdp" }, body: this.#described.sdp };
@@ -93,7 +93,7 @@ export class Methods {
   /** A session's tracks are paused and torn down together, and a request for one of several is told so. */
   #whole({ url }: RtspRequest, named: Session | undefined): Session {
     const session = required(named);
-    if (session.trackCount > 1 && /\/trackID=\d+\/*$/i.test(url)) throw new Refusal(460, "use the title's URL");
+    if (session.trackCount > 1 && namesTrack(url)) throw new Refusal(460, "use the title's URL");
     return session;
   }
 
@@ -147,8 +147,14 @@ export class Methods {
     const session = existing ?? sessions.create(offer, connection.host, () => connection.close());
     connection.sessions.add(session);
     const openSink = transport.kind === "multicast" ? undefined : () => this.#sink(session, transport);
-    const granted = await session.setUp(trackId ?? trackIds[0], request.url, openSink);
-    return { headers: { Session: sessions.headerFor(session), Transport: granted } };
+    try {
+      const granted = await session.setUp(trackId ?? trackIds[0], request.url, openSink);
+      return { headers: { Session: sessions.headerFor(session), Transport: granted } };
+    } catch (error) {
+      // The client will never learn its id.
+      if (!existing) sessions.end(session, false);
+      throw error;
+    }
   }
 
   async #play(request: RtspRequest, session: Session): Promise<Reply> {

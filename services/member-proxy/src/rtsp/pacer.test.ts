@@ -57,3 +57,15 @@ test("a sleeper can call off another of the same tick", () => {
   vi.advanceTimersByTime(2 * TICK_MS);
   expect(second.wake).not.toHaveBeenCalled();
 });
+
+test("few sessions share one lane, and many stay evenly spread however they come and go", () => {
+  const pacer = new Pacer();
+  const lanes = Array.from({ length: 1000 }, () => pacer.takeLane());
+  expect(new Set(lanes.slice(0, 64)).size).toBe(1);
+  for (let i = 0; i < 2000; i++) {
+    pacer.leaveLane(lanes.shift() as number);
+    lanes.push(pacer.takeLane());
+  }
+  const sizes = [...new Set(lanes)].map((lane) => lanes.filter((each) => each === lane).length);
+  expect(sizes).toEqual(Array(10).fill(100));
+});

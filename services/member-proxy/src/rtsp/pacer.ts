@@ -2,9 +2,11 @@ export const TICK_MS = 12.5;
 /** A session sends once in each turn, since a wake-up costs far more than a packet. */
 const TICKS_A_TURN = 10;
 /** How early a packet may leave. With a turn of 125 ms, none is then over 30 ms late. */
-export const EARLY_MS = 95;
+export const LEAD_MS = 95;
 /** Sessions share one tick of the turn until there are this many, and then spread to further ticks. */
 const LANE_SESSIONS = 64;
+/** The ticks of a turn, in the order that they fill, which keeps the busy ones apart. */
+const LANES = [0, 5, 2, 7, 4, 9, 1, 6, 3, 8];
 
 export interface Paced {
   /** Sends what is due, and returns when it next wants waking; undefined to sleep until `wakeAt` is called again. */
@@ -15,14 +17,22 @@ export interface Paced {
 export class Pacer {
   readonly #buckets = new Map<number, Set<Paced>>();
   readonly #ticks = new Map<Paced, number>();
+  readonly #laneSessions = LANES.map(() => 0);
   #lastTick = 0;
   #timer: NodeJS.Timeout | undefined;
   /** The tick that the timer is set for. While a tick runs, this keeps it from being set. */
   #timerTick = Number.POSITIVE_INFINITY;
 
-  /** Which tick of each turn a new session should take. */
-  chooseLane(): number {
-    return (3 * Math.floor(this.#ticks.size / LANE_SESSIONS)) % TICKS_A_TURN;
+  /** Gives a session its tick of each turn, until `leaveLane`. */
+  takeLane(): number {
+    const most = Math.max(LANE_SESSIONS - 1, Math.min(...this.#laneSessions));
+    const lane = LANES.find((each) => this.#laneSessions[each] <= most) ?? 0;
+    this.#laneSessions[lane]++;
+    return lane;
+  }
+
+  leaveLane(lane: number): void {
+    this.#laneSessions[lane]--;
   }
 
   /** The time of a lane's first turn after `afterMs`. */
@@ -31,7 +41,8 @@ export class Pacer {
   }
 
   wakeAt(paced: Paced, atMs: number | undefined): void {
-    this.#buckets.get(this.#ticks.get(paced) ?? 0)?.delete(paced);
+    const oldTick = this.#ticks.get(paced);
+    if (oldTick !== undefined) this.#buckets.get(oldTick)?.delete(paced);
     if (atMs === undefined) return void this.#ticks.delete(paced);
     const tick = Math.max(this.#lastTick + 1, Math.floor(atMs / TICK_MS));
     this.#ticks.set(paced, tick);
@@ -41,6 +52,7 @@ export class Pacer {
     if (tick < this.#timerTick) this.#setTimer(tick);
   }
 
+  /** Forgets every sleeper and stops the timer, until the next `wakeAt`. */
   close(): void {
     clearTimeout(this.#timer);
     this.#timerTick = Number.POSITIVE_INFINITY;

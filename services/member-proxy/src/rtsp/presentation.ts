@@ -11,6 +11,7 @@ import {
 } from "@covey/media";
 import type { Title } from "@covey/proto";
 import { formatSdp } from "@covey/rtsp";
+import { controlOf } from "./target.ts";
 
 const RUN_SECONDS = 0.5;
 const RUN_BYTES = 512 * 1024;
@@ -45,10 +46,6 @@ export function presentationOf(title: Title, index: MediaIndex): Presentation {
   return presentation;
 }
 
-export function controlOf(track: Track): string {
-  return `trackID=${track.id}`;
-}
-
 function present(title: Title, { tracks: all, durationSeconds }: MediaIndex): Presentation {
   const tracks: RtpTrack[] = [];
   const refusals = new Map<Track["kind"], string>();
@@ -71,7 +68,7 @@ function present(title: Title, { tracks: all, durationSeconds }: MediaIndex): Pr
     ...format,
     kind: track.kind,
     payloadType,
-    control: controlOf(track),
+    control: controlOf(track.id),
     language: track.language,
   }));
   return {

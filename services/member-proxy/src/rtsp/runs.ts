@@ -35,13 +35,13 @@ export class Runs {
     title: Title,
     { track, format }: RtpTrack,
     span: Span,
-    read = (ranges: ByteRange[]) => gather(this.readPath, title, ranges, this.signal),
+    read = (ranges: ByteRange[]) => gather(this.readPath, title, ranges, { signal: this.signal }),
   ): Promise<PacketRun> {
     const key = `${track.id} ${span.first} ${span.end} ${titleKey(title)}`;
     return (
       this.#made.get(key) ??
       this.#making.run(key, async () => {
-        const run = packetize(format, span.first, await read(rangesOf(track, span)));
+        const run = packetize(format, span.first, await read(sampleRanges(track, span)));
         this.#made.set(key, run);
         return run;
       })
@@ -56,12 +56,12 @@ export class Runs {
       this.#blocks.set(track, known);
     }
     const key = span.first * MAX_SPAN_SAMPLES + span.end - span.first;
-    const blocks = known.get(key) ?? this.readPath.blocksOf(rangesOf(track, span));
+    const blocks = known.get(key) ?? this.readPath.blocksOf(sampleRanges(track, span));
     known.set(key, blocks);
     return blocks;
   }
 }
 
-export function rangesOf(track: Track, { first, end }: Span): ByteRange[] {
+export function sampleRanges(track: Track, { first, end }: Span): ByteRange[] {
   return Array.from({ length: end - first }, (_, i) => sampleRange(track, first + i));
 }

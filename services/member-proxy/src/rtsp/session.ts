@@ -32,7 +32,3 @@ export abstract class Session {
   /** `bye` tells a viewer who did not ask for it that the session is over. */
   abstract close(bye: boolean): void;
 }
-
-export function transportOf({ sink, ssrc }: { sink: Sink; ssrc: number }): string {
-  return `${sink.transport};ssrc=${ssrc.toString(16).toUpperCase().padStart(8, "0")}`;
-}

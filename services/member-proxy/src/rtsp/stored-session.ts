@@ -5,29 +5,21 @@ import type { MediaParts } from "../media-parts.ts";
 import type { Stage } from "../store/stage.ts";
 import type { Reply } from "./connection.ts";
 import { Feed, type FeedEvents } from "./feed.ts";
-import { EARLY_MS, type Paced, type Pacer, TICK_MS } from "./pacer.ts";
+import { Playout, type PlayoutParts } from "./playout.ts";
 import { findStart, type Presentation, type RtpTrack } from "./presentation.ts";
-import { type Offer, Session, transportOf } from "./session.ts";
+import { type Offer, Session } from "./session.ts";
 import type { Sink } from "./sink.ts";
-import { Stream, type Timeline } from "./stream.ts";
+import { Stream } from "./stream.ts";
 import { type Stretch, spansOf, stretchAsked } from "./stretch.ts";
 import { BlockSupply } from "./supply/block-supply.ts";
 import { LayeredSupply, type LayeredSupplyParts } from "./supply/layered-supply.ts";
 import { StagedSupply } from "./supply/staged-supply.ts";
 import type { Supply } from "./supply/supply.ts";
 
-const REPORT_MS = 5000;
-/** RTCP travels apart from RTP, and a player that sees BYE first drops the packets that it has not read yet. */
-const BYE_DELAY_MS = 500;
-/** After a longer stall the film goes on from where it stopped, since catching up would flood the viewer. */
-const MAX_LATE_MS = 1000;
-const COUNT_MS = 1000;
-const STALL_MS = 100;
-const BLOCKED_MS = 50;
 /** The session's clock steps this far past everything sent before a seek. */
 const SEEK_GAP_SECONDS = 0.1;
 
-export type StoredParts = MediaParts & LayeredSupplyParts & { pacer: Pacer; stage: Stage };
+export type StoredParts = MediaParts & LayeredSupplyParts & PlayoutParts & { stage: Stage };
 
 export function storedOffer(parts: StoredParts, presentation: Presentation): Offer {
   const offer: Offer = {
@@ -40,23 +32,13 @@ export function storedOffer(parts: StoredParts, presentation: Presentation): Off
   return offer;
 }
 
-/** A session of a title that has an index: its streams, and the clock that keeps them in step. */
-class StoredSession extends Session implements Paced {
+/** A session of a title that has an index: what each request does to its streams. */
+class StoredSession extends Session {
   readonly streams: Stream[] = [];
   #stretch: Stretch;
-  #timeline: Timeline = (seconds) => seconds;
+  readonly #playout: Playout;
   /** Counts PLAY, PAUSE and close, so that a seek still loading can tell that it has been overtaken. */
   #turn = 0;
-  /** When the session's clock read 0: as sender reports tell it, and as packets are paced, which a stall delays. */
-  #reportedZeroMs = 0;
-  #pacedZeroMs = 0;
-  #lane = 0;
-  /** Sent, and not yet counted. Counting at every turn would cost as much as the sending. */
-  #uncountedBytes = 0;
-  #countDueMs = 0;
-  #wasStarved = false;
-  #reportDueMs = 0;
-  #byeDueMs: number | undefined;
 
   constructor(
     private readonly parts: StoredParts,
@@ -67,6 +49,7 @@ class StoredSession extends Session implements Paced {
   ) {
     super(offer, host);
     this.#stretch = { start: 0, end: presentation.durationSeconds, scale: 1 };
+    this.#playout = new Playout(parts, presentation.title, this.streams, () => this.#end());
   }
 
   get trackCount(): number {
@@ -79,7 +62,7 @@ class StoredSession extends Session implements Paced {
     if (repeated >= 0) this.streams.splice(repeated, 1)[0].sink.close();
     const stream = new Stream(rtpTrack, url, openSink());
     this.streams.push(stream);
-    return transportOf(stream);
+    return stream.transport;
   }
 
   async play(headers: ReadonlyMap<string, string>): Promise<Reply> {
@@ -89,7 +72,7 @@ class StoredSession extends Session implements Paced {
     const wanted = stretchAsked(headers, { ...presentation, position, state, hasVideo });
     const { start, end, scale } = wanted ? await this.#seek(wanted) : position;
     const info = streams.map(
-      (stream) => `url=${stream.url};seq=${stream.sequence};rtptime=${stream.rtpTime(this.#timeline(start))}`,
+      (stream) => `url=${stream.url};seq=${stream.sequence};rtptime=${stream.rtpTime(this.#playout.timeline(start))}`,
     );
     return {
       headers: {
@@ -106,8 +89,8 @@ class StoredSession extends Session implements Paced {
     const { start, end, scale } = this.#stretch;
     if (this.state === "ended" || (this.state !== "ready" && this.streams.every(({ feed }) => feed?.isOver)))
       return { start: end, end, scale };
-    const next = this.streams.flatMap(({ nextSample, rtpTrack }) =>
-      nextSample === undefined ? [] : presentationSeconds(rtpTrack.track, nextSample),
+    const next = this.streams.flatMap(({ feed, rtpTrack }) =>
+      feed?.nextSample === undefined ? [] : presentationSeconds(rtpTrack.track, feed.nextSample),
     );
     if (next.length === 0) return this.#stretch;
     const within = Math.min(Math.max(start, end), Math.max(Math.min(start, end), Math.min(...next)));
@@ -116,6 +99,7 @@ class StoredSession extends Session implements Paced {
 
   /** Stops, and gets ready to play from the key frame at or before `start`. Resolves when its packets are at hand. */
   async #seek(stretch: Stretch): Promise<Stretch> {
+    const wasPlaying = this.state === "playing";
     this.pause();
     const turn = this.#turn;
     const { durationSeconds } = this.presentation;
@@ -137,6 +121,8 @@ class StoredSession extends Session implements Paced {
       if (turn !== this.#turn) throw new Error("a later request overtook this one");
     } catch (error) {
       for (const feed of feeds) feed.close();
+      // A request that fails changes nothing.
+      if (wasPlaying && turn === this.#turn) this.#resume();
       throw error;
     }
     for (const [i, stream] of this.streams.entries()) {
@@ -145,69 +131,28 @@ class StoredSession extends Session implements Paced {
     }
     const clock =
       this.state === "ready" ? 0 : Math.max(...this.streams.map((stream) => stream.latestSeconds)) + SEEK_GAP_SECONDS;
-    this.#timeline = (seconds) => clock + (seconds - found.seconds) / stretch.scale;
+    this.#playout.timeline = (seconds) => clock + (seconds - found.seconds) / stretch.scale;
     this.#stretch = { ...stretch, start: found.seconds };
-    this.#byeDueMs = undefined;
     this.state = "paused";
     return this.#stretch;
   }
 
-  /** Sends the first packets at once, and leaves the rest to the pacer. */
   #resume(): void {
     if (this.state !== "paused") return;
     this.state = "playing";
-    const nowMs = performance.now();
-    const startSeconds = this.#timeline(this.position.start);
-    this.#reportedZeroMs = nowMs - 1000 * startSeconds;
-    // Frames decoded ahead of the start may leave a little late, so that what follows is not held up for them.
-    this.#pacedZeroMs = nowMs - 1000 * Math.min(startSeconds, this.#dueSeconds() + MAX_LATE_MS / 2000);
-    this.#reportDueMs = nowMs;
-    this.#lane = this.parts.pacer.chooseLane();
-    this.parts.pacer.wakeAt(this, this.wake(nowMs));
+    this.#playout.start(this.position.start);
   }
 
   pause(): void {
     this.#turn++;
-    this.#count();
-    this.parts.pacer.wakeAt(this, undefined);
+    this.#playout.stop();
     if (this.state === "playing") this.state = "paused";
-  }
-
-  wake(nowMs: number): number | undefined {
-    const { streams } = this;
-    let isOver = true;
-    let isStarved = false;
-    for (const { sink, feed } of streams) {
-      if (sink.isFull) return nowMs + BLOCKED_MS;
-      isOver &&= feed?.isOver === true;
-      isStarved ||= feed !== undefined && !feed.run && !feed.isOver;
-    }
-    if (nowMs >= this.#reportDueMs) this.#report(nowMs, false);
-    if (isOver) return this.#finish(nowMs);
-    // The tracks wait for one another, so that a stall does not put them out of step.
-    if (isStarved) {
-      this.#wasStarved = true;
-      return this.#reportDueMs;
-    }
-    const lateMs = nowMs - this.#pacedZeroMs - 1000 * this.#dueSeconds();
-    if (this.#wasStarved && lateMs > STALL_MS) this.parts.metrics.stalls();
-    this.#wasStarved = false;
-    this.#pacedZeroMs += Math.max(0, lateMs - MAX_LATE_MS);
-
-    for (const stream of streams)
-      this.#uncountedBytes += stream.send(this.#timeline, (nowMs + EARLY_MS - this.#pacedZeroMs) / 1000);
-    for (const { sink } of streams) sink.flush();
-    const mayLeaveMs = this.#pacedZeroMs + 1000 * this.#dueSeconds() - EARLY_MS;
-    if (nowMs >= this.#countDueMs || !Number.isFinite(mayLeaveMs)) this.#count();
-    // What a burst's limit has held back goes at the next tick.
-    if (mayLeaveMs <= nowMs || !Number.isFinite(mayLeaveMs)) return nowMs + TICK_MS;
-    return this.parts.pacer.turnAfter(Math.min(mayLeaveMs, this.#reportDueMs), this.#lane);
   }
 
   close(bye: boolean): void {
     const wasUnderWay = this.state === "playing" || this.state === "paused";
     this.pause();
-    if (bye && wasUnderWay) this.#report(performance.now(), true);
+    if (bye && wasUnderWay) this.#playout.report(true);
     this.state = "closed";
     for (const { feed, sink } of this.streams) {
       feed?.close();
@@ -215,34 +160,11 @@ class StoredSession extends Session implements Paced {
     }
   }
 
-  #dueSeconds(): number {
-    let seconds = Number.POSITIVE_INFINITY;
-    for (const stream of this.streams) seconds = Math.min(seconds, stream.dueSeconds(this.#timeline));
-    return seconds;
-  }
-
-  #count(): void {
-    if (this.#uncountedBytes > 0) this.parts.viewings.sent(this.presentation.title, this.#uncountedBytes);
-    this.#uncountedBytes = 0;
-    this.#countDueMs = performance.now() + COUNT_MS;
-  }
-
-  #finish(nowMs: number): number | undefined {
-    this.#byeDueMs ??= nowMs + BYE_DELAY_MS;
-    if (nowMs < this.#byeDueMs) return this.#byeDueMs;
-    const isFilmOver = this.#stretch.end >= this.presentation.durationSeconds;
-    this.#report(nowMs, isFilmOver);
+  /** BYE is for the film's end alone: after any other stretch the viewer may well ask for more. */
+  #end(): void {
+    this.#playout.report(this.#stretch.end >= this.presentation.durationSeconds);
     this.state = "ended";
     for (const { feed } of this.streams) feed?.close();
-    return undefined;
-  }
-
-  /** Every stream's report names the same instant, which is how a player lines the streams up. */
-  #report(nowMs: number, bye: boolean): void {
-    this.#reportDueMs = nowMs + REPORT_MS;
-    const sessionSeconds = (nowMs - this.#reportedZeroMs) / 1000;
-    for (const stream of this.streams)
-      stream.report(`covey@${this.parts.id}`, performance.timeOrigin + nowMs, sessionSeconds, bye);
   }
 
   #supplyFor(track: RtpTrack, { scale }: Stretch, isCached: boolean): Supply {
@@ -257,11 +179,10 @@ class StoredSession extends Session implements Paced {
   }
 
   #feedEvents(): FeedEvents {
-    const { pacer, log } = this.parts;
     return {
-      onRefilled: () => this.state === "playing" && pacer.wakeAt(this, 0),
+      onRefilled: () => this.#playout.refilled(),
       onFailed: (error) => {
-        log.warn({ path: this.presentation.title.path, cause: messageOf(error) }, "ended an RTSP session");
+        this.parts.log.warn({ path: this.presentation.title.path, cause: messageOf(error) }, "ended an RTSP session");
         this.onFailed();
       },
     };

@@ -1,9 +1,8 @@
-import { randomInt } from "node:crypto";
-import { decodeSeconds, MAX_PACKET_BYTES, type PacketRun, presentationSeconds, RTP_HEADER_BYTES } from "@covey/media";
-import { senderReport } from "@covey/rtsp";
+import { decodeSeconds, MAX_PACKET_BYTES, type PacketRun, presentationSeconds } from "@covey/media";
 import type { Feed } from "./feed.ts";
 import { TICK_MS } from "./pacer.ts";
 import type { RtpTrack } from "./presentation.ts";
+import { RtpSource } from "./rtp-source.ts";
 import type { Sink } from "./sink.ts";
 
 const VERSION_AND_MARKER = 0xff80_0000;
@@ -11,67 +10,43 @@ const VERSION_AND_MARKER = 0xff80_0000;
 /** Maps a time in the film to the session's clock, which runs on through seeks (RFC 2326, appendix B). */
 export type Timeline = (filmSeconds: number) => number;
 
-/** One track of one session: its RTP identity, which lasts whatever is played and wherever the bytes come from. */
-export class Stream {
-  readonly ssrc = randomInt(2 ** 32);
-  sequence = randomInt(2 ** 15);
+/** One track of one session. It lasts whatever is played and wherever the bytes come from. */
+export class Stream extends RtpSource {
   feed: Feed | undefined;
   /** The latest session time that any packet has carried. */
   latestSeconds = 0;
-  /** Clear of both ends of the range: ffmpeg misreads a wrap that comes before its first packet. */
-  readonly #timestampBase = randomInt(2 ** 28, 2 ** 30);
   readonly #meanPacketsPerTick: number;
-  #packets = 0;
-  #octets = 0;
 
   constructor(
     readonly rtpTrack: RtpTrack,
     /** As the client wrote it in SETUP, which is how it will look for it in RTP-Info. */
     readonly url: string,
-    public sink: Sink,
+    sink: Sink,
   ) {
+    super(sink, rtpTrack.format.clockRate);
     this.#meanPacketsPerTick = ((rtpTrack.bytesPerSecond / MAX_PACKET_BYTES) * TICK_MS) / 1000;
-  }
-
-  /** The next sample to go out; undefined when the feed is dry or over. */
-  get nextSample(): number | undefined {
-    return this.feed?.run?.samples[this.feed.packet];
   }
 
   /** When the next packet is due, on the session's clock. Packets go in decode order. */
   dueSeconds(timeline: Timeline): number {
-    const sample = this.nextSample;
+    const sample = this.feed?.nextSample;
     return sample === undefined ? Number.POSITIVE_INFINITY : timeline(decodeSeconds(this.rtpTrack.track, sample));
-  }
-
-  rtpTime(sessionSeconds: number): number {
-    return (this.#timestampBase + Math.round(sessionSeconds * this.rtpTrack.format.clockRate)) >>> 0;
   }
 
   /** Sends the packets due by `untilSeconds`, as far as one burst allows. Returns the media bytes that went. */
   send(timeline: Timeline, untilSeconds: number): number {
     const { feed } = this;
-    const octetsBefore = this.#octets;
+    const octetsBefore = this.octets;
     let allowance = Math.max(this.sink.burstPackets, Math.ceil(2 * this.#meanPacketsPerTick));
     while (feed?.run && allowance > 0) {
       const { run, packet } = feed;
       const end = this.#stamp(run, packet, Math.min(run.count, packet + allowance), timeline, untilSeconds);
       if (end === packet) break;
-      const sent = this.sink.sendRtp(run, packet, end);
-      this.sequence = (this.sequence + sent) & 0xffff;
-      this.#packets += sent;
-      this.#octets += run.offsets[packet + sent] - run.offsets[packet] - sent * RTP_HEADER_BYTES;
+      const sent = this.transmit(run, packet, end);
       allowance = packet + sent < end ? 0 : allowance - sent;
       feed.advance(sent);
     }
-    return this.#octets - octetsBefore;
-  }
-
-  report(cname: string, wallClockMs: number, sessionSeconds: number, bye: boolean): void {
-    const rtpTime = this.rtpTime(sessionSeconds);
-    this.sink.sendRtcp(
-      senderReport({ ssrc: this.ssrc, cname, wallClockMs, rtpTime, packets: this.#packets, octets: this.#octets, bye }),
-    );
+    return this.octets - octetsBefore;
   }
 
   /**

@@ -41,3 +41,12 @@ export function parseTarget(url: string, ownUrl: string): Target {
 export function baseOf({ server, signature, path }: Pick<Target, "server" | "signature" | "path">): string {
   return `${server}${signature}/${encodePath(path)}/`;
 }
+
+/** A track's name, relative to its title's base. */
+export function controlOf(trackId: number): string {
+  return `trackID=${trackId}`;
+}
+
+export function namesTrack(url: string): boolean {
+  return TRACK.test(url);
+}

@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import type { Packets } from "../datagrams.ts";
-import { descriptorOf, type SystemCalls } from "../system-calls.ts";
+import { plainDescriptorOf, type SystemCalls } from "../system-calls.ts";
 import type { Sink } from "./sink.ts";
 
 const FRAME_MARK = 0x24;
@@ -53,7 +53,7 @@ export class TcpSink implements Sink {
   flush(): void {
     if (outboxOwner !== this) return;
     const { socket, system } = this;
-    const descriptor = socket.writableLength === 0 && !("encrypted" in socket) ? descriptorOf(socket) : undefined;
+    const descriptor = socket.writableLength === 0 ? plainDescriptorOf(socket) : undefined;
     const sent = system && descriptor !== undefined ? system.send(descriptor, outbox, outboxBytes) : 0;
     // Node takes whatever the kernel would not, and so is the one to meet any error.
     if (sent < outboxBytes) socket.write(Buffer.from(outbox.subarray(sent, outboxBytes)));
@@ -63,6 +63,7 @@ export class TcpSink implements Sink {
   }
 
   sendRtcp(packet: Buffer): void {
+    outboxOwner?.flush();
     outboxBytes =
       writeFrameHeader(outbox, 0, this.channels[1], packet.length) + packet.copy(outbox, FRAME_HEADER_BYTES);
     outboxOwner = this;

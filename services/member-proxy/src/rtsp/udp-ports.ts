@@ -54,7 +54,8 @@ export class UdpPorts {
       while (packet < to) {
         const sent = this.system.sendDatagrams(descriptor, run, packet, to, address, canSegment);
         if (sent === 0) break;
-        // Some routes cannot take a batch: their MTU is below a full packet, say. A packet that fails alone is lost.
+        // Some routes cannot segment: their MTU is below a full packet, say. Such a viewer's packets are tried again,
+        // and always sent, unsegmented. A packet that fails even so is lost.
         packet += sent > 0 ? sent : Number(!canSegment);
         canSegment &&= sent > 0;
       }

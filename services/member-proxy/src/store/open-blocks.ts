@@ -13,13 +13,13 @@ export interface BlockState {
   file?: number;
 }
 
-/** Keeps the busiest blocks' files open, so that sending one again costs two system calls. */
+/** Keeps the files of the blocks last opened, so that sending one again costs two system calls. */
 export class OpenBlocks {
   readonly #open = new Set<BlockState>();
 
   constructor(private readonly system: SystemCalls | undefined) {}
 
-  /** A descriptor that is good until the next turn of the event loop, if the block is verified and in memory. */
+  /** A descriptor that is good until the next call or wait, if the block is verified and in memory. */
   fileOf(state: BlockState, open: () => number): number | undefined {
     const { system } = this;
     const { verified } = state;

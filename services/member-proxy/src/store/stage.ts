@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { mkdir, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { bytesIn, titleKey } from "@covey/library";
+import { bytesIn, cutIntoBlocks, titleKey } from "@covey/library";
 import { type ByteRange, framesOf } from "@covey/media";
 import { STAGINGS } from "@covey/policy";
 import { type Title, Urgency } from "@covey/proto";
@@ -52,6 +52,8 @@ export class Stage {
   /** By path. */
   readonly #staged = new Map<string, Staged>();
   readonly #loaded = new LRUCache<string, Promise<Extent[]>>({ max: LOADED_BLOCKS });
+  /** By path: the version that was found not to fit. It is cached like any other title. */
+  readonly #refused = new Map<string, string>();
   #isSwept = false;
 
   constructor(
@@ -64,9 +66,9 @@ export class Stage {
     );
   }
 
-  paceOf({ path }: Pick<Title, "path">): Pace | undefined {
+  paceOf({ path, version }: Title): Pace | undefined {
     const { stage, stageBuffer, stageDelay } = this.settings;
-    const rate = stage?.get(path);
+    const rate = this.#refused.get(path) === version ? undefined : stage?.get(path);
     return rate === undefined ? undefined : { rate, bufferBytes: stageBuffer, delayMs: stageDelay };
   }
 
@@ -95,6 +97,7 @@ export class Stage {
   async #stage(path: string, signal: AbortSignal): Promise<void> {
     const { titles, sparse, cache, log } = this.parts;
     const title = await titles.find(path);
+    if (!this.paceOf(title)) return;
     const known = this.#staged.get(path);
     const staged = known?.title.version === title.version ? known : await this.#plan(title);
     if (staged === known && staged.held.size === staged.ranges.size) return;
@@ -128,23 +131,23 @@ export class Stage {
 
     const ranges = new Map<number, ByteRange[]>();
     for (let [frame, wanted] of STAGINGS[stageAlgorithm](frames, link).entries()) {
-      for (let { start, end } of wanted > 0 ? frames.rangesOf(frame) : []) {
-        while (start < end && wanted > 0) {
-          const block = Math.floor(start / cache.blockSize);
-          const to = Math.min(end, start + wanted, (block + 1) * cache.blockSize);
+      for (const { start, end } of wanted > 0 ? frames.rangesOf(frame) : []) {
+        const part = { start, end: Math.min(end, start + wanted) };
+        wanted -= part.end - start;
+        for (const { block, ...range } of cutIntoBlocks(part, cache.blockSize)) {
           if (!ranges.has(block)) ranges.set(block, []);
-          ranges.get(block)?.push({ start, end: to });
-          wanted -= to - start;
-          start = to;
+          ranges.get(block)?.push(range);
         }
       }
     }
     this.#staged.delete(title.path);
     const [needed, room] = [bytesIn([...ranges.values()].flat()), cacheSize - this.#bytes(() => true)];
-    if (needed > room)
+    if (needed > room) {
+      this.#refused.set(title.path, title.version);
       throw new Error(
         `--stage: ${title.path} needs ${formatBytes(needed)}, and --cache-size leaves ${formatBytes(room)}`,
       );
+    }
 
     const name = createHash("sha256")
       .update(JSON.stringify([titleKey(title), link, stageAlgorithm, cache.blockSize]))

@@ -5,7 +5,7 @@ import type { OpenSource } from "../origin-library.ts";
 import { FolderSource, SETTLE_MS } from "./folder-source.ts";
 import { FolderWatcher } from "./folder-watcher.ts";
 
-const WATCH_PAUSE_MS = 100;
+const WATCH_PAUSE_MS = 250;
 /** A small library can be searched from the start. A large one is served while it is being described. */
 const DESCRIBING_MS = 1000;
 

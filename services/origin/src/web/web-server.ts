@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
+import { unescape as percentDecode } from "node:querystring";
 import { encodePath, LibraryError, notFound } from "@covey/library";
 import { messageOf, pause } from "@covey/runtime";
 import { type Dispatcher, Pool } from "undici";
@@ -24,7 +25,8 @@ export class WebServer {
     const timeouts = { connectTimeout: timeoutMs, headersTimeout: timeoutMs, bodyTimeout: timeoutMs };
     this.#pool = new Pool(base.origin, { connections: CONNECTIONS, ...timeouts });
     if (base.username || base.password) {
-      const credentials = decodeURIComponent(`${base.username}:${base.password}`);
+      // A % that begins no escape is taken as itself.
+      const credentials = percentDecode(`${base.username}:${base.password}`);
       this.#headers.authorization = `Basic ${Buffer.from(credentials).toString("base64")}`;
     }
   }

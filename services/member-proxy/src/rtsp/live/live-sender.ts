@@ -1,27 +1,22 @@
-import { randomInt } from "node:crypto";
 import type { LiveChannel } from "@covey/library";
 import { RTP_HEADER_BYTES } from "@covey/media";
 import type { LivePacket, LiveTrack } from "@covey/proto";
-import { senderReport, writeRtpHeader } from "@covey/rtsp";
+import { writeRtpHeader } from "@covey/rtsp";
 import { pause } from "@covey/runtime";
 import { TICK_MS } from "../pacer.ts";
+import { BYE_DELAY_MS, RtpSource } from "../rtp-source.ts";
 import type { Sink } from "../sink.ts";
 
 const REPORT_MS = 2500;
-const BYE_DELAY_MS = 500;
 
 /** One track on its way to one viewer, or to a multicast group. */
-export class Outlet {
-  readonly ssrc = randomInt(2 ** 32);
-  readonly timestampBase = randomInt(2 ** 28, 2 ** 30);
-  sequence = randomInt(2 ** 15);
-  packets = 0;
-  octets = 0;
-
+export class Outlet extends RtpSource {
   constructor(
-    readonly track: LiveTrack,
-    readonly sink: Sink,
-  ) {}
+    private readonly track: LiveTrack,
+    sink: Sink,
+  ) {
+    super(sink, track.clockRate);
+  }
 
   /** Returns how many went. */
   send(packets: readonly LivePacket[]): number {
@@ -38,11 +33,8 @@ export class Outlet {
       });
       payload.copy(bytes, offsets[i] + RTP_HEADER_BYTES);
     }
-    const sent = this.sink.isFull ? 0 : this.sink.sendRtp({ bytes, offsets }, 0, packets.length);
+    const sent = this.sink.isFull ? 0 : this.transmit({ bytes, offsets }, 0, packets.length);
     this.sink.flush();
-    this.sequence = (this.sequence + sent) & 0xffff;
-    this.packets += sent;
-    this.octets += offsets[sent] - sent * RTP_HEADER_BYTES;
     return sent;
   }
 }
@@ -66,7 +58,7 @@ export class LiveSender {
     for await (const { packets } of this.channel.follow(signal)) {
       for (const [track, outlet] of this.outlets) {
         const unsent = packets.filter((packet) => packet.track === track);
-        if (unsent.length > 0) this.#zeroMs ??= performance.now() - (1000 * unsent[0].time) / outlet.track.clockRate;
+        if (unsent.length > 0) this.#zeroMs ??= performance.now() - (1000 * unsent[0].time) / outlet.clockRate;
         if (performance.now() >= this.#reportDueMs) this.report(false);
         // A newcomer catches up from the last key frame, in bursts that its receive buffer can take.
         while (unsent.length > 0 && !signal.aborted) {
@@ -87,19 +79,6 @@ export class LiveSender {
     if (this.#zeroMs === undefined) return;
     const nowMs = performance.now();
     this.#reportDueMs = nowMs + REPORT_MS;
-    for (const { ssrc, packets, octets, timestampBase, track, sink } of this.outlets.values()) {
-      const rtpTime = timestampBase + Math.round(((nowMs - this.#zeroMs) * track.clockRate) / 1000);
-      sink.sendRtcp(
-        senderReport({
-          ssrc,
-          cname: this.cname,
-          wallClockMs: performance.timeOrigin + nowMs,
-          rtpTime,
-          packets,
-          octets,
-          bye,
-        }),
-      );
-    }
+    for (const outlet of this.outlets.values()) outlet.report(this.cname, nowMs, (nowMs - this.#zeroMs) / 1000, bye);
   }
 }

@@ -5,8 +5,9 @@ import { messageOf, Refusal } from "@covey/runtime";
 import type { MediaParts } from "../../media-parts.ts";
 import type { Live } from "../../read/live.ts";
 import type { Reply } from "../connection.ts";
-import { type Offer, Session, transportOf } from "../session.ts";
+import { type Offer, Session } from "../session.ts";
 import type { Sink } from "../sink.ts";
+import { controlOf } from "../target.ts";
 import { LiveSender, Outlet } from "./live-sender.ts";
 import type { Multicast, Multicasts } from "./multicasts.ts";
 
@@ -24,7 +25,7 @@ export async function liveOffer(parts: LiveParts, title: Title): Promise<Offer> 
   const media = tracks.map((track, i) => ({
     ...track,
     kind: track.isVideo ? ("video" as const) : ("audio" as const),
-    control: `trackID=${i}`,
+    control: controlOf(i),
   }));
   const offer: Offer = {
     path: title.path,
@@ -71,7 +72,8 @@ class LiveSession extends Session {
     this.#sender.outlets.get(trackId)?.sink.close();
     if (openSink) this.#sender.outlets.set(trackId, new Outlet(tracks[trackId], openSink()));
     else this.#sender.outlets.delete(trackId);
-    return transportOf((this.#sender.outlets.get(trackId) ?? this.#multicast?.sender.outlets.get(trackId)) as Outlet);
+    const outlet = this.#sender.outlets.get(trackId) ?? this.#multicast?.sender.outlets.get(trackId);
+    return (outlet as Outlet).transport;
   }
 
   async play(): Promise<Reply> {

@@ -42,7 +42,10 @@ export class Multicasts {
 
   async of(path: string, channel: LiveChannel, tracks: readonly LiveTrack[]): Promise<Multicast> {
     this.#socket ??= openMulticastSender(this.settings);
-    const socket = await this.#socket;
+    const socket = await this.#socket.catch((error) => {
+      this.#socket = undefined;
+      throw error;
+    });
     let multicast = this.#byChannel.get(channel);
     if (multicast) return multicast;
     multicast = new Multicast(new LiveSender(channel, `covey@${this.id}`, (bytes) => this.metrics.multicast(bytes)));

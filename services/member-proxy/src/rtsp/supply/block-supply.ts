@@ -35,11 +35,15 @@ export class BlockSupply implements Supply {
   prepare(span: Span): Ticket {
     const { runs, readPath, viewings } = this.parts;
     const blocks = runs.blocksOf(this.track.track, span);
+    let isRetry = false;
     return {
       release: readPath.readAhead(this.title, [...blocks.keys()]),
       run: () => {
-        this.#lead++;
-        for (const [block, bytes] of blocks) viewings.reach(this.title, block, bytes);
+        if (!isRetry) {
+          this.#lead++;
+          for (const [block, bytes] of blocks) viewings.reach(this.title, block, bytes);
+        }
+        isRetry = true;
         return runs.get(this.title, this.track, span);
       },
     };

@@ -10,7 +10,7 @@ import type { ThinLink } from "../../read/thin-link.ts";
 import type { Uplink } from "../../read/uplink.ts";
 import type { Cache } from "../../store/cache.ts";
 import type { Presentation, RtpTrack } from "../presentation.ts";
-import { rangesOf, type Span } from "../runs.ts";
+import { type Span, sampleRanges } from "../runs.ts";
 import { BlockSupply, type BlockSupplyParts } from "./block-supply.ts";
 import type { Supply, Ticket } from "./supply.ts";
 
@@ -146,7 +146,7 @@ export class LayeredSupply implements Supply {
     const { sparse, scraps, thinLink, metrics, signal } = this.parts;
     const { track, format } = this.track;
     const isKept = await choice;
-    const ranges = rangesOf(track, span).map((range, i) => (isKept[i] ? range : { start: 0, end: 0 }));
+    const ranges = sampleRanges(track, span).map((range, i) => (isKept[i] ? range : { start: 0, end: 0 }));
     const delivery = {
       dueSeconds: decodeSeconds(track, span.first),
       layerRates: track.kind === "video" ? this.#layerRates() : [],

@@ -5,7 +5,7 @@ import type { Demand } from "../../read/demand.ts";
 import type { SparseReader } from "../../read/sparse-reader.ts";
 import type { Pace } from "../../store/stage.ts";
 import type { RtpTrack } from "../presentation.ts";
-import { type Runs, rangesOf, type Span } from "../runs.ts";
+import { type Runs, type Span, sampleRanges } from "../runs.ts";
 import type { Supply, Ticket } from "./supply.ts";
 
 /** The plan counts frames, but a run needs its last frame before its first can leave. This also covers a round trip. */
@@ -49,7 +49,7 @@ export class StagedSupply implements Supply {
     const delivery = { stream: pace.stream, streamRate: pace.rate, dueSeconds: decodeSeconds(track.track, span.first) };
     const load = (): Promise<PacketRun> =>
       runs.get(title, track, span, (ranges: ByteRange[]) => sparse.read(title, ranges, { signal, delivery }));
-    const bytes = bytesIn(rangesOf(track.track, span));
+    const bytes = bytesIn(sampleRanges(track.track, span));
     const letGo = demand.hold(title, [...runs.blocksOf(track.track, span).keys()]);
     let isWanted = true;
 

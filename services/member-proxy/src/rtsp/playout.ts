@@ -1,0 +1,123 @@
+import type { Title } from "@covey/proto";
+import type { MediaParts } from "../media-parts.ts";
+import { LEAD_MS, type Paced, type Pacer, TICK_MS } from "./pacer.ts";
+import { BYE_DELAY_MS } from "./rtp-source.ts";
+import type { Stream, Timeline } from "./stream.ts";
+
+const REPORT_MS = 5000;
+/** After a longer stall the film goes on from where it stopped, since catching up would flood the viewer. */
+const MAX_LATE_MS = 1000;
+/** Frames decoded ahead of the start may leave this late, so that what follows is not held up for them. */
+const PRE_ROLL_SECONDS = 0.5;
+const COUNT_MS = 1000;
+const STALL_MS = 100;
+const BLOCKED_MS = 50;
+
+export type PlayoutParts = Pick<MediaParts, "id" | "metrics" | "viewings"> & { pacer: Pacer };
+
+/** The clock of a stored title's session: it sends each stream's packets and reports when they are due, in step. */
+export class Playout implements Paced {
+  timeline: Timeline = (seconds) => seconds;
+  /** Set while it runs. */
+  #lane: number | undefined;
+  /** When the session's clock read 0: as sender reports tell it, and as packets are paced, which a stall delays. */
+  #reportedZeroMs = 0;
+  #pacedZeroMs = 0;
+  /** Sent, and not yet counted. Counting at every turn would cost as much as the sending. */
+  #uncountedBytes = 0;
+  #countDueMs = 0;
+  #wasStarved = false;
+  #reportDueMs = 0;
+  #endDueMs: number | undefined;
+
+  constructor(
+    private readonly parts: PlayoutParts,
+    private readonly title: Title,
+    private readonly streams: readonly Stream[],
+    /** Called a little after the last packet has gone. */
+    private readonly onOver: () => void,
+  ) {}
+
+  /** Runs from this time in the film. The first packets go at once, and the rest are left to the pacer. */
+  start(filmSeconds: number): void {
+    const nowMs = performance.now();
+    const seconds = this.timeline(filmSeconds);
+    this.#reportedZeroMs = nowMs - 1000 * seconds;
+    this.#pacedZeroMs = nowMs - 1000 * Math.min(seconds, this.#dueSeconds() + PRE_ROLL_SECONDS);
+    this.#reportDueMs = this.#countDueMs = nowMs;
+    this.#endDueMs = undefined;
+    this.#lane = this.parts.pacer.takeLane();
+    this.parts.pacer.wakeAt(this, this.wake(nowMs));
+  }
+
+  stop(): void {
+    this.#count();
+    this.parts.pacer.wakeAt(this, undefined);
+    if (this.#lane !== undefined) this.parts.pacer.leaveLane(this.#lane);
+    this.#lane = undefined;
+  }
+
+  /** To be called when a run has come for a feed that was dry. */
+  refilled(): void {
+    if (this.#lane !== undefined) this.parts.pacer.wakeAt(this, 0);
+  }
+
+  wake(nowMs: number): number | undefined {
+    const { streams } = this;
+    let isOver = true;
+    let isStarved = false;
+    for (const { sink, feed } of streams) {
+      if (sink.isFull) return nowMs + BLOCKED_MS;
+      isOver &&= feed?.isOver === true;
+      isStarved ||= feed !== undefined && !feed.run && !feed.isOver;
+    }
+    if (nowMs >= this.#reportDueMs) this.report(false, nowMs);
+    if (isOver || isStarved) this.#count();
+    if (isOver) return this.#finish(nowMs);
+    // The tracks wait for one another, so that a stall does not put them out of step.
+    if (isStarved) {
+      this.#wasStarved = true;
+      return this.#reportDueMs;
+    }
+    const lateMs = nowMs - this.#pacedZeroMs - 1000 * this.#dueSeconds();
+    if (this.#wasStarved && lateMs > STALL_MS) this.parts.metrics.stalls();
+    this.#wasStarved = false;
+    this.#pacedZeroMs += Math.max(0, lateMs - MAX_LATE_MS);
+
+    const untilSeconds = (nowMs + LEAD_MS - this.#pacedZeroMs) / 1000;
+    for (const stream of streams) this.#uncountedBytes += stream.send(this.timeline, untilSeconds);
+    for (const { sink } of streams) sink.flush();
+    const mayLeaveMs = this.#pacedZeroMs + 1000 * this.#dueSeconds() - LEAD_MS;
+    if (nowMs >= this.#countDueMs) this.#count();
+    // What a burst's limit has held back goes at the next tick.
+    if (mayLeaveMs <= nowMs || !Number.isFinite(mayLeaveMs)) return nowMs + TICK_MS;
+    return this.parts.pacer.turnAfter(Math.min(mayLeaveMs, this.#reportDueMs), this.#lane ?? 0);
+  }
+
+  /** Every stream's report names the same instant, which is how a player lines the streams up. */
+  report(bye: boolean, nowMs = performance.now()): void {
+    this.#reportDueMs = nowMs + REPORT_MS;
+    for (const stream of this.streams)
+      stream.report(`covey@${this.parts.id}`, nowMs, (nowMs - this.#reportedZeroMs) / 1000, bye);
+  }
+
+  #dueSeconds(): number {
+    let seconds = Number.POSITIVE_INFINITY;
+    for (const stream of this.streams) seconds = Math.min(seconds, stream.dueSeconds(this.timeline));
+    return seconds;
+  }
+
+  #count(): void {
+    if (this.#uncountedBytes > 0) this.parts.viewings.sent(this.title, this.#uncountedBytes);
+    this.#uncountedBytes = 0;
+    this.#countDueMs = performance.now() + COUNT_MS;
+  }
+
+  #finish(nowMs: number): number | undefined {
+    this.#endDueMs ??= nowMs + BYE_DELAY_MS;
+    if (nowMs < this.#endDueMs) return this.#endDueMs;
+    this.stop();
+    this.onOver();
+    return undefined;
+  }
+}
