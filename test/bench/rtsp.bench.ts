@@ -15,6 +15,7 @@ import {
   pin,
   report,
 } from "./harness.ts";
+import { startUdpCounter } from "./udp-counter.ts";
 import { Reception, startViewer } from "./viewer.ts";
 
 const SECONDS = dimension("SECONDS", 8);
@@ -35,20 +36,22 @@ async function startCovey(film: string): Promise<Server> {
 /** Starts viewers one after another, and measures once all are playing. */
 async function hold({ url, pid }: Server, count: number, transport: "tcp" | "udp", spreadMs = 1000) {
   const totals = new Reception();
+  const counter = transport === "udp" && count > 30 ? await startUdpCounter(count) : undefined;
+  const received = async () => ({ ...totals, ...(await counter?.read()) });
   const viewers = [];
   for (let i = 0; i < count; i++)
-    viewers.push((await Promise.all([startViewer(url, transport, totals), sleep(spreadMs / count)]))[0]);
+    viewers.push(
+      (await Promise.all([startViewer(url, transport, totals, counter?.portsOf(i)), sleep(spreadMs / count)]))[0],
+    );
   await sleep(1500);
-  const [cpu, bytes, startMs] = [cpuSeconds(pid), totals.bytes, performance.now()];
+  const [before, cpu, startMs] = [await received(), cpuSeconds(pid), performance.now()];
   await sleep(1000 * SECONDS);
-  const [used, bits, seconds] = [
-    cpuSeconds(pid) - cpu,
-    8 * (totals.bytes - bytes),
-    (performance.now() - startMs) / 1000,
-  ];
+  const [after, used, seconds] = [await received(), cpuSeconds(pid) - cpu, (performance.now() - startMs) / 1000];
+  const bits = 8 * (after.bytes - before.bytes);
   await Promise.all(viewers.map((stop) => stop()));
+  counter?.stop();
   return {
-    ...totals,
+    ...after,
     cpuPerGbit: (1e9 * used) / bits,
     mbitEach: bits / 1e6 / seconds / count,
     msEach: (1000 * used) / seconds / count,

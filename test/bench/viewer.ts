@@ -14,9 +14,12 @@ export class Reception {
   readonly firstPacketMs: number[] = [];
 }
 
-/** An RTSP viewer that only counts, so that one core can be a thousand. Its UDP buffers are the system's default. */
-export async function startViewer(url: string, transport: "tcp" | "udp", totals: Reception) {
-  const pairs = transport === "udp" ? [await bindPair(), await bindPair()] : [];
+/**
+ * An RTSP viewer that only counts, so that one core can be a thousand. Its UDP buffers are the system's default.
+ * With `otherPorts`, another program receives its packets.
+ */
+export async function startViewer(url: string, transport: "tcp" | "udp", totals: Reception, otherPorts?: string[]) {
+  const pairs = transport === "udp" && !otherPorts ? [await bindPair(), await bindPair()] : [];
   const beganMs = performance.now();
   const socket = connect({ port: Number(new URL(url).port), host: "127.0.0.1", noDelay: true }).on("error", () => {});
   const tracks: { clockRate: number; sequence?: number; zero?: number }[] = [];
@@ -70,7 +73,7 @@ export async function startViewer(url: string, transport: "tcp" | "udp", totals:
   for (const [i, medium] of media.entries()) {
     tracks.push({ clockRate: medium.clockRate });
     pairs[i]?.[0].on("message", (packet) => count(i, packet, 0, packet.length, performance.now()));
-    const ports = pairs[i]?.map((udp) => udp.address().port).join("-");
+    const ports = otherPorts?.[i] ?? pairs[i]?.map((udp) => udp.address().port).join("-");
     await ask("SETUP", medium.control, {
       Transport: ports
         ? `RTP/AVP;unicast;client_port=${ports}`

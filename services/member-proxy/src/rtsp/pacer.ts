@@ -3,6 +3,8 @@ export const TICK_MS = 12.5;
 const TICKS_A_TURN = 10;
 /** How early a packet may leave. With a turn of 125 ms, none is then over 30 ms late. */
 export const LEAD_MS = 95;
+/** The least time between two bursts to one viewer, in which it can empty its receive buffer. */
+export const BURST_GAP_MS = 2 * TICK_MS;
 /** Sessions share one tick of the turn until there are this many, and then spread to further ticks. */
 const LANE_SESSIONS = 64;
 /** The ticks of a turn, in the order that they fill, which keeps the busy ones apart. */

@@ -1,6 +1,6 @@
 import type { Title } from "@covey/proto";
 import type { MediaParts } from "../media-parts.ts";
-import { LEAD_MS, type Paced, type Pacer, TICK_MS } from "./pacer.ts";
+import { BURST_GAP_MS, LEAD_MS, type Paced, type Pacer, TICK_MS } from "./pacer.ts";
 import { BYE_DELAY_MS } from "./rtp-source.ts";
 import type { Stream, Timeline } from "./stream.ts";
 
@@ -9,6 +9,7 @@ const REPORT_MS = 5000;
 const MAX_LATE_MS = 1000;
 /** Frames decoded ahead of the start may leave this late, so that what follows is not held up for them. */
 const PRE_ROLL_SECONDS = 0.5;
+const TOLERANCE_MS = 40;
 const COUNT_MS = 1000;
 const STALL_MS = 100;
 const BLOCKED_MS = 50;
@@ -87,11 +88,8 @@ export class Playout implements Paced {
     const untilSeconds = (nowMs + LEAD_MS - this.#pacedZeroMs) / 1000;
     for (const stream of streams) this.#uncountedBytes += stream.send(this.timeline, untilSeconds);
     for (const { sink } of streams) sink.flush();
-    const mayLeaveMs = this.#pacedZeroMs + 1000 * this.#dueSeconds() - LEAD_MS;
     if (nowMs >= this.#countDueMs) this.#count();
-    // What a burst's limit has held back goes at the next tick.
-    if (mayLeaveMs <= nowMs || !Number.isFinite(mayLeaveMs)) return nowMs + TICK_MS;
-    return this.parts.pacer.turnAfter(Math.min(mayLeaveMs, this.#reportDueMs), this.#lane ?? 0);
+    return this.#nextWakeMs(nowMs);
   }
 
   /** Every stream's report names the same instant, which is how a player lines the streams up. */
@@ -99,6 +97,15 @@ export class Playout implements Paced {
     this.#reportDueMs = nowMs + REPORT_MS;
     for (const stream of this.streams)
       stream.report(`covey@${this.parts.id}`, nowMs, (nowMs - this.#reportedZeroMs) / 1000, bye);
+  }
+
+  #nextWakeMs(nowMs: number): number {
+    const dueMs = this.#pacedZeroMs + 1000 * this.#dueSeconds();
+    if (!Number.isFinite(dueMs)) return nowMs + TICK_MS;
+    const afterMs = Math.max(nowMs + BURST_GAP_MS, Math.min(dueMs - LEAD_MS, this.#reportDueMs));
+    const turnMs = this.parts.pacer.turnAfter(afterMs, this.#lane ?? 0);
+    // What a burst's limit has held back waits for the next turn too, unless that would make it late.
+    return turnMs - dueMs <= TOLERANCE_MS ? turnMs : Math.max(nowMs + BURST_GAP_MS, dueMs);
   }
 
   #dueSeconds(): number {

@@ -4,7 +4,7 @@ import type { Packets } from "../datagrams.ts";
 export interface Sink {
   /** The Transport header that describes it. */
   readonly transport: string;
-  /** The most packets for one tick. */
+  /** The most packets for one burst. */
   readonly burstPackets: number;
   /** True while the viewer is not reading. */
   readonly isFull: boolean;

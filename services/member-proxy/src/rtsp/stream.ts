@@ -1,6 +1,6 @@
 import { decodeSeconds, MAX_PACKET_BYTES, type PacketRun, presentationSeconds } from "@covey/media";
 import type { Feed } from "./feed.ts";
-import { TICK_MS } from "./pacer.ts";
+import { BURST_GAP_MS } from "./pacer.ts";
 import type { RtpTrack } from "./presentation.ts";
 import { RtpSource } from "./rtp-source.ts";
 import type { Sink } from "./sink.ts";
@@ -15,7 +15,7 @@ export class Stream extends RtpSource {
   feed: Feed | undefined;
   /** The latest session time that any packet has carried. */
   latestSeconds = 0;
-  readonly #meanPacketsPerTick: number;
+  readonly #meanPacketsPerBurst: number;
 
   constructor(
     readonly rtpTrack: RtpTrack,
@@ -24,7 +24,7 @@ export class Stream extends RtpSource {
     sink: Sink,
   ) {
     super(sink, rtpTrack.format.clockRate);
-    this.#meanPacketsPerTick = ((rtpTrack.bytesPerSecond / MAX_PACKET_BYTES) * TICK_MS) / 1000;
+    this.#meanPacketsPerBurst = ((rtpTrack.bytesPerSecond / MAX_PACKET_BYTES) * BURST_GAP_MS) / 1000;
   }
 
   /** When the next packet is due, on the session's clock. Packets go in decode order. */
@@ -37,7 +37,7 @@ export class Stream extends RtpSource {
   send(timeline: Timeline, untilSeconds: number): number {
     const { feed } = this;
     const octetsBefore = this.octets;
-    let allowance = Math.max(this.sink.burstPackets, Math.ceil(2 * this.#meanPacketsPerTick));
+    let allowance = Math.max(this.sink.burstPackets, Math.ceil(2 * this.#meanPacketsPerBurst));
     while (feed?.run && allowance > 0) {
       const { run, packet } = feed;
       const end = this.#stamp(run, packet, Math.min(run.count, packet + allowance), timeline, untilSeconds);
