@@ -64,6 +64,18 @@ export class Playout implements Paced {
   }
 
   wake(nowMs: number): number | undefined {
+    const nextMs = this.#sendDue(nowMs);
+    this.#flush();
+    return nextMs;
+  }
+
+  /** The last report of a stretch, which may say BYE. */
+  signOff(bye: boolean): void {
+    this.#report(performance.now(), bye);
+    this.#flush();
+  }
+
+  #sendDue(nowMs: number): number | undefined {
     const { streams } = this;
     let isOver = true;
     let isStarved = false;
@@ -72,7 +84,7 @@ export class Playout implements Paced {
       isOver &&= feed?.isOver === true;
       isStarved ||= feed !== undefined && !feed.run && !feed.isOver;
     }
-    if (nowMs >= this.#reportDueMs) this.report(false, nowMs);
+    if (nowMs >= this.#reportDueMs) this.#report(nowMs, false);
     if (isOver || isStarved) this.#count();
     if (isOver) return this.#finish(nowMs);
     // The tracks wait for one another, so that a stall does not put them out of step.
@@ -87,16 +99,19 @@ export class Playout implements Paced {
 
     const untilSeconds = (nowMs + LEAD_MS - this.#pacedZeroMs) / 1000;
     for (const stream of streams) this.#uncountedBytes += stream.send(this.timeline, untilSeconds);
-    for (const { sink } of streams) sink.flush();
     if (nowMs >= this.#countDueMs) this.#count();
     return this.#nextWakeMs(nowMs);
   }
 
   /** Every stream's report names the same instant, which is how a player lines the streams up. */
-  report(bye: boolean, nowMs = performance.now()): void {
+  #report(nowMs: number, bye: boolean): void {
     this.#reportDueMs = nowMs + REPORT_MS;
     for (const stream of this.streams)
       stream.report(`covey@${this.parts.id}`, nowMs, (nowMs - this.#reportedZeroMs) / 1000, bye);
+  }
+
+  #flush(): void {
+    for (const { sink } of this.streams) sink.flush();
   }
 
   #nextWakeMs(nowMs: number): number {

@@ -1,4 +1,4 @@
-import { randomBytes } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import type { Reply } from "./connection.ts";
 import type { Sink } from "./sink.ts";
 
@@ -14,7 +14,7 @@ export interface Offer {
 
 /** One viewer's RTSP session. */
 export abstract class Session {
-  readonly id = randomBytes(12).toString("hex");
+  readonly id = randomUUID().replaceAll("-", "").slice(-24);
   state: "ready" | "playing" | "paused" | "ended" | "closed" = "ready";
   lastHeardMs = performance.now();
 

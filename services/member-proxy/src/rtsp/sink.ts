@@ -10,8 +10,8 @@ export interface Sink {
   readonly isFull: boolean;
   /** Sends packets `from` up to `to`, and returns how many went. It keeps no reference to the run's bytes. */
   sendRtp(run: Packets, from: number, to: number): number;
-  /** Must follow `sendRtp` before anything else is done, and lets a viewer's tracks share one write. */
-  flush(): void;
   sendRtcp(packet: Buffer): void;
+  /** Must follow any sending before anything else is done. It lets a viewer's tracks and reports share one write. */
+  flush(): void;
   close(): void;
 }

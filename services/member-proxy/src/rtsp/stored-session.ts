@@ -152,7 +152,7 @@ class StoredSession extends Session {
   close(bye: boolean): void {
     const wasUnderWay = this.state === "playing" || this.state === "paused";
     this.pause();
-    if (bye && wasUnderWay) this.#playout.report(true);
+    if (bye && wasUnderWay) this.#playout.signOff(true);
     this.state = "closed";
     for (const { feed, sink } of this.streams) {
       feed?.close();
@@ -162,7 +162,7 @@ class StoredSession extends Session {
 
   /** BYE is for the film's end alone: after any other stretch the viewer may well ask for more. */
   #end(): void {
-    this.#playout.report(this.#stretch.end >= this.presentation.durationSeconds);
+    this.#playout.signOff(this.#stretch.end >= this.presentation.durationSeconds);
     this.state = "ended";
     for (const { feed } of this.streams) feed?.close();
   }

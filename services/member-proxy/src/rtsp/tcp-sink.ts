@@ -6,7 +6,7 @@ import type { Sink } from "./sink.ts";
 const FRAME_MARK = 0x24;
 const FRAME_HEADER_BYTES = 4;
 
-/** Frames wait here between `sendRtp` and `flush`. One serves every viewer, since nothing else runs meanwhile. */
+/** Frames wait here until `flush`. One serves every viewer, since nothing else runs meanwhile. */
 let outbox = Buffer.allocUnsafeSlow(256 * 1024);
 let outboxBytes = 0;
 let outboxOwner: TcpSink | undefined;
@@ -30,23 +30,18 @@ export class TcpSink implements Sink {
   }
 
   sendRtp({ bytes, offsets }: Packets, from: number, to: number): number {
-    // A session's tracks may be on different connections.
-    if (outboxOwner?.socket !== this.socket) outboxOwner?.flush();
-    outboxOwner = this;
-    const start = outboxBytes + (to - from) * FRAME_HEADER_BYTES;
-    const end = start + offsets[to] - offsets[from];
-    if (end > outbox.length) outbox = Buffer.concat([outbox], 2 * end);
-    const out = outbox;
+    const packetBytes = offsets[to] - offsets[from];
+    const first = this.#reserve((to - from) * FRAME_HEADER_BYTES + packetBytes);
+    const [out, start] = [outbox, outboxBytes - packetBytes];
     // One copy to the far end, and then each packet slides down into its frame: no view is made for any packet.
     bytes.copy(out, start, offsets[from], offsets[to]);
-    for (let packet = from, at = outboxBytes; packet < to; packet++) {
+    for (let packet = from, at = first; packet < to; packet++) {
       const length = offsets[packet + 1] - offsets[packet];
       const source = start + offsets[packet] - offsets[from];
       at = writeFrameHeader(out, at, this.channels[0], length);
       out.copyWithin(at, source, source + length);
       at += length;
     }
-    outboxBytes = end;
     return to - from;
   }
 
@@ -63,11 +58,18 @@ export class TcpSink implements Sink {
   }
 
   sendRtcp(packet: Buffer): void {
-    outboxOwner?.flush();
-    outboxBytes =
-      writeFrameHeader(outbox, 0, this.channels[1], packet.length) + packet.copy(outbox, FRAME_HEADER_BYTES);
+    const at = this.#reserve(FRAME_HEADER_BYTES + packet.length);
+    packet.copy(outbox, writeFrameHeader(outbox, at, this.channels[1], packet.length));
+  }
+
+  /** Takes room at the end of the outbox, and returns where that begins. */
+  #reserve(bytes: number): number {
+    // A session's tracks may be on different connections.
+    if (outboxOwner?.socket !== this.socket) outboxOwner?.flush();
     outboxOwner = this;
-    this.flush();
+    outboxBytes += bytes;
+    if (outboxBytes > outbox.length) outbox = Buffer.concat([outbox], 2 * outboxBytes);
+    return outboxBytes - bytes;
   }
 }
 

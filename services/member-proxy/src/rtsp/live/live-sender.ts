@@ -79,6 +79,9 @@ export class LiveSender {
     if (this.#zeroMs === undefined) return;
     const nowMs = performance.now();
     this.#reportDueMs = nowMs + REPORT_MS;
-    for (const outlet of this.outlets.values()) outlet.report(this.cname, nowMs, (nowMs - this.#zeroMs) / 1000, bye);
+    for (const outlet of this.outlets.values()) {
+      outlet.report(this.cname, nowMs, (nowMs - this.#zeroMs) / 1000, bye);
+      outlet.sink.flush();
+    }
   }
 }
