@@ -84,28 +84,21 @@ export class SearchIndex {
     let most = Math.max(1, REQUIRED * query.filter((term) => term.isRequired).length);
     for (let number = 0; number < documents.length; number++)
       if (matches[number] > most && documents[number]) most = matches[number];
-    const found: number[] = [];
+    const best = new Best(scores, offset + limit);
     for (let number = 0; number < documents.length; number++) {
       const document = matches[number] === most ? documents[number] : undefined;
       if (!document) continue;
       scores[number] *= document.brevity;
-      found.push(number);
+      best.offer(number);
     }
-
-    // Sorting bare scores to find the bar is far cheaper than sorting every match.
-    const bar =
-      Float32Array.from(found, (number) => scores[number])
-        .sort()
-        .at(-Math.min(found.length, offset + limit)) ?? 0;
-    const best = [
-      ...found.filter((number) => scores[number] > bar).sort((a, b) => scores[b] - scores[a]),
-      ...found.filter((number) => scores[number] === bar),
-    ];
-    const hits = best.slice(offset, offset + limit).map((number) => {
-      const { path, description } = documents[number] as Document;
-      return { path, score: scores[number], segment: bestSegment(description, query) };
-    });
-    return { total: found.length, hits };
+    const hits = best
+      .ranked()
+      .slice(offset)
+      .map((number) => {
+        const { path, description } = documents[number] as Document;
+        return { path, score: scores[number], segment: bestSegment(description, query) };
+      });
+    return { total: best.offered, hits };
   }
 
   #score(
@@ -158,6 +151,29 @@ export class SearchIndex {
         if (number >= 0) this.#postingsFor(word).push((number << FIELD_BITS) | (posting & FIELD_MASK));
       }
     }
+  }
+}
+
+/** The documents with the highest scores, found without sorting all. Of equals, the earlier comes first. */
+class Best {
+  offered = 0;
+  #numbers: number[] = [];
+  #bar = Number.NEGATIVE_INFINITY;
+
+  constructor(
+    private readonly scores: Float32Array,
+    private readonly count: number,
+  ) {}
+
+  offer(number: number): void {
+    this.offered++;
+    if (this.scores[number] <= this.#bar || this.#numbers.push(number) < 4 * this.count) return;
+    this.#numbers = this.ranked();
+    this.#bar = this.scores[this.#numbers[this.count - 1]];
+  }
+
+  ranked(): number[] {
+    return this.#numbers.sort((a, b) => this.scores[b] - this.scores[a]).slice(0, this.count);
   }
 }
 
