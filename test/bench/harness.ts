@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
-import { availableParallelism, cpus } from "node:os";
+import { cpus } from "node:os";
 import { expect } from "vitest";
 
 export const MIB = 2 ** 20;
@@ -77,9 +77,9 @@ export function report(workload: string, figures: Figure[]): void {
   const rows = figures.map((figure) => {
     const { name, value, unit, under } = figure;
     const target = under === undefined ? "" : `target under ${under}: ${missed.includes(figure) ? "MISSED" : "met"}`;
-    return `  ${name.padEnd(width)} ${value.toFixed(value < 10 ? 2 : 1).padStart(9)} ${unit.padEnd(6)} ${target}`.trimEnd();
+    return `  ${name.padEnd(width)} ${value.toFixed(value < 1 ? 3 : value < 10 ? 2 : 1).padStart(9)} ${unit.padEnd(6)} ${target}`.trimEnd();
   });
-  const machine = `${availableParallelism()} x ${cpus()[0]?.model}, ${process.platform}, Node ${process.version}`;
+  const machine = `${cpus().length} x ${cpus()[0]?.model}, ${process.platform}, Node ${process.version}`;
   console.log(["", workload, machine, "", ...rows, ""].join("\n"));
   expect(missed, "missed targets").toEqual([]);
 }

@@ -11,7 +11,9 @@ import { filmAt } from "./films.ts";
 import { alternate, cpuSeconds, dimension, type Figure, MIB, pin, report } from "./harness.ts";
 import { startNginxCache, startVarnish } from "./peers.ts";
 
-const SECONDS = dimension("SECONDS", 3);
+const SECONDS = dimension("SECONDS", 4);
+/** Node compiles its hot code during the first ten thousand requests or so. */
+const WARM_UP_SECONDS = 20;
 const SIZE = 256 * MIB;
 
 interface Server {
@@ -28,7 +30,7 @@ const ranges = (bytes: number, count: number): Request[] =>
   });
 
 /** Server CPU seconds for each GiB that wrk receives over 64 connections. */
-async function underLoad({ url, pid }: Server, requests: Request[]) {
+async function underLoad({ url, pid }: Server, requests: Request[], seconds = SECONDS) {
   const script = join(scratchFolder(), "load.lua");
   const list = requests.map(
     ([path, range]) => `wrk.format("GET", "${path}", {Host = "bench"${range ? `, Range = "${range}"` : ""}})`,
@@ -40,7 +42,7 @@ async function underLoad({ url, pid }: Server, requests: Request[]) {
     function done(s) print("RESULT", s.bytes, s.errors.status + s.errors.read + s.errors.connect) end`,
   );
   const before = cpuSeconds(pid);
-  const { stdout } = await runProgram("wrk", ["-t1", "-c64", `-d${SECONDS}s`, "--timeout", "30s", "-s", script, url]);
+  const { stdout } = await runProgram("wrk", ["-t1", "-c64", `-d${seconds}s`, "--timeout", "30s", "-s", script, url]);
   const [bytes, errors] = stdout.split("RESULT")[1].trim().split(/\s+/).map(Number);
   expect(errors).toBe(0);
   return (cpuSeconds(pid) - before) / (bytes / 2 ** 30);
@@ -108,7 +110,8 @@ test("server CPU for cached HTTP, beside nginx and Varnish", async () => {
       for (const server of Object.values(servers))
         expect(await get(server)).toBe(right ? hash(right) : await get(covey));
     }
-    for (const server of Object.values(servers)) await underLoad(server, requests);
+    for (const [name, server] of Object.entries(servers))
+      await underLoad(server, requests, name === "Covey" ? WARM_UP_SECONDS : SECONDS);
     add(name, await alternate(servers, (server) => underLoad(server, requests)), targets);
   }
   if (!only) add("a cold page cache", await alternate({ Covey: covey, nginx }, fromDisk));

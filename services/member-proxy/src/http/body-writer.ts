@@ -1,6 +1,7 @@
 import type { ServerResponse } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { type Piece, slicePiece } from "../read/piece.ts";
+import { copyPiece, type Piece, restOf } from "../read/piece.ts";
+import { SpareBuffers } from "../spare-buffers.ts";
 import { plainDescriptorOf, type SystemCalls } from "../system-calls.ts";
 
 /** When the socket is full, this much goes through Node, whose callback tells us that there is room again. */
@@ -11,10 +12,14 @@ const TURN_BYTES = 4 * 1024 * 1024;
 /** A viewer that takes nothing for this long is cut off. Players reconnect when they resume. */
 const STALL_MS = 5 * 60_000;
 
+const spares = new SpareBuffers(64);
+
 /** Writes a body whose head has been written: by sendfile(2) where it can, and through Node's stream otherwise. */
 export class BodyWriter {
   #sinceTurn = 0;
   #isCorked = false;
+  /** Some file systems have no sendfile. */
+  #isRefused = false;
 
   constructor(
     private readonly response: ServerResponse,
@@ -23,8 +28,7 @@ export class BodyWriter {
 
   /** Whether `sendNow` is worth trying. */
   get canSendNow(): boolean {
-    // A pipelined response has no socket until those ahead of it are done.
-    return !!this.system && this.#sinceTurn < TURN_BYTES && plainDescriptorOf(this.response.socket) !== undefined;
+    return this.#sinceTurn < TURN_BYTES && this.#isDirect;
   }
 
   /** Lets the head and the pieces share packets. To be undone before any wait, and at the end. */
@@ -35,39 +39,47 @@ export class BodyWriter {
   }
 
   /** Returns how many bytes the kernel took, without waiting. */
-  sendNow(file: number, position: number, length: number): number {
-    const sent = this.#sendFile(file, position, length) ?? 0;
-    this.#sinceTurn += sent;
-    return sent;
+  sendNow(piece: Piece): number {
+    const descriptor = plainDescriptorOf(this.response.socket);
+    // Whatever Node still has to send must go first.
+    if (!this.system || descriptor === undefined || this.response.writableLength > 0) return 0;
+    const sent = Buffer.isBuffer(piece)
+      ? this.system.send(descriptor, piece, piece.length)
+      : this.system.sendFile(descriptor, piece.file, piece.position, piece.length);
+    this.#isRefused ||= sent === undefined;
+    this.#sinceTurn += sent ?? 0;
+    return sent ?? 0;
+  }
+
+  /** Sends the start of a piece through Node, and resolves with how much once there is room for more. */
+  async writeSome(piece: Piece): Promise<number> {
+    const length = Math.min(piece.length, this.#isDirect ? WAKE_BYTES : COPY_BYTES);
+    // The piece's file is read before any wait, after which it may be closed.
+    await spares.lend(length, (bytes) => {
+      copyPiece(piece, 0, bytes);
+      return this.#writeBytes(bytes);
+    });
+    this.#sinceTurn += length;
+    if (this.#sinceTurn >= TURN_BYTES) {
+      this.#sinceTurn = 0;
+      await nextTurn();
+    }
+    return length;
   }
 
   /** Resolves once the kernel has all of the piece, so nothing queues up here. `onSent` hears of each part. */
   async write(piece: Piece, onSent?: (bytes: number) => void): Promise<void> {
     for (let at = 0; at < piece.length; ) {
-      let sent =
-        Buffer.isBuffer(piece) || piece.length - at <= WAKE_BYTES
-          ? undefined
-          : this.#sendFile(piece.file, piece.position + at, piece.length - at);
-      if (!sent) {
-        const bytes = slicePiece(piece, at, sent === 0 ? WAKE_BYTES : COPY_BYTES);
-        await this.#writeBytes(bytes);
-        sent = bytes.length;
-      }
+      const rest = restOf(piece, at);
+      const sent = (this.canSendNow && this.sendNow(rest)) || (await this.writeSome(rest));
       at += sent;
       onSent?.(sent);
-      this.#sinceTurn += sent;
     }
-    if (this.#sinceTurn < TURN_BYTES) return;
-    this.#sinceTurn = 0;
-    await nextTurn();
   }
 
-  /** Bytes sent: 0 when we must wait for the socket, and undefined when sendfile cannot be used. */
-  #sendFile(file: number, position: number, length: number): number | undefined {
-    const descriptor = plainDescriptorOf(this.response.socket);
-    if (!this.system || descriptor === undefined) return undefined;
-    // Whatever Node still has to send must go first.
-    return this.response.writableLength > 0 ? 0 : this.system.sendFile(descriptor, file, position, length);
+  /** A pipelined response has no socket until those ahead of it are done. */
+  get #isDirect(): boolean {
+    return !!this.system && !this.#isRefused && plainDescriptorOf(this.response.socket) !== undefined;
   }
 
   #writeBytes(bytes: Buffer): Promise<void> {

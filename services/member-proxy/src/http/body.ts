@@ -1,6 +1,6 @@
 import type { ByteRange } from "@covey/media";
 
-/** Ranges shorter than this, such as one track's share of an interleaved file, are cheaper copied than sent singly. */
+/** Ranges shorter than this, such as one track's share of an interleaved file, are cheaper read together than singly. */
 const SCRAP_BYTES = 6 * 1024;
 const BATCH_BYTES = 256 * 1024;
 
@@ -28,21 +28,61 @@ function lengthOfPart(part: BodyPart): number {
   return Buffer.isBuffer(part) ? part.length : part.end - part.start;
 }
 
-/** Puts neighbouring short ranges together, and every other range on its own. */
-export function batchScraps(body: readonly BodyPart[]): (Buffer | ByteRange[])[] {
-  const batches: (Buffer | ByteRange[])[] = [];
-  let room = 0;
-  for (const part of body) {
-    const last = batches.at(-1);
-    const cost =
-      Buffer.isBuffer(part) || lengthOfPart(part) >= SCRAP_BYTES ? Number.POSITIVE_INFINITY : lengthOfPart(part);
-    if (Array.isArray(last) && cost <= room) {
-      last.push(part as ByteRange);
-    } else {
-      batches.push(Buffer.isBuffer(part) ? part : [part]);
-      room = BATCH_BYTES;
-    }
-    room -= cost;
+/** What is left to send of a body. */
+export class Unsent {
+  /** The next part is the last. */
+  readonly #parts: BodyPart[];
+
+  constructor(body: readonly BodyPart[]) {
+    this.#parts = body.filter((part) => lengthOfPart(part) > 0).reverse();
   }
-  return batches;
+
+  get next(): BodyPart | undefined {
+    return this.#parts.at(-1);
+  }
+
+  get nextRange(): ByteRange | undefined {
+    return this.#parts.findLast(isRange);
+  }
+
+  get ranges(): ByteRange[] {
+    return this.#parts.filter(isRange).reverse();
+  }
+
+  /** How many of the coming bytes lie in a stretch of the title, until the body first leaves it. */
+  bytesWithin(from: number, to: number): number {
+    let bytes = 0;
+    for (let i = this.#parts.length - 1; i >= 0; i--) {
+      const part = this.#parts[i];
+      if (!isRange(part)) continue;
+      if (part.start >= to || part.end <= from) break;
+      bytes += Math.min(to, part.end) - Math.max(from, part.start);
+    }
+    return bytes;
+  }
+
+  /** The next range and its neighbours, for as long as they are short and begin in a stretch of the title. */
+  scrapsWithin(from: number, to: number): ByteRange[] {
+    const scraps: ByteRange[] = [];
+    for (let [i, room] = [this.#parts.findLastIndex(isRange), BATCH_BYTES]; i >= 0 && room > 0; i--) {
+      const part = this.#parts[i];
+      if (!isRange(part) || lengthOfPart(part) >= SCRAP_BYTES || part.start < from || part.start >= to) break;
+      scraps.push(part);
+      room -= lengthOfPart(part);
+    }
+    return scraps;
+  }
+
+  advance(bytes: number): void {
+    for (let left = bytes; left > 0; ) {
+      const part = this.#parts.pop() as BodyPart;
+      if (left < lengthOfPart(part))
+        this.#parts.push(isRange(part) ? { start: part.start + left, end: part.end } : part.subarray(left));
+      left -= lengthOfPart(part);
+    }
+  }
+}
+
+function isRange(part: BodyPart): part is ByteRange {
+  return !Buffer.isBuffer(part);
 }

@@ -1,4 +1,4 @@
-import { failureOf, LibraryError } from "@covey/library";
+import { failureOf, LibraryError, titleKey } from "@covey/library";
 import {
   initSegment,
   type MediaIndex,
@@ -9,6 +9,7 @@ import {
   renditionsOf,
 } from "@covey/media";
 import { Freshness, type Title } from "@covey/proto";
+import { LRUCache } from "lru-cache";
 import type { MediaParts } from "../media-parts.ts";
 import type { BodyPart } from "./body.ts";
 import { sendEntity } from "./entity.ts";
@@ -27,6 +28,11 @@ interface Offer {
 }
 
 const offers = new WeakMap<MediaIndex, Offer>();
+/** Playlists, and the headers and ranges of segments. */
+const bodies = new LRUCache<string, BodyPart[]>({
+  maxSize: 16 * 1024 * 1024,
+  sizeCalculation: (body) => body.reduce((sum, part) => sum + (Buffer.isBuffer(part) ? 8192 + part.length : 64), 1),
+});
 
 /** GET and HEAD of anything under /hls/. */
 export async function serveHls(parts: MediaParts, exchange: Exchange, address: string): Promise<void> {
@@ -57,9 +63,11 @@ async function serveTrackFile(
   if (!rendition || segment >= rendition.starts.length - 1) {
     throw new LibraryError("not-found", `${title.path} has no ${file} in a track ${trackId}`);
   }
+  const key = `${trackId} ${file} ${titleKey(title)}`;
+  const body = bodies.get(key) ?? bodyOf(rendition, renditions, file);
+  bodies.set(key, body);
   await sendEntity(parts, exchange, title, {
-    body:
-      file === "index.m3u8" ? [Buffer.from(mediaPlaylist(rendition, renditions))] : bodyOf(rendition, file, segment),
+    body,
     contentType: file.endsWith(".m3u8") ? PLAYLIST_TYPE : `${rendition.track.kind}/mp4`,
     protocol: "hls",
     isImmutable: title.freshness !== Freshness.STRICT,
@@ -67,9 +75,10 @@ async function serveTrackFile(
   });
 }
 
-function bodyOf(rendition: Rendition, file: string, segment: number): BodyPart[] {
+function bodyOf(rendition: Rendition, renditions: Rendition[], file: string): BodyPart[] {
+  if (file === "index.m3u8") return [Buffer.from(mediaPlaylist(rendition, renditions))];
   if (file === "init.mp4") return [initSegment(rendition)];
-  const { header, ranges } = mediaSegment(rendition, segment);
+  const { header, ranges } = mediaSegment(rendition, Number.parseInt(file, 10));
   return [header, ...ranges];
 }
 

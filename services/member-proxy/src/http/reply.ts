@@ -2,7 +2,8 @@ import type { ByteRange } from "@covey/media";
 import type { Title } from "@covey/proto";
 import type { MediaParts } from "../media-parts.ts";
 import { gather } from "../read/gather.ts";
-import { type BodyPart, batchScraps, lengthOf } from "./body.ts";
+import type { Piece } from "../read/piece.ts";
+import { type BodyPart, lengthOf, Unsent } from "./body.ts";
 import { BodyWriter } from "./body-writer.ts";
 import { COMMON_HEADERS, type Exchange } from "./exchange.ts";
 
@@ -27,16 +28,17 @@ export function sendReply(
 ): Promise<void> | undefined {
   const sender = new ReplySender(parts, exchange, title, reply);
   if (exchange.request.method === "HEAD") return void sender.writeHead().end();
-  const [first] = reply.body;
-  if (reply.body.length !== 1 || Buffer.isBuffer(first)) return sender.send(reply.body);
-  const start = sender.sendAtHand(first);
-  return start < first.end ? sender.send([{ start, end: first.end }]) : void sender.end();
+  return sender.sendAtHand() ? undefined : sender.sendRest();
 }
 
 class ReplySender {
   readonly #writer: BodyWriter;
-  /** The bytes up to here, of the range being sent, have been told to the policies. */
-  #reachedTo = 0;
+  readonly #unsent: Unsent;
+  /** The block that the policies were last told of. */
+  #reached = -1;
+  /** The block whose file was last borrowed, until the next wait. */
+  #borrowed: { block: number; file: number | undefined } | undefined;
+  #stopReadingAhead: (() => void) | undefined;
 
   constructor(
     private readonly parts: MediaParts,
@@ -45,6 +47,7 @@ class ReplySender {
     private readonly reply: Content,
   ) {
     this.#writer = new BodyWriter(exchange.response, parts.system);
+    this.#unsent = new Unsent(reply.body);
   }
 
   writeHead(): Exchange["response"] {
@@ -55,96 +58,108 @@ class ReplySender {
     );
   }
 
-  /** Sends for as long as neither the disk nor the socket would make us wait. Returns where it has got to. */
-  sendAtHand({ start, end }: ByteRange): number {
-    const { readPath, viewings } = this.parts;
-    const { blockSize } = readPath;
-    let at = start;
-    while (at < end && this.#writer.canSendNow) {
-      const block = Math.floor(at / blockSize);
-      const file = readPath.borrow(this.title, block);
-      if (file === undefined) break;
-      const length = Math.min(end, (block + 1) * blockSize) - at;
+  /** Sends for as long as neither the disk nor the socket would make us wait. True if that has ended the reply. */
+  sendAtHand(): boolean {
+    let mediaBytes = 0;
+    while (this.#unsent.next && this.#writer.canSendNow) {
+      const piece = this.#pieceAtHand();
+      if (!piece) break;
       this.#writer.cork(true);
       this.#begin();
-      this.#reach(block, at + length, length);
-      const sent = this.#writer.sendNow(file, at - block * blockSize, length);
-      at += sent;
-      if (sent < length) break;
+      const sent = this.#writer.sendNow(piece);
+      this.#unsent.advance(sent);
+      if (!Buffer.isBuffer(piece)) mediaBytes += sent;
+      if (sent < piece.length) break;
     }
-    if (at > start) viewings.sent(this.title, at - start);
-    return at;
+    if (mediaBytes > 0) this.parts.viewings.sent(this.title, mediaBytes);
+    this.#writer.cork(false);
+    if (this.#unsent.next) return false;
+    this.#begin();
+    this.exchange.response.end();
+    return true;
+  }
+
+  async sendRest(): Promise<void> {
+    const { viewers } = this.parts.viewings;
+    viewers[this.reply.protocol]++;
+    try {
+      do {
+        const piece = this.#isStoredAhead() ? this.#pieceAtHand() : undefined;
+        await (piece ? this.#waitForSocket(piece) : this.#waitForBytes(this.#unsent.nextRange as ByteRange));
+        this.#borrowed = undefined;
+      } while (!this.sendAtHand());
+    } finally {
+      viewers[this.reply.protocol]--;
+      this.#stopReadingAhead?.();
+    }
   }
 
   /** The head waits for the title's first bytes, so that a failure to get them can still be an error. */
-  async send(body: readonly BodyPart[]): Promise<void> {
-    const { viewings, readPath } = this.parts;
-    const ranges = body.filter((part): part is ByteRange => !Buffer.isBuffer(part));
-    // One range reads ahead by itself; many short ones need telling what comes next.
-    const blocks = ranges.length > 1 ? [...readPath.blocksOf(ranges).keys()].slice(0, MAX_BLOCKS_AHEAD) : [];
-    const releases = [readPath.readAhead(this.title, blocks.slice(0, 1))];
-    const unsent: Buffer[] = [];
-    const catchUp = async (): Promise<void> => {
-      this.#begin();
-      releases[1] ??= readPath.readAhead(this.title, blocks.slice(1));
-      for (const bytes of unsent.splice(0)) await this.#writer.write(bytes);
-    };
+  #pieceAtHand(): Piece | undefined {
+    const { next, nextRange: range } = this.#unsent;
+    if (!range) return next as Buffer;
+    const { readPath } = this.parts;
+    const block = Math.floor(range.start / readPath.blockSize);
+    if (this.#borrowed?.block !== block) this.#borrowed = { block, file: readPath.borrow(this.title, block) };
+    const { file } = this.#borrowed;
+    if (file === undefined) return undefined;
+    if (Buffer.isBuffer(next)) return next;
+    this.#reach(block);
+    const position = range.start - block * readPath.blockSize;
+    return { file, position, length: Math.min(range.end - range.start, readPath.blockSize - position) };
+  }
 
-    viewings.viewers[this.reply.protocol]++;
+  /** False if there is something to fetch ahead. */
+  #isStoredAhead(): boolean {
+    const { cache } = this.parts;
+    const range = this.#unsent.nextRange;
+    const end = range && Math.min(range.end, range.start + MAX_BLOCKS_AHEAD * this.parts.readPath.blockSize);
+    return !range || cache.coverage(this.title, range.start, end) === "all";
+  }
+
+  async #waitForSocket(piece: Piece): Promise<void> {
+    const isMedia = !Buffer.isBuffer(piece);
+    const release = this.parts.readPath.readAhead(this.title, isMedia ? [this.#reached] : []);
     try {
-      for (const part of batchScraps(body)) {
-        if (Buffer.isBuffer(part)) unsent.push(part);
-        else if (part.length > 1) await this.#sendScraps(part, catchUp);
-        else await this.#sendRange(part[0], catchUp, () => unsent.length === 0);
-        this.#reachedTo = 0;
-      }
-      await catchUp();
-      this.end();
+      this.#begin();
+      this.#sent(await this.#writer.writeSome(piece), isMedia);
     } finally {
-      viewings.viewers[this.reply.protocol]--;
-      for (const release of releases) release();
+      release();
     }
   }
 
-  end(): void {
-    this.#begin();
-    this.#writer.cork(false);
-    this.exchange.response.end();
-  }
-
-  async #sendScraps(ranges: readonly ByteRange[], catchUp: () => Promise<void>): Promise<void> {
-    const { viewings, readPath } = this.parts;
-    for (const [block, bytes] of readPath.blocksOf(ranges)) viewings.reach(this.title, block, bytes);
-    this.#writer.cork(false);
-    const { signal, response } = this.exchange;
-    const options = { signal, isPatient: () => response.headersSent };
-    const bytes = Buffer.concat(await gather(readPath, this.title, ranges, options));
-    await catchUp();
-    await this.#writer.write(bytes, (sent) => viewings.sent(this.title, sent));
-  }
-
-  async #sendRange({ start, end }: ByteRange, catchUp: () => Promise<void>, isCaughtUp: () => boolean): Promise<void> {
-    const { viewings, readPath, cache } = this.parts;
-    const { blockSize } = readPath;
+  /** Goes through the read path: for one block that was not at hand, or for all of a range that must be fetched. */
+  async #waitForBytes({ start, end }: ByteRange): Promise<void> {
+    const { readPath } = this.parts;
     const { response, signal } = this.exchange;
-    const sendAtHand = (from: number): number => (isCaughtUp() ? this.sendAtHand({ start: from, end }) : from);
-    for (let at = sendAtHand(start); at < end; at = sendAtHand(at)) {
-      this.#writer.cork(false);
-      // Through one block that has made us wait, or through all the rest if any must be fetched ahead.
-      const isHere = cache.coverage(this.title, at, Math.min(end, at + MAX_BLOCKS_AHEAD * blockSize)) === "all";
-      const to = isHere ? Math.min(end, (Math.floor(at / blockSize) + 1) * blockSize) : end;
-      const onBlock = (block: number, bytes: number): void =>
-        this.#reach(block, Math.min(end, (block + 1) * blockSize), bytes);
-      for await (const piece of readPath.read(this.title, at, to, {
-        signal,
-        onBlock,
-        isPatient: () => response.headersSent,
-      })) {
-        await catchUp();
-        await this.#writer.write(piece, (sent) => viewings.sent(this.title, sent));
-      }
-      at = to;
+    const block = Math.floor(start / readPath.blockSize);
+    const blockEnd = (block + 1) * readPath.blockSize;
+    const options = { signal, onBlock: (each: number) => this.#reach(each), isPatient: () => response.headersSent };
+    const scraps = this.#unsent.scrapsWithin(blockEnd - readPath.blockSize, blockEnd);
+    const pieces =
+      scraps.length > 1
+        ? [Buffer.concat(await gather(readPath, this.title, scraps, options))]
+        : readPath.read(this.title, start, this.#isStoredAhead() ? Math.min(end, blockEnd) : end, options);
+    for await (const piece of pieces) {
+      this.#begin();
+      this.#stopReadingAhead ??= this.#readAhead();
+      for (let { next } = this.#unsent; Buffer.isBuffer(next); { next } = this.#unsent)
+        await this.#writer.write(next, (bytes) => this.#sent(bytes, false));
+      await this.#writer.write(piece, (bytes) => this.#sent(bytes, true));
     }
+  }
+
+  /** One range reads ahead by itself; many short ones need telling what comes next. */
+  #readAhead(): () => void {
+    const { readPath } = this.parts;
+    const { ranges } = this.#unsent;
+    const blocks = ranges.length > 1 ? [...readPath.blocksOf(ranges).keys()] : [];
+    return readPath.readAhead(this.title, blocks.slice(0, MAX_BLOCKS_AHEAD));
+  }
+
+  #sent(bytes: number, isMedia: boolean): void {
+    this.#unsent.advance(bytes);
+    if (isMedia) this.parts.viewings.sent(this.title, bytes);
   }
 
   #begin(): void {
@@ -154,9 +169,12 @@ class ReplySender {
       this.parts.metrics.startup(this.reply.protocol, (performance.now() - this.exchange.beganMs) / 1000);
   }
 
-  #reach(block: number, to: number, bytes: number): void {
-    if (to > this.#reachedTo) this.parts.viewings.reach(this.title, block, bytes);
-    this.#reachedTo = to;
+  #reach(block: number): void {
+    if (block === this.#reached) return;
+    this.#reached = block;
+    const { viewings, readPath } = this.parts;
+    const bytes = this.#unsent.bytesWithin(block * readPath.blockSize, (block + 1) * readPath.blockSize);
+    viewings.reach(this.title, block, bytes);
   }
 
   /** RFC 9211. */

@@ -17,6 +17,11 @@ export function copyPiece(piece: Piece, from: number, target: Buffer): void {
   if (copied !== target.length) throw new Error("a block's file was cut short while it was being read");
 }
 
+export function restOf(piece: Piece, from: number): Piece {
+  if (Buffer.isBuffer(piece)) return piece.subarray(from);
+  return { file: piece.file, position: piece.position + from, length: piece.length - from };
+}
+
 export function slicePiece(piece: Piece, from: number, maxLength: number): Buffer {
   if (Buffer.isBuffer(piece)) return piece.subarray(from, from + maxLength);
   const bytes = Buffer.allocUnsafe(Math.min(maxLength, piece.length - from));

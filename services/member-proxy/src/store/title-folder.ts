@@ -7,11 +7,13 @@ import { titleKey } from "@covey/library";
 import type { PlayOrder } from "@covey/policy";
 import { SavedPlayOrder, Title } from "@covey/proto";
 import { replaceFile, SingleFlight, UNFINISHED_SUFFIX } from "@covey/runtime";
+import { SpareBuffers } from "../spare-buffers.ts";
 import type { SystemCalls } from "../system-calls.ts";
 import { decodeWhole, encodeWhole } from "./checked-file.ts";
 import { type BlockState, isResident, WARM_MS } from "./open-blocks.ts";
 
 const readAt = promisify(read);
+const spares = new SpareBuffers(4);
 
 const TITLE_FILE = "title";
 const INDEX_FILE = "index";
@@ -184,9 +186,11 @@ export class TitleFolder {
 
   async #verify(block: number, file: number, fileBytes: number): Promise<boolean> {
     if (fileBytes > this.blockBytes(block) + 1024) return false;
-    const result = await readAt(file, Buffer.allocUnsafe(fileBytes), 0, fileBytes, 0).catch(() => undefined);
-    const bytes = result && decodeWhole(this.#identity(block), result.buffer.subarray(0, result.bytesRead));
-    return bytes?.length === this.blockBytes(block);
+    return spares.lend(fileBytes, async (buffer) => {
+      const result = await readAt(file, buffer, 0, fileBytes, 0).catch(() => undefined);
+      const bytes = result && decodeWhole(this.#identity(block), buffer.subarray(0, result.bytesRead));
+      return bytes?.length === this.blockBytes(block);
+    });
   }
 
   #identity(part: number | string): string {
