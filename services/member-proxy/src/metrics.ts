@@ -49,7 +49,10 @@ export class MemberMetrics extends Metrics {
     "reason",
     ["access", "rate", "capacity"],
   );
-  readonly stalls = this.counter("covey_stalls_total", "Times that an RTSP viewer's next frame was over 100 ms late");
+  readonly stalls = this.counter(
+    "covey_stalls_total",
+    "Times that an RTSP viewer waited over 100 ms for bytes to come",
+  );
   readonly viewings = this.counterBy("covey_viewings_total", "Viewings that began at this member", "outcome", OUTCOMES);
   readonly startup = this.histogramBy(
     "covey_startup_seconds",

@@ -18,6 +18,11 @@ import type { Supply } from "./supply/supply.ts";
 
 /** The session's clock steps this far past everything sent before a seek. */
 const SEEK_GAP_SECONDS = 0.1;
+/**
+ * Short runs are for bytes that may be slow to come. For a cached title, fewer and longer ones cost less CPU, but each
+ * viewer keeps two in memory, which only a few viewers can afford.
+ */
+const [RUNS_JOINED, FEW_VIEWERS] = [4, 64];
 
 export type StoredParts = MediaParts & LayeredSupplyParts & PlayoutParts & { stage: Stage };
 
@@ -108,12 +113,13 @@ class StoredSession extends Session {
       stretch.start,
     );
     const isCached = this.parts.cache.coverage(this.presentation.title) === "all";
+    const runsJoined = isCached && this.parts.viewings.viewers.rtsp <= FEW_VIEWERS ? RUNS_JOINED : 1;
     const feeds = this.streams.map(
       ({ rtpTrack }, i) =>
         new Feed(
           this.#feedEvents(),
           this.#supplyFor(rtpTrack, stretch, isCached),
-          spansOf(rtpTrack, found.samples[i], stretch, durationSeconds, isCached),
+          spansOf(rtpTrack, found.samples[i], stretch, durationSeconds, runsJoined),
         ),
     );
     try {

@@ -9,8 +9,6 @@ const END_SLACK_SECONDS = 0.01;
 const [SLOWEST, FASTEST] = [1 / 16, 256];
 /** Key frames are large, so fast play sends no more than this many a second. */
 const KEYS_PER_SECOND = 8;
-/** Short runs are for bytes that may be slow to come. For a cached title, fewer and longer ones cost less. */
-const RUNS_JOINED = 4;
 
 /** The part of a film being played, in seconds, and how fast. Backwards, it ends before it starts. */
 export interface Stretch {
@@ -63,7 +61,7 @@ export function spansOf(
   first: number,
   stretch: Stretch,
   durationSeconds: number,
-  isCached: boolean,
+  runsJoined: number,
 ): Iterator<Span, void> {
   const { track } = rtpTrack;
   const { end, scale } = stretch;
@@ -73,7 +71,7 @@ export function spansOf(
     rtpTrack,
     first,
     end < durationSeconds ? sampleAt(track, end - Number.EPSILON * end) + 1 : track.samples.count,
-    isCached ? RUNS_JOINED : 1,
+    runsJoined,
   );
 }
 
