@@ -11,6 +11,7 @@ const entry = fc.record({
   replicas: fc.nat(2),
   fillBytes: fc.nat(1),
   isBroadcast: fc.boolean(),
+  isPinned: fc.boolean(),
   purgedMs: fc.nat(1),
   copies: fc
     .subarray(["m1", "m2", "m3"], { minLength: 1 })
