@@ -58,11 +58,35 @@ async function hold({ url, pid }: Server, count: number, transport: "tcp" | "udp
   };
 }
 
-test("thirty viewers, beside GStreamer's server", async () => {
+async function startBoth() {
   const film = filmAt(4000);
   const gst = await startGstServer(storedPipeline(film));
   const servers = { Covey: await startCovey(film), GStreamer: { url: `${gst.url}/title`, pid: gst.pid } };
   pin(gst.pid);
+  return servers;
+}
+
+test("from connecting to the first packet, beside GStreamer's server", async () => {
+  const servers = await startBoth();
+  const figures: Figure[] = [];
+  for (const transport of ["udp", "tcp"] as const) {
+    const times = await alternate(servers, async ({ url }) => {
+      const totals = new Reception();
+      for (let i = 0; i < 21; i++) {
+        const stop = await startViewer(url, transport, totals);
+        await sleep(50);
+        await stop();
+      }
+      return median(totals.firstPacketMs);
+    });
+    for (const [name, value] of Object.entries(times))
+      figures.push({ name: `${transport}: ${name}`, value, unit: "ms", under: name === "Covey" ? 5 : undefined });
+  }
+  report("rtsp: from connecting to the first packet, one viewer after another; medians of alternating runs", figures);
+});
+
+test("thirty viewers, beside GStreamer's server", async () => {
+  const servers = await startBoth();
   const figures: Figure[] = [];
   for (const [transport, factor] of [
     ["udp", 7],
@@ -83,8 +107,8 @@ test("thirty viewers, beside GStreamer's server", async () => {
         unit: "%",
         under: Math.floor(1000 / factor) / 10,
       },
-      { name: `${transport}: connect to first packet, Covey`, value: median(firsts[0]), unit: "ms", under: 5 },
-      { name: `${transport}: connect to first packet, GStreamer`, value: median(firsts[1]), unit: "ms" },
+      { name: `${transport}: first packet among the thirty, Covey`, value: median(firsts[0]), unit: "ms" },
+      { name: `${transport}: first packet among the thirty, GStreamer`, value: median(firsts[1]), unit: "ms" },
     );
   }
   report("rtsp: 30 viewers of a 4 Mbit/s title; medians of alternating runs", figures);
