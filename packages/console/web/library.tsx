@@ -21,7 +21,7 @@ export function Library(): JSX.Element {
         <input
           type="search"
           aria-label="Search"
-          placeholder="Search, or try creator: and genre:"
+          placeholder="Words, creator: or genre:"
           value={words}
           onInput={({ currentTarget }) => setAsked({ words: currentTarget.value, offset: 0 })}
         />

@@ -53,7 +53,8 @@ function Row({ title, members }: { title: TitleView; members: readonly MemberVie
   return (
     <tr>
       <th scope="row">
-        {path} {pinned && <span class="badge">pinned</span>}
+        {path.split(/(?<=\/)/).flatMap((step) => [step, <wbr key={step} />])}{" "}
+        {pinned && <span class="badge">pinned</span>}
       </th>
       {members.map(({ id }) => {
         const share = Math.min(1, (held[id] ?? 0) / (sizeBytes || 1));
