@@ -1,10 +1,12 @@
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { type MemberAddresses, startBehindLink, startCluster, startUp } from "./support/cluster.ts";
 import { metric, runCovey } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp, render } from "./support/ffmpeg.ts";
 import { act, ask, hash, mediaUrl, noise, rtspUrl, watch } from "./support/http.ts";
 import { publicFiles } from "./support/public-data.ts";
+import { scratchFolder } from "./support/scratch.ts";
 import { freePort } from "./support/servers.ts";
 
 const MiB = 2 ** 20;
@@ -137,6 +139,16 @@ for (const trace of publicFiles("traces")) {
     ]);
   });
 }
+
+test("a frame trace's title and header are passed over, and a damaged first row is not", async () => {
+  const trace = join(scratchFolder(), "frames.csv");
+  const plan = (first: string) => {
+    writeFileSync(trace, `A film of 1993\nframe,type,ms,bytes\n${first},I,0,9000\n2,P,40,500\n`);
+    return runCovey(["plan", "staging", "--trace", trace, "--rate-bytes-per-frame", "1000", "--json"]);
+  };
+  expect(JSON.parse((await plan("1")).stdout)).toMatchObject({ frames: 2, totalBytes: 9500 });
+  for (const first of ["", "about 1"]) expect((await plan(first)).stderr).toContain("line 3: the first column");
+});
 
 test("at 10% variance the exponential controller uses 80% of the link and loses under 1%", async () => {
   const [exponential, aimd] = JSON.parse((await runCovey(["simulate", "rate", "--json"])).stdout).runs;

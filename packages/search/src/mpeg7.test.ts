@@ -22,6 +22,7 @@ test.each([
   ["big-endian UTF-16", Buffer.from(mpeg7(FIELDS, "UTF-16"), "utf16le").swap16()],
   ["Latin-1", Buffer.from(mpeg7(FIELDS, "ISO-8859-1"), "latin1")],
   ["Latin-1 that says it is UTF-8", Buffer.from(mpeg7(FIELDS), "latin1")],
+  ["UTF-8 with a stray byte", Buffer.concat([Buffer.from(mpeg7(FIELDS)), Buffer.from("<!-- \xa9 -->", "latin1")])],
 ])("a description in %s", (_, bytes) => {
   expect(readMpeg7(bytes)).toEqual(
     Description.create({

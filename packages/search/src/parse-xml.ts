@@ -44,6 +44,8 @@ export function parseDocument(bytes: Uint8Array): XmlElement {
 function decode(bytes: Uint8Array): string {
   const text = decodeText(bytes);
   if (!text.includes("\ufffd") || bytes.subarray(0, 4).includes(0)) return text;
+  // A code page seldom spells valid UTF-8, so a text with as much of that as of faults has only some stray bytes.
+  if (text.replace(/[\p{ASCII}\ufffd]/gu, "").length >= text.replace(/[^\ufffd]/g, "").length) return text;
   const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf)([\w-]+)/i.exec(text)?.[1];
   try {
     return new TextDecoder(declared ?? "windows-1252").decode(bytes);

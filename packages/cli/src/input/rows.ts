@@ -45,7 +45,9 @@ export function numberOf(cell = ""): number {
 
 function looksLikeData(cells: readonly string[]): boolean {
   const isValue = (cell: string): boolean => /^(\P{L}*\d\P{L}*|[\d.,]+e\+?\d+|nan|n\/a|#.*[!?])$/iu.test(cell);
-  return cells.length > 1 && (isValue(cells[0]) || (cells.slice(1).every(isValue) && !/\p{L}.* \p{L}/u.test(cells[0])));
+  if (cells.length < 2) return false;
+  if (isValue(cells[0]) || cells.filter(isValue).length >= Math.max(2, cells.length / 2)) return true;
+  return cells.slice(1).every(isValue) && !/\p{L}.* \p{L}/u.test(cells[0]);
 }
 
 function splitRows(file: string): { cells: string[]; line: number }[] {
