@@ -140,9 +140,6 @@ importers:
       '@covey/broadcast':
         specifier: workspace:*
         version: link:../broadcast
-      '@covey/library':
-        specifier: workspace:*
-        version: link:../library
       '@covey/media':
         specifier: workspace:*
         version: link:../media
@@ -168,9 +165,6 @@ importers:
 
   packages/runtime:
     dependencies:
-      '@covey/proto':
-        specifier: workspace:*
-        version: link:../../proto
       '@grpc/grpc-js':
         specifier: ^1.14.7
         version: 1.14.7

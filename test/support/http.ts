@@ -12,7 +12,7 @@ export function noise(length: number, seed = "") {
 }
 
 export const hash = (bytes: Uint8Array) => createHash("sha256").update(bytes).digest("hex");
-export const encodePath = (path: string) => path.split("/").map(encodeURIComponent).join("/");
+const encodePath = (path: string) => path.split("/").map(encodeURIComponent).join("/");
 export const mediaUrl = (member: { http: string }, path: string) => `${member.http}/media/${encodePath(path)}`;
 export const hlsUrl = (member: { http: string }, path: string) => `${member.http}/hls/${encodePath(path)}/index.m3u8`;
 export const rtspUrl = (member: { rtsp: string }, path: string) => `${member.rtsp}/${encodePath(path)}`;

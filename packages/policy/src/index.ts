@@ -1,8 +1,8 @@
 export { allocate, channelsIfEven, leastBuffer } from "./broadcast/allocation.ts";
 export { LanScheduler } from "./broadcast/lan.ts";
-export { prefixShares, type SeriesName, segmentsOf } from "./broadcast/series.ts";
+export { prefixShares, segmentsOf } from "./broadcast/series.ts";
 export { suffixTakes, type Take } from "./broadcast/takes.ts";
-export { History, type Period, type Usage } from "./placement/history.ts";
+export { History, type Period } from "./placement/history.ts";
 export { homesAmong } from "./placement/home.ts";
 export { type Placement, type PlacementInput, place } from "./placement/place.ts";
 export { replicasOf, tierOf } from "./placement/popularity.ts";
@@ -12,5 +12,5 @@ export { bestLayer, ExponentialRate, type Feedback, type RateController, REPORT_
 export { REPLACEMENTS, type ReplacementName } from "./replacement/policies.ts";
 export { type Claim, Shelf, type Victim } from "./shelf/shelf.ts";
 export { Layout, type PlayOrder } from "./shelf/stock.ts";
-export { type Frames, type Link, STAGINGS } from "./staging/staging.ts";
+export { type Frames, STAGINGS } from "./staging/staging.ts";
 export { finish, forEach, type Steps } from "./steps.ts";

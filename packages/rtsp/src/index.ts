@@ -1,10 +1,10 @@
-export { authorization, type Credentials, digestFields, digestResponse } from "./digest.ts";
+export { authorization, digestFields, digestResponse } from "./digest.ts";
 export { formatRequest, formatResponse } from "./format.ts";
 export { type InterleavedFrame, type RtspRequest, type RtspResponse, RtspSyntaxError } from "./message.ts";
 export { MessageParser } from "./message-parser.ts";
 export { type Description, parseSdp } from "./parse-sdp.ts";
 export { formatRange, parseRange } from "./range.ts";
 export { isRtcp, readRtcp, receiverReport, senderReport } from "./rtcp.ts";
-export { parseRtp, type RtpPacket, unwrap, writeRtpHeader } from "./rtp.ts";
+export { parseRtp, unwrap, writeRtpHeader } from "./rtp.ts";
 export { formatSdp, type Media } from "./sdp.ts";
 export { parseTransport, type TransportOffer } from "./transport.ts";

@@ -8,9 +8,9 @@ export { askGrpc, connectGrpc, GrpcLine, receiveStream, secureGrpc, sendStream, 
 export { createWebServer, Refusal, readBody, wholeNumberIn } from "./http.ts";
 export { parseRanges } from "./http-ranges.ts";
 export { Lifetime, pause } from "./lifetime.ts";
-export { type Binding, bindError, hostAndPort, isLoopback, listen, reachableHost } from "./listen.ts";
+export { type Binding, hostAndPort, isLoopback, listen, reachableHost } from "./listen.ts";
 export { createLog, type Log } from "./log.ts";
-export { Metrics, type Tally } from "./metrics.ts";
+export { Metrics } from "./metrics.ts";
 export { type Group, groupNumberOf, type MulticastSettings, nthGroup, openMulticastSender } from "./multicast.ts";
 export { Notifier } from "./notifier.ts";
 export { firstPage, pages } from "./pages.ts";

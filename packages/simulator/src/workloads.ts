@@ -1,7 +1,7 @@
 import { Layout } from "@covey/policy";
 import { seededRandom } from "./random.ts";
 
-export const HOUR_MS = 3_600_000;
+const HOUR_MS = 3_600_000;
 const MIB = 2 ** 20;
 
 export interface Request {

@@ -1,3 +1,3 @@
-export { type Head, startHead } from "./head.ts";
+export { startHead } from "./head.ts";
 export { FileState } from "./state/file-state.ts";
 export { RedisState } from "./state/redis-state.ts";

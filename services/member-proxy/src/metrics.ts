@@ -3,8 +3,8 @@ import { Metrics } from "@covey/runtime";
 export const SOURCES = ["local", "peer", "origin"] as const;
 export type Source = (typeof SOURCES)[number];
 
-export const OUTCOMES = ["local", "redirected", "relayed"] as const;
-export const PROTOCOLS = ["http", "hls", "rtsp"] as const;
+const OUTCOMES = ["local", "redirected", "relayed"] as const;
+const PROTOCOLS = ["http", "hls", "rtsp"] as const;
 export type Protocol = (typeof PROTOCOLS)[number];
 
 /** A member's counters. Its gauges are declared by the parts that they read. */

@@ -16,7 +16,7 @@ export const SEGMENT_SERIES = {
 type Series = (last: number, beforeLast: number) => number;
 
 /** The first rank of the segment that a rank is in, and of the next. */
-export function segmentAround(series: Series, rank: number): [start: number, end: number] {
+function segmentAround(series: Series, rank: number): [start: number, end: number] {
   if (series === SEGMENT_SERIES.fixed)
     return [rank - (rank % FIXED_BLOCKS), rank - (rank % FIXED_BLOCKS) + FIXED_BLOCKS];
   for (let start = 0, last = 0, beforeLast = 0; ; start += last) {

@@ -1,7 +1,7 @@
 import { readSync } from "node:fs";
 
 /** Part of a block's file, which is verified and in the page cache. */
-export interface FilePiece {
+interface FilePiece {
   file: number;
   position: number;
   length: number;
