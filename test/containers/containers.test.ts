@@ -110,20 +110,19 @@ else {
     await expect.poll(cachedBy).toContain("member1");
     const holders = await cachedBy();
     const [stranger] = members.filter(({ id }) => !holders.includes(id));
-    expect((await ask(mediaUrl(stranger, "film.mp4"))).status).toBe(302);
+    await expect.poll(async () => (await ask(mediaUrl(stranger, "film.mp4"), {}, "HEAD")).status).toBe(302);
 
     const original = await play(film);
-    const viewings = [
-      play(mediaUrl(stranger, "film.mp4")),
-      ...["tcp", "udp"].map((how) => playRtsp(rtspUrl(stranger, "film.mp4"), how)),
-    ];
-    for (const viewing of await Promise.all(viewings)) expectSameFilm(viewing, original);
+    const viewings = await Promise.all(["tcp", "udp"].map((how) => playRtsp(rtspUrl(stranger, "film.mp4"), how)));
+    // HTTP goes last: ffmpeg seeks at the URL that it was given, which leaves the stranger holding this short film.
+    viewings.push(await play(mediaUrl(stranger, "film.mp4")));
+    for (const viewing of viewings) expectSameFilm(viewing, original);
 
     const query = async (text: string) =>
       Number(
         (await json(`http://127.0.0.1:9090/api/v1/query?query=${encodeURIComponent(text)}`)).data.result[0]?.value[1],
       );
-    await expect.poll(() => query('sum(covey_viewings_total{outcome="redirected"})')).toBeGreaterThanOrEqual(4);
+    await expect.poll(() => query('sum(covey_viewings_total{outcome="redirected"})')).toBeGreaterThanOrEqual(3);
     await expect.poll(() => query("sum(up)")).toBe(6);
   });
 }
