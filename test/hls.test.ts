@@ -7,6 +7,7 @@ import { clip, render } from "./support/ffmpeg.ts";
 import { ask, hash, hlsUrl, mediaUrl, watch } from "./support/http.ts";
 
 const film = clip({ seconds: 20 });
+const quickTime = render(["-i", film, "-c", "copy"], "mov");
 const from = (options: string, extension?: string) =>
   render(["-i", clip({ seconds: 1 }), ...options.split(" ")], extension);
 const scope = suiteScope();
@@ -15,7 +16,8 @@ let cluster;
 beforeAll(async () => {
   const files = {
     "film.mp4": film,
-    "browser.mov": render(["-i", film, "-c", "copy"], "mov"),
+    "browser-media.mov": quickTime,
+    "browser-hls.mov": quickTime,
     "uneven.mp4": clip({ seconds: 10, more: "-r 30000/1001 -g 999 -force_key_frames 1.5,5.25,6,9" }),
     "hevc.mp4": from("-c:v libx265 -tag:v hev1 -x265-params log-level=none -c:a libopus"),
     "dubbed.mp4": from(
@@ -77,15 +79,17 @@ test("a replaced title's old URLs never give the new bytes", async () => {
 });
 
 test("Chromium plays and seeks /media and, with hls.js, /hls, across a redirect", async () => {
-  await watch(cluster.members[0], "browser.mov");
-  await expect.poll(async () => (await cluster.placed("browser.mov"))?.cachedBy).toContain("m1");
-  const { cachedBy } = await cluster.placed("browser.mov");
-  const stranger = cluster.members.find(({ id }) => !cachedBy.includes(id));
   const page = await openPage();
   await page.goto(`${cluster.head.admin}/healthz`);
   await page.addScriptTag({ path: createRequire(import.meta.url).resolve("hls.js") });
 
-  for (const url of [mediaUrl(stranger, "browser.mov"), hlsUrl(stranger, "browser.mov")]) {
+  // A title each, because a seek may bring the title to the member that redirected.
+  for (const [path, urlOf] of Object.entries({ "browser-media.mov": mediaUrl, "browser-hls.mov": hlsUrl })) {
+    await watch(cluster.members[0], path);
+    await expect.poll(async () => (await cluster.placed(path))?.cachedBy).toContain("m1");
+    const { cachedBy } = await cluster.placed(path);
+    const stranger = cluster.members.find(({ id }) => !cachedBy.includes(id));
+    const url = urlOf(stranger, path);
     const before = await metric(stranger, "covey_viewings_total", { outcome: "redirected" });
     const seen = await page.evaluate(async (source) => {
       const video = Object.assign(document.body.appendChild(document.createElement("video")), {
