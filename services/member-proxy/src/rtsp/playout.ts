@@ -16,6 +16,12 @@ const BLOCKED_MS = 50;
 
 export type PlayoutParts = Pick<MediaParts, "id" | "metrics" | "viewings"> & { pacer: Pacer };
 
+interface PlayoutEvents {
+  /** Called a little after the last packet has gone. */
+  onOver(): void;
+  onFailed(error: unknown): void;
+}
+
 /** The clock of a stored title's session: it sends each stream's packets and reports when they are due, in step. */
 export class Playout implements Paced {
   timeline: Timeline = (seconds) => seconds;
@@ -35,8 +41,7 @@ export class Playout implements Paced {
     private readonly parts: PlayoutParts,
     private readonly title: Title,
     private readonly streams: readonly Stream[],
-    /** Called a little after the last packet has gone. */
-    private readonly onOver: () => void,
+    private readonly events: PlayoutEvents,
   ) {}
 
   /** Runs from this time in the film. The first packets go at once, and the rest are left to the pacer. */
@@ -64,9 +69,16 @@ export class Playout implements Paced {
   }
 
   wake(nowMs: number): number | undefined {
-    const nextMs = this.#sendDue(nowMs);
-    this.#flush();
-    return nextMs;
+    try {
+      const nextMs = this.#sendDue(nowMs);
+      this.#flush();
+      return nextMs;
+    } catch (error) {
+      // The pacer's timer is every session's, so nothing may be thrown into it.
+      this.stop();
+      this.events.onFailed(error);
+      return undefined;
+    }
   }
 
   /** The last report of a stretch, which may say BYE. */
@@ -139,7 +151,7 @@ export class Playout implements Paced {
     this.#endDueMs ??= nowMs + BYE_DELAY_MS;
     if (nowMs < this.#endDueMs) return this.#endDueMs;
     this.stop();
-    this.onOver();
+    this.events.onOver();
     return undefined;
   }
 }

@@ -54,7 +54,10 @@ class StoredSession extends Session {
   ) {
     super(offer, host);
     this.#stretch = { start: 0, end: presentation.durationSeconds, scale: 1 };
-    this.#playout = new Playout(parts, presentation.title, this.streams, () => this.#end());
+    this.#playout = new Playout(parts, presentation.title, this.streams, {
+      onOver: () => this.#end(),
+      onFailed: (error) => this.#fail(error),
+    });
   }
 
   get trackCount(): number {
@@ -185,12 +188,11 @@ class StoredSession extends Session {
   }
 
   #feedEvents(): FeedEvents {
-    return {
-      onRefilled: () => this.#playout.refilled(),
-      onFailed: (error) => {
-        this.parts.log.warn({ path: this.presentation.title.path, cause: messageOf(error) }, "ended an RTSP session");
-        this.onFailed();
-      },
-    };
+    return { onRefilled: () => this.#playout.refilled(), onFailed: (error) => this.#fail(error) };
+  }
+
+  #fail(error: unknown): void {
+    this.parts.log.warn({ path: this.presentation.title.path, cause: messageOf(error) }, "ended an RTSP session");
+    this.onFailed();
   }
 }
