@@ -47,7 +47,7 @@ function settingsOf(objects, command: (typeof COMMANDS)[number]) {
 
 test("every object fits the Kubernetes API's schema, with no unknown field", async () => {
   const objects = await kustomize(SECRETS);
-  expect(objects).toHaveLength(16);
+  expect(objects).toHaveLength(17);
   for (const object of objects) validate(object);
 
   const { container } = workload(objects, "member");
@@ -101,7 +101,8 @@ test("each service's settings agree with the ports, volumes and Services around 
     ]);
     return settings;
   });
-  expect(origin.library).toBe(workload(objects, "origin").container.volumeMounts[0].mountPath);
+  const originMounts = workload(objects, "origin").container.volumeMounts.map((mount) => mount.mountPath);
+  expect([origin.library, origin.dataDir]).toEqual(originMounts);
   expect(head.redis.host).toBe(address("covey-redis"));
 
   const { spec, container, ports } = workload(objects, "member");

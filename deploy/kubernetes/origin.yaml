@@ -17,13 +17,22 @@ spec:
   resources:
     requests: { storage: 500Gi }
 ---
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: covey-recordings
+spec:
+  accessModes: [ReadWriteOnce]
+  resources:
+    requests: { storage: 20Gi }
+---
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: covey-origin
 spec:
   replicas: 1
-  # The library's volume attaches to one node at a time.
+  # Its volumes attach to one node at a time.
   strategy: { type: Recreate }
   selector:
     matchLabels: { app.kubernetes.io/name: covey-origin }
@@ -41,6 +50,8 @@ spec:
         runAsNonRoot: true
         runAsUser: 1000
         runAsGroup: 1000
+        fsGroup: 1000
+        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: { type: RuntimeDefault }
       containers:
         - name: origin
@@ -48,6 +59,7 @@ spec:
           args:
             - origin
             - /library
+            - --data-dir=/var/cache/covey
             - --host=0.0.0.0
             - --advertise=$(POD_IP)
           env:
@@ -83,6 +95,10 @@ spec:
             capabilities: { drop: [ALL] }
           volumeMounts:
             - { name: library, mountPath: /library, readOnly: true }
+            - { name: recordings, mountPath: /var/cache/covey }
       volumes:
+        # Read-only here too, so that fsGroup leaves the owners of its files alone.
         - name: library
-          persistentVolumeClaim: { claimName: covey-library }
+          persistentVolumeClaim: { claimName: covey-library, readOnly: true }
+        - name: recordings
+          persistentVolumeClaim: { claimName: covey-recordings }
