@@ -66,6 +66,7 @@ test("a head that is frozen past its lease wakes as a standby, and the history a
   const audience = new Audience(() => cluster.members, { "1.bin": files["1.bin"] });
 
   frozen.child.kill("SIGSTOP");
+  for (let i = 0; i < 2; i++) await watch(cluster.members[0], "0.bin");
   await expect.poll(() => metric(standby, "covey_head_leader")).toBe(1);
   expect(await act(standby, "drain", { member: "m1" })).toMatchObject({ status: 200 });
   const isDrained = async () => (await ask(`${cluster.members[0].admin}/readyz`)).status === 503;
@@ -73,9 +74,11 @@ test("a head that is frozen past its lease wakes as a standby, and the history a
   frozen.child.kill("SIGCONT");
 
   await expect.poll(() => metric(frozen.addresses, "covey_head_epoch")).toBe(await metric(standby, "covey_head_epoch"));
+  // Members send their unanswered reports again, so the new leader comes to count all five, and none twice.
+  await expect.poll(() => cluster.placed("0.bin")).toMatchObject({ viewings: 5 });
   await audience.goesOn();
   expect(await metric(frozen.addresses, "covey_head_leader")).toBe(0);
-  expect(await cluster.placed("0.bin")).toMatchObject({ viewings: 3 });
+  expect(await cluster.placed("0.bin")).toMatchObject({ viewings: 5 });
   expect(await isDrained()).toBe(true);
   expect(await audience.leave()).toBe(0);
 });
