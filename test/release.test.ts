@@ -1,7 +1,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { runProgram, Service } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
 import { mediaUrl, rtspUrl } from "./support/http.ts";
@@ -9,9 +9,12 @@ import { scratchFolder } from "./support/scratch.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const NPM = { npm_config_prefer_offline: "true", npm_config_audit: "false", npm_config_fund: "false" };
+/** With a cold npm cache, an install from git downloads the tools and builds, while other tests share the cores. */
+const INSTALL_MS = 360_000;
+vi.setConfig({ testTimeout: INSTALL_MS + 60_000 });
 
 async function run(cwd: string, program: string, ...args: string[]) {
-  const { status, stdout, stderr } = await runProgram(program, args, { cwd, env: NPM });
+  const { status, stdout, stderr } = await runProgram(program, args, { cwd, env: NPM, timeout: INSTALL_MS });
   if (status !== 0) throw new Error(`${program} ${args.join(" ")} ended with ${status}:\n${stderr}`);
   return stdout;
 }
