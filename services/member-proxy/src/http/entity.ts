@@ -1,7 +1,9 @@
 import { randomUUID } from "node:crypto";
+import { titleKey } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { Freshness, type Title } from "@covey/proto";
 import { parseRanges } from "@covey/runtime";
+import { LRUCache } from "lru-cache";
 import type { MediaParts } from "../media-parts.ts";
 import { type BodyPart, lengthOf, sliceBody } from "./body.ts";
 import { failedPrecondition, rangeApplies, type Validators } from "./conditions.ts";
@@ -79,7 +81,7 @@ function describe(title: Title, { isImmutable = false }: Entity): About {
   const known = abouts[Number(isImmutable)].get(title);
   if (known) return known;
   const { version, freshness, contentType } = title;
-  const modifiedMs = Math.min(title.modifiedMs, Date.now());
+  const modifiedMs = modifiedMsOf(title);
   // Where the URL outlives the version, a browser must ask before it uses what it kept.
   const reuse = isImmutable ? "max-age=86400, immutable" : "no-cache";
   const headers = {
@@ -93,6 +95,18 @@ function describe(title: Title, { isImmutable = false }: Entity): About {
   const about = { etag: headers.ETag, modifiedMs, headers, flat: Object.entries(headers).flat() };
   abouts[Number(isImmutable)].set(title, about);
   return about;
+}
+
+/** By title key, since the catalogue may hold a new object for the same version. */
+const standInDates = new LRUCache<string, number>({ max: 10_000 });
+
+/** A date in the future may not be sent (RFC 9110, section 8.8.2.1). The first time of asking stands in for it. */
+function modifiedMsOf(title: Title): number {
+  const nowMs = Date.now();
+  if (title.modifiedMs <= nowMs) return title.modifiedMs;
+  const key = titleKey(title);
+  if (!standInDates.has(key)) standInDates.set(key, nowMs);
+  return standInDates.get(key) ?? nowMs;
 }
 
 function shapeBody(
