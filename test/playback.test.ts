@@ -1,8 +1,10 @@
 import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
 import { startUp } from "./support/cluster.ts";
-import { metric, runProgram } from "./support/covey.ts";
+import { metric } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
+import { gstFileHashes, gstRtspHashes } from "./support/gst-player.ts";
 import { hash, rtspUrl, watch } from "./support/http.ts";
 import { publicFiles } from "./support/public-data.ts";
 
@@ -35,23 +37,21 @@ describe.each([["a clip", clip()], ...bunny.map((file) => ["Big Buck Bunny", fil
 
   test("plays in GStreamer to its end", async () => {
     const cluster = await startUp({ "film.mp4": file }, { members: 1 });
-    // The decoder's own format pads its rows with leftover memory, which would get into the hashes.
-    const DECODE =
-      "h264parse ! avdec_h264 ! videoconvert ! video/x-raw,format=YUY2 ! queue ! checksumsink hash=md5 sync=false";
-    const hashesOf = async (pipeline: string) => {
-      const { status, stdout, stderr } = await runProgram("gst-launch-1.0", ["-q", ...pipeline.split(/\s+/)]);
-      // At the end, GStreamer may cancel its own PAUSE, and then reports that as a closed connection.
-      if (!stderr.includes("gst_rtspsrc_pause")) expect(status, stderr).toBe(0);
-      return stdout.match(/\b[\da-f]{32}\b/g);
-    };
-    const original = await hashesOf(`filesrc location=${file} ! qtdemux ! ${DECODE}`);
+    const original = await gstFileHashes(file);
     expect(original?.length).toBeGreaterThan(50);
-    const viewings = ["tcp", "udp"].map(async (protocol) => {
-      const pipeline = `rtspsrc location=${rtspUrl(cluster.members[0], "film.mp4")} protocols=${protocol} name=source
-        source. ! rtph264depay ! ${DECODE}
-        source. ! rtpmp4gdepay ! avdec_aac ! queue ! fakesink`;
-      expect(await hashesOf(pipeline)).toEqual(original);
-    });
-    await Promise.all(viewings);
+    const url = rtspUrl(cluster.members[0], "film.mp4");
+    expect(await Promise.all([gstRtspHashes(url, "tcp"), gstRtspHashes(url, "udp")])).toEqual([original, original]);
   });
+});
+
+test("GStreamer gets the last frames of a film that has stalled on the way", async () => {
+  const file = clip({ seconds: 6 });
+  const cluster = await startUp({ "film.mp4": file }, { members: 1 });
+  const [member] = cluster.members;
+  const viewing = gstRtspHashes(rtspUrl(member, "film.mp4"), "tcp");
+  await expect.poll(() => metric(member, "covey_served_bytes_total")).toBeGreaterThan(0);
+  cluster.process.child.kill("SIGSTOP");
+  await sleep(3000);
+  cluster.process.child.kill("SIGCONT");
+  expect(await viewing).toEqual(await gstFileHashes(file));
 });

@@ -35,6 +35,7 @@ test.each([
 
 test("a written range is closed, decimal, never negative, and reads back", () => {
   expect(formatRange(-0.04, 1e-7)).toBe("npt=0.000-0.000");
+  expect(formatRange(2.5)).toBe("npt=2.500-");
   const seconds = fc.nat().map((ms) => ms / 1000);
   fc.assert(
     fc.property(seconds, seconds, (start, end) => {

@@ -30,8 +30,8 @@ export function parseRange(header: string): TimeRange | undefined {
 }
 
 /** Times before 0, which an edit list can give and npt cannot spell, are written as 0. */
-export function formatRange(start: number, end: number): string {
-  return `npt=${Math.max(0, start).toFixed(3)}-${Math.max(0, end).toFixed(3)}`;
+export function formatRange(start: number, end?: number): string {
+  return `npt=${Math.max(0, start).toFixed(3)}-${end === undefined ? "" : Math.max(0, end).toFixed(3)}`;
 }
 
 function parseOne(text: string): TimeRange | undefined {

@@ -84,7 +84,8 @@ class StoredSession extends Session {
     );
     return {
       headers: {
-        Range: formatRange(start, end),
+        // GStreamer stops by its own clock at an end that is named, and so loses the last frames after any stall.
+        Range: formatRange(start, this.#endsWithBye ? undefined : end),
         Scale: headers.has("scale") ? `${scale}` : undefined,
         "RTP-Info": info.join(","),
       },
@@ -170,8 +171,12 @@ class StoredSession extends Session {
   }
 
   /** BYE is for the film's end alone: after any other stretch the viewer may well ask for more. */
+  get #endsWithBye(): boolean {
+    return this.#stretch.end >= this.presentation.durationSeconds;
+  }
+
   #end(): void {
-    this.#playout.signOff(this.#stretch.end >= this.presentation.durationSeconds);
+    this.#playout.signOff(this.#endsWithBye);
     this.state = "ended";
     for (const { feed } of this.streams) feed?.close();
   }
