@@ -2,21 +2,14 @@ import { readdirSync, statSync } from "node:fs";
 import { get } from "node:http";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { type Cluster, startCluster, startUp } from "./support/cluster.ts";
+import { startCluster, startUp } from "./support/cluster.ts";
 import { metric } from "./support/covey.ts";
 import { clip } from "./support/ffmpeg.ts";
 import { ask, hash, mediaUrl, noise, rtspUrl, watch } from "./support/http.ts";
 import { RtspClient } from "./support/rtsp-client.ts";
+import { warm } from "./support/warm.ts";
 
 const MiB = 1024 * 1024;
-
-/** Has the first member fetch a title, and returns a member that then does not hold it. */
-async function warm(cluster: Cluster, path: string) {
-  await watch(cluster.members[0], path);
-  await expect.poll(async () => (await cluster.placed(path))?.cachedBy).toContain("m1");
-  const { cachedBy } = (await cluster.placed(path)) ?? { cachedBy: ["none"] };
-  return cluster.members.filter(({ id }) => !cachedBy.includes(id))[0];
-}
 
 test("a neighbour's copy draws one redirect, which is one viewing", async () => {
   const path = "a b/é+#%.mp4";

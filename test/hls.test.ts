@@ -4,7 +4,8 @@ import { openPage } from "./support/browser.ts";
 import { startUp, suiteScope } from "./support/cluster.ts";
 import { metric, runProgram } from "./support/covey.ts";
 import { clip, render } from "./support/ffmpeg.ts";
-import { ask, hash, hlsUrl, mediaUrl, watch } from "./support/http.ts";
+import { ask, hash, hlsUrl, mediaUrl } from "./support/http.ts";
+import { warm } from "./support/warm.ts";
 
 const film = clip({ seconds: 20 });
 const quickTime = render(["-i", film, "-c", "copy"], "mov");
@@ -85,10 +86,7 @@ test("Chromium plays and seeks /media and, with hls.js, /hls, across a redirect"
 
   // A title each, because a seek may bring the title to the member that redirected.
   for (const [path, urlOf] of Object.entries({ "browser-media.mov": mediaUrl, "browser-hls.mov": hlsUrl })) {
-    await watch(cluster.members[0], path);
-    await expect.poll(async () => (await cluster.placed(path))?.cachedBy).toContain("m1");
-    const { cachedBy } = await cluster.placed(path);
-    const stranger = cluster.members.find(({ id }) => !cachedBy.includes(id));
+    const stranger = await warm(cluster, path);
     const url = urlOf(stranger, path);
     const before = await metric(stranger, "covey_viewings_total", { outcome: "redirected" });
     const seen = await page.evaluate(async (source) => {

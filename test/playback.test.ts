@@ -7,6 +7,7 @@ import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
 import { gstFileHashes, gstRtspHashes } from "./support/gst-player.ts";
 import { hash, rtspUrl, watch } from "./support/http.ts";
 import { publicFiles } from "./support/public-data.ts";
+import { warm } from "./support/warm.ts";
 
 const bunny = publicFiles("mp4").filter((file) => file.endsWith("long-bbb-30s-h264-aac51.mp4"));
 
@@ -15,10 +16,7 @@ describe.each([["a clip", clip()], ...bunny.map((file) => ["Big Buck Bunny", fil
     // A title each, so that all six viewings can run at once.
     const cluster = await startUp({ "cold-tcp.mp4": file, "cold-udp.mp4": file, "warm.mp4": file });
     const original = await play(file);
-    expect(hash(await watch(cluster.members[0], "warm.mp4"))).toBe(hash(readFileSync(file)));
-    await expect.poll(async () => (await cluster.placed("warm.mp4"))?.cachedBy).toContain("m1");
-    const { cachedBy } = (await cluster.placed("warm.mp4")) ?? { cachedBy: ["none"] };
-    const stranger = cluster.members.find(({ id }) => !cachedBy.includes(id)) ?? cluster.members[0];
+    const stranger = await warm(cluster, "warm.mp4");
 
     const viewings = (["tcp", "udp"] as const).flatMap((transport) => [
       playRtsp(rtspUrl(cluster.members[1], `cold-${transport}.mp4`), transport),
@@ -32,6 +30,7 @@ describe.each([["a clip", clip()], ...bunny.map((file) => ["Big Buck Bunny", fil
     }
     expect(await metric(stranger, "covey_viewings_total", { outcome: "redirected" })).toBe(2);
     expect(await cluster.total("covey_viewings_total", { outcome: "local" })).toBe(2);
+    expect(hash(await watch(cluster.members[0], "warm.mp4"))).toBe(hash(readFileSync(file)));
     expect(await cluster.originSent()).toBe(3 * readFileSync(file).length);
   });
 

@@ -7,7 +7,7 @@ import { signedPrefix } from "@covey/runtime";
 import { expect, test } from "vitest";
 import { openPage } from "./support/browser.ts";
 import { certificate } from "./support/certificate.ts";
-import { type Cluster, startCluster, startUp } from "./support/cluster.ts";
+import { startCluster, startUp } from "./support/cluster.ts";
 import { metric, runCovey, runProgram, startWithin } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
 import { act, ask, hlsUrl, mediaUrl, noise, rtspUrl, sendRaw, watch } from "./support/http.ts";
@@ -15,6 +15,7 @@ import { Namespace, namespaceTest } from "./support/namespaces.ts";
 import { RtspClient } from "./support/rtsp-client.ts";
 import { scratchFolder } from "./support/scratch.ts";
 import { startServer } from "./support/servers.ts";
+import { warm } from "./support/warm.ts";
 
 const [TOKEN, KEY] = ["token-0123456789abcdef", "key-0123456789abcdef"];
 
@@ -155,15 +156,6 @@ namespaceTest("a head beyond loopback with no token refuses admin actions, and s
   expect(stdout).toMatch(/listens on 0.0.0.0 and has no --admin-token/);
 });
 
-/** Has the first member fetch a title, and returns a member that will then redirect its viewers. */
-async function strangerTo(cluster: Cluster, path: string, url: string) {
-  await ask(cluster.members[0].http + url);
-  const cachedBy = async () => (await cluster.placed(path))?.cachedBy ?? [];
-  await expect.poll(cachedBy).toContain("m1");
-  const holders = await cachedBy();
-  return cluster.members.filter(({ id }) => !holders.includes(id))[0];
-}
-
 test("a signed URL opens one title until it expires, through redirects and for every segment", async () => {
   const film = clip({ seconds: 2 });
   const cluster = await startUp(
@@ -171,7 +163,7 @@ test("a signed URL opens one title until it expires, through redirects and for e
     { "url-key": `new-${KEY},${KEY}`, "log-level": "debug" },
   );
   const signed = JSON.parse((await runCovey(["sign", "a b.mp4", "--url-key", KEY, "--json"])).stdout);
-  const member = await strangerTo(cluster, "a b.mp4", signed.http);
+  const member = await warm(cluster, "a b.mp4", signed.http.split("/media/")[0]);
   expect((await ask(member.http + signed.http)).status).toBe(302);
   const viewings = await Promise.all(
     [member.http + signed.http, member.http + signed.hls, member.rtsp + signed.rtsp].map((url) => play(url)),
@@ -205,7 +197,7 @@ test("a signed URL opens one title until it expires, through redirects and for e
 test("RTSP Digest lets users in, through a redirect too, and an answer opens no other title or connection", async () => {
   const film = clip({ seconds: 1 });
   const cluster = await startUp({ "a.mp4": film, "b.mp4": film }, { "rtsp-user": "ada:pass word", "url-key": KEY });
-  const member = await strangerTo(cluster, "a.mp4", `${signedPrefix(KEY, "a.mp4", Date.now() + 60_000)}/media/a.mp4`);
+  const member = await warm(cluster, "a.mp4", signedPrefix(KEY, "a.mp4", Date.now() + 60_000));
   const url = rtspUrl(member, "a.mp4");
   expectSameFilm(await playRtsp(url.replace("//", "//ada:pass%20word@"), "tcp"), await play(film));
   await expect(playRtsp(url.replace("//", "//ada:wrong@"), "tcp")).rejects.toThrow("401");

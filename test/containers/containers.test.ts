@@ -1,5 +1,6 @@
 import { chmodSync, copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { homesAmong } from "@covey/policy";
 import { GenericContainer, Network, Wait } from "testcontainers";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { cannotRun } from "../support/cannot-run.ts";
@@ -108,8 +109,9 @@ else {
     await watch(members[0], "film.mp4");
     const cachedBy = async () => (await json("http://127.0.0.1:9411/api/placement")).titles?.[0]?.cachedBy;
     await expect.poll(cachedBy).toContain("member1");
-    const holders = await cachedBy();
-    const [stranger] = members.filter(({ id }) => !holders.includes(id));
+    // The title's home keeps a copy too, which it may not have reported yet.
+    const home = homesAmong(members.map(({ id }) => ({ id, capacityBytes: 1 })))("film.mp4");
+    const [stranger] = members.slice(1).filter(({ id }) => id !== home?.id);
     await expect.poll(async () => (await ask(mediaUrl(stranger, "film.mp4"), {}, "HEAD")).status).toBe(302);
 
     const original = await play(film);
