@@ -50,6 +50,8 @@ test("redirects go to the least loaded holder", async () => {
   const stranger = await warm(cluster, "film.mp4");
   const busy = cluster.members[0];
   for (let i = 0; i < 20; i++) await new RtspClient(rtspUrl(busy, "film.mp4")).setUp();
+  const heard = async () => JSON.parse(`${(await ask(`${cluster.head.admin}/api/cluster`)).body}`).members;
+  await expect.poll(heard).toContainEqual(expect.objectContaining({ id: busy.id, viewers: 20 }));
 
   const target = async () =>
     new URL((await ask(mediaUrl(stranger, "film.mp4"), {}, "HEAD")).headers.location as string).origin;
