@@ -5,8 +5,8 @@ const SCENARIOS = { testTimeout: 120_000, hookTimeout: 120_000, expect: { poll: 
 
 export default defineConfig({
   test: {
-    // More than a small machine's cores, since scenarios mostly wait for films to play.
-    maxWorkers: 3,
+    // A small machine's cores. With more, scenarios that play in real time are starved of CPU.
+    maxWorkers: 2,
     maxConcurrency: 10,
     reporters: ["default", new SummaryReporter()],
     projects: [

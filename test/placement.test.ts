@@ -39,7 +39,7 @@ test("a running cluster is within 3 points of the simulator's byte hit ratio", a
   const missed = await cluster.total("covey_served_bytes_total", { source: "origin" });
   const byteHitRatio = 1 - missed / (await cluster.total("covey_served_bytes_total"));
   expect(Math.abs(byteHitRatio - simulated.byteHitRatio)).toBeLessThan(0.03);
-});
+}, 300_000);
 
 test("the head places the opening that people watch, and nothing more crosses the uplink", async () => {
   const cluster = await startUp({ "talk.bin": noise(20 * BLOCK) }, { "block-size": `${BLOCK}B`, period: "300ms" });

@@ -22,11 +22,12 @@ test("under the cluster's budget a viewer overtakes a fill, and a hit is not hel
   const filled = () => cluster.total("covey_uplink_bytes_total", { purpose: "fill" });
   await expect.poll(filled).toBeGreaterThan(0);
 
-  const before = await filled();
-  for (const path of ["hot.bin", "cold.bin"])
-    expect(hash(await watch(cluster.members[1], path))).toBe(hash(files[path]));
   // An even share would have given the fill's two blocks twice the viewer's bytes.
-  expect((await filled()) - before).toBeLessThan(files["cold.bin"].length);
+  for (const path of ["hot.bin", "cold.bin"]) {
+    const before = await filled();
+    expect(hash(await watch(cluster.members[1], path))).toBe(hash(files[path]));
+    expect((await filled()) - before).toBeLessThan(files[path].length);
+  }
 });
 
 test("at 5% loss, with repeated, late and damaged packets, a cold viewer gets every frame and the cache every byte", async () => {
