@@ -104,9 +104,9 @@ const standInDates = new LRUCache<string, number>({ max: 10_000 });
 function modifiedMsOf(title: Title): number {
   const nowMs = Date.now();
   if (title.modifiedMs <= nowMs) return title.modifiedMs;
-  const key = titleKey(title);
-  if (!standInDates.has(key)) standInDates.set(key, nowMs);
-  return standInDates.get(key) ?? nowMs;
+  const firstMs = standInDates.get(titleKey(title)) ?? nowMs;
+  standInDates.set(titleKey(title), firstMs);
+  return firstMs;
 }
 
 function shapeBody(
