@@ -39,7 +39,7 @@ test.each([
   "2.5-",
   "npt=2.5-;time=19970123T153600Z",
 ])("Range: %s starts at the key frame before it, and is answered closed", async (range) => {
-  expect((await (await open().setUp()).play({ Range: range })).headers.range).toBe("npt=2.000-");
+  expect((await (await open().setUp()).play({ Range: range })).headers.range).toBe("npt=2.000-8.000");
 });
 
 test("the first transport that can be served is, and a track may be named in any way", async () => {
@@ -55,7 +55,7 @@ test("Scale plays key frames alone, forwards and backwards, and normal play goes
   const [forwards, backwards] = [await open().setUp(), await open().setUp()];
   expect((await forwards.play({ Range: "npt=2-", Scale: "4" })).headers).toMatchObject({
     scale: "4",
-    range: "npt=2.000-",
+    range: "npt=2.000-8.000",
   });
   expect((await backwards.play({ Range: "npt=7.5-2", Scale: "-4.0" })).headers).toMatchObject({
     scale: "-4",

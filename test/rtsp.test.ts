@@ -27,11 +27,11 @@ describe("a session", () => {
     "over %s starts where RTP-Info says, reports, and ends with BYE",
     async (transport) => {
       const client = await open("short.mp4").setUp(transport);
-      const { headers, info } = await client.play();
+      const { start, end, info } = await client.play();
       await expect.poll(() => client.hasEnded).toBe(true);
 
       const [video, audio] = client.tracks;
-      expect(headers.range).toBe("npt=0.000-");
+      expect([start, end]).toEqual([0, 1]);
       expect(video.packets[0]).toMatchObject(info[0]);
       expect(audio.packets[0].sequence).toBe(info[1].sequence);
       expect([video.frames, video.gaps, audio.gaps]).toEqual([25, 0, 0]);
@@ -61,7 +61,7 @@ describe("a session", () => {
   test("seeks to the key frame at or before the time asked, also while playing, and its numbering runs on", async () => {
     const client = await open().setUp();
     const [video] = client.tracks;
-    expect(await client.play({ Range: "npt=2.6-" })).toMatchObject({ start: 2, headers: { range: "npt=2.000-" } });
+    expect(await client.play({ Range: "npt=2.6-" })).toMatchObject({ start: 2, end: 8 });
     await expect.poll(() => video.frames).toBeGreaterThan(3);
 
     const { start, info } = await client.play({ Range: "npt=7-" });

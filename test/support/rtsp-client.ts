@@ -108,11 +108,12 @@ export class RtspClient {
   /** PLAY, with its Range and RTP-Info taken apart. */
   async play(headers: Record<string, string | number> = {}) {
     const reply = await this.ask("PLAY", headers);
-    const [start] = (reply.headers.range ?? "").slice("npt=".length).split("-").map(Number);
+    const [start, end] = (reply.headers.range ?? "").slice("npt=".length).split("-").map(Number);
     const info = [...(reply.headers["rtp-info"] ?? "").matchAll(/seq=(\d+);rtptime=(\d+)/g)];
     return {
       ...reply,
       start,
+      end,
       info: info.map(([, sequence, timestamp]) => ({ sequence: Number(sequence), timestamp: Number(timestamp) })),
     };
   }

@@ -33,7 +33,7 @@ test.each([
   "clock=19961108T142300Z-",
 ])("%j is not understood", (header) => expect(parseRange(header)).toBeUndefined());
 
-test("a written range is closed, decimal, never negative, and reads back", () => {
+test("a written range is closed if it has an end, decimal, never negative, and reads back", () => {
   expect(formatRange(-0.04, 1e-7)).toBe("npt=0.000-0.000");
   expect(formatRange(2.5)).toBe("npt=2.500-");
   const seconds = fc.nat().map((ms) => ms / 1000);

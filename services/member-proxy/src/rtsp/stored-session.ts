@@ -82,10 +82,11 @@ class StoredSession extends Session {
     const info = streams.map(
       (stream) => `url=${stream.url};seq=${stream.sequence};rtptime=${stream.rtpTime(this.#playout.timeline(start))}`,
     );
+    // GStreamer stops by its own clock at an end that is named, and so loses the last frames after any stall.
+    const isLeftOpen = this.#endsWithBye && headers.get("user-agent")?.startsWith("GStreamer");
     return {
       headers: {
-        // GStreamer stops by its own clock at an end that is named, and so loses the last frames after any stall.
-        Range: formatRange(start, this.#endsWithBye ? undefined : end),
+        Range: formatRange(start, isLeftOpen ? undefined : end),
         Scale: headers.has("scale") ? `${scale}` : undefined,
         "RTP-Info": info.join(","),
       },
