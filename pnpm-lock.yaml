@@ -117,6 +117,9 @@ importers:
 
   packages/library:
     dependencies:
+      '@covey/policy':
+        specifier: workspace:*
+        version: link:../policy
       '@covey/proto':
         specifier: workspace:*
         version: link:../../proto

@@ -1,3 +1,4 @@
+import type { Deadline } from "@covey/policy";
 import type {
   ReadIndexRequest,
   ReadLayersRequest,
@@ -15,12 +16,20 @@ export interface Found {
   freshMs: number;
 }
 
+/** Whom a range is read for, so that a library with a thin link of its own can serve the most urgent first. */
+export interface Requester {
+  /** Deadlines are compared only within one site. */
+  readonly site: string;
+  /** It may change while the range is being read. */
+  readonly deadline: Deadline;
+}
+
 /** The upstream contract of library.proto, as its servers implement it and its clients offer it. */
 export interface Library {
   watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse>;
   getTitle(path: string): Promise<Found>;
   readIndex(request: ReadIndexRequest): Promise<Buffer>;
-  readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse>;
+  readRange(request: ReadRangeRequest, signal: AbortSignal, requester?: Requester): AsyncIterable<ReadRangeResponse>;
   readLayers(request: ReadLayersRequest): Promise<Buffer>;
   watchLive(request: WatchLiveRequest, signal: AbortSignal): AsyncIterable<WatchLiveResponse>;
   getLineage(): Promise<string[]>;

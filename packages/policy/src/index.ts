@@ -14,3 +14,16 @@ export { type Claim, Shelf, type Victim } from "./shelf/shelf.ts";
 export { Layout, type PlayOrder } from "./shelf/stock.ts";
 export { type Frames, STAGINGS } from "./staging/staging.ts";
 export { finish, forEach, type Steps } from "./steps.ts";
+export {
+  type Deadline,
+  deadlineFrom,
+  dueMsAt,
+  flatDeadline,
+  mostUrgent,
+  PRIORITIES,
+  priorityAt,
+  Tier,
+  tierAt,
+} from "./uplink/deadline.ts";
+export { Playhead } from "./uplink/playhead.ts";
+export { type Candidate, Scheduler } from "./uplink/scheduler.ts";

@@ -1,8 +1,12 @@
-import type { Catalogue, Found } from "@covey/library";
+import type { Catalogue, Found, Requester } from "@covey/library";
 import type { Title } from "@covey/proto";
 
 export interface ReadOptions {
   isForIndex?: boolean;
+  /** Aborts when nobody wants the rest. */
+  signal?: AbortSignal;
+  /** Without one, the bytes are due at once. */
+  requester?: Requester;
 }
 
 /** Where an origin's titles come from. Its failures are LibraryErrors. */
