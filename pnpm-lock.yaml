@@ -222,6 +222,9 @@ importers:
       '@grpc/grpc-js':
         specifier: ^1.14.7
         version: 1.14.7
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
 
   proto:
     dependencies:

@@ -1,3 +1,4 @@
+import type { Socket } from "node:net";
 import {
   type GetLineageResponse,
   type GetTitleResponse,
@@ -11,13 +12,14 @@ import {
   type WatchLiveRequest,
   type WatchLiveResponse,
 } from "@covey/proto";
-import { askGrpc, GrpcLine, receiveStream } from "@covey/runtime";
+import { askGrpc, GrpcLine, receiveStream, silenceError, Watchdog } from "@covey/runtime";
 import type { ClientReadableStream } from "@grpc/grpc-js";
 import { fromStatus, LibraryError } from "./errors.ts";
-import type { Found, Library } from "./library.ts";
+import { type Found, type Library, MAX_INDEX_BYTES } from "./library.ts";
 import { bytesIn, rangesOf } from "./ranges.ts";
 
-const MAX_INDEX_BYTES = 256 * 1024 * 1024;
+/** However busy its connection is. */
+const LONGEST_CALL_MS = 10 * 60_000;
 
 /** Another service's library. Every failure is a LibraryError, and no stream waits on silence for over `silenceMs`. */
 export class LibraryClient implements Library {
@@ -26,12 +28,14 @@ export class LibraryClient implements Library {
   constructor(
     readonly address: string,
     private readonly silenceMs: number,
+    onSocket?: (socket: Socket) => void,
   ) {
-    this.#line = new GrpcLine(LibraryServiceClient, address);
+    this.#line = new GrpcLine(LibraryServiceClient, address, onSocket);
   }
 
   watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse> {
-    return this.#receive(() => this.#line.stub.watchCatalogue({ digest }), signal);
+    const reminderMs = Math.floor(0.75 * this.silenceMs);
+    return this.#receive(() => this.#line.stub.watchCatalogue({ digest, reminderMs }), signal);
   }
 
   async getTitle(path: string): Promise<Found> {
@@ -83,17 +87,36 @@ export class LibraryClient implements Library {
   }
 
   /** A unary call cannot say that it is still alive, and an origin may be trying its own upstream again. */
-  #ask<T>(call: Parameters<typeof askGrpc<T>>[1]): Promise<T> {
-    return askGrpc(2 * this.silenceMs, call).catch((error) => {
-      throw fromStatus(error, this.address);
-    });
+  async #ask<T>(call: Parameters<typeof askGrpc<T>>[1]): Promise<T> {
+    const silence = new AbortController();
+    const heardBytes = this.#line.heardBytes();
+    const watchdog = new Watchdog(2 * this.silenceMs, () => silence.abort(), this.#line.heardBytes);
+    try {
+      return await askGrpc(LONGEST_CALL_MS, call, silence.signal);
+    } catch (error) {
+      throw this.#failure(silence.signal.aborted ? silenceError(2 * this.silenceMs) : error, heardBytes);
+    } finally {
+      watchdog.stop();
+    }
   }
 
   async *#receive<T>(begin: () => ClientReadableStream<T>, signal?: AbortSignal): AsyncGenerator<T> {
+    const { heardBytes } = this.#line;
+    let before = heardBytes();
     try {
-      yield* receiveStream(begin(), { silenceMs: this.silenceMs, signal });
+      for await (const message of receiveStream(begin(), { silenceMs: this.silenceMs, signal, heardBytes })) {
+        yield message;
+        before = heardBytes();
+      }
     } catch (error) {
-      throw fromStatus(error, this.address);
+      throw this.#failure(error, before);
     }
+  }
+
+  /** If nothing at all has come since `heardBytes`, a silent call's connection is dead. */
+  #failure(cause: unknown, heardBytes: number): LibraryError {
+    const error = fromStatus(cause, this.address);
+    if (error.failure === "silent" && this.#line.heardBytes() === heardBytes) this.#line.hangUp();
+    return error;
   }
 }

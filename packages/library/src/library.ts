@@ -35,5 +35,6 @@ export interface Library {
   getLineage(): Promise<string[]>;
 }
 
-/** Small enough that a viewer on a thin link gets its first bytes soon. */
+/** The most that one message carries. */
 export const CHUNK_BYTES = 64 * 1024;
+export const MAX_INDEX_BYTES = 256 * 1024 * 1024;

@@ -29,6 +29,14 @@ export function bytesIn(ranges: readonly Range[]): number {
   return ranges.reduce((sum, { start, end }) => sum + end - start, 0);
 }
 
+/** From the first byte of any of the ranges to the last. */
+export function spanOf(ranges: readonly Range[]): Range {
+  return {
+    start: ranges.reduce((least, { start }) => Math.min(least, start), Number.POSITIVE_INFINITY),
+    end: ranges.reduce((most, { end }) => Math.max(most, end), 0),
+  };
+}
+
 /** A range's share of each block that it touches. */
 export function cutIntoBlocks({ start, end }: Range, blockSize: number): (Range & { block: number })[] {
   const shares = [];

@@ -12,7 +12,7 @@ import { LibraryError, toStatus } from "./errors.ts";
 import { CHUNK_BYTES, type Library } from "./library.ts";
 
 /** A watch is idle nearly always, so its reminders are rare. */
-const WATCH_REMINDER_MS = 5000;
+const WATCH_REMINDER_MS = { least: 5000, most: 60_000 };
 
 /** `ranges` may stand in front of the library, to pace what it sends. */
 export function addLibraryService(
@@ -24,7 +24,7 @@ export function addLibraryService(
     watchCatalogue: (call) =>
       sendStream(call, (signal) => library.watchCatalogue(call.request.digest, signal), {
         stillAlive: WatchCatalogueResponse.create(),
-        quietMs: WATCH_REMINDER_MS,
+        quietMs: Math.min(WATCH_REMINDER_MS.most, Math.max(WATCH_REMINDER_MS.least, call.request.reminderMs)),
         statusOf: toStatus,
       }),
 

@@ -2,6 +2,7 @@ export { masterPlaylist, mediaPlaylist } from "./hls/playlists.ts";
 export { type Rendition, renditionsOf } from "./hls/renditions.ts";
 export { initSegment, mediaSegment } from "./hls/segments.ts";
 export { buildIndex } from "./mp4/build-index.ts";
+export { type ByteTimeline, guessedTimeline, timelineOf } from "./mp4/byte-timeline.ts";
 export { framesOf, sampleRange } from "./mp4/frames.ts";
 export { decodeIndex, encodeIndex } from "./mp4/index-format.ts";
 export { MediaError } from "./mp4/media-error.ts";

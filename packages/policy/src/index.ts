@@ -9,6 +9,8 @@ export { replicasOf, tierOf } from "./placement/popularity.ts";
 export { addToTenths } from "./placement/tenths.ts";
 export { Yardstick } from "./placement/yardstick.ts";
 export { bestLayer, ExponentialRate, type Feedback, type RateController, REPORT_MS } from "./rate/exponential.ts";
+export { FeedRate } from "./rate/feed-rate.ts";
+export { FeedTrial } from "./rate/feed-trial.ts";
 export { REPLACEMENTS, type ReplacementName } from "./replacement/policies.ts";
 export { type Claim, Shelf, type Victim } from "./shelf/shelf.ts";
 export { Layout, type PlayOrder } from "./shelf/stock.ts";
@@ -26,4 +28,5 @@ export {
   tierAt,
 } from "./uplink/deadline.ts";
 export { Playhead } from "./uplink/playhead.ts";
+export { readAheadBytes } from "./uplink/read-ahead.ts";
 export { type Candidate, Scheduler } from "./uplink/scheduler.ts";

@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { makeGenericClientConstructor, status } from "@grpc/grpc-js";
 import { expect, onTestFinished, test } from "vitest";
-import { connectGrpc, receiveStream, sendStream, serveGrpc } from "./grpc.ts";
+import { connectGrpc, serveGrpc } from "./grpc.ts";
+import { receiveStream, sendStream } from "./grpc-calls.ts";
 import { pause } from "./lifetime.ts";
 
 const eventually = (read) => expect.poll(read, { timeout: 20_000 });

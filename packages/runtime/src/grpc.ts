@@ -1,22 +1,15 @@
 import { createServer, type Socket } from "node:net";
 import {
-  type CallOptions,
   type ChannelCredentials,
   type Client,
   type ClientOptions,
-  type ClientReadableStream,
   connectivityState,
   credentials,
-  Metadata,
   Server,
   ServerCredentials,
-  type ServerWritableStream,
-  type StatusObject,
-  status,
 } from "@grpc/grpc-js";
-import { messageOf, UsageError } from "./errors.ts";
+import { UsageError } from "./errors.ts";
 import { type Binding, listen } from "./listen.ts";
-import { Notifier } from "./notifier.ts";
 import { type Identity, identityOf } from "./tls.ts";
 
 /** The default of 64 KiB starves a long link; this fills 300 Mbit/s at 100 ms. */
@@ -24,6 +17,8 @@ const WINDOW_BYTES = 4 * 1024 * 1024;
 
 const CONNECTING_MS = 10_000;
 const MAX_CONNECTIONS = 16_384;
+/** TCP's own probes are the cheapest, and unlike a ping they cannot time out in the queue of a slow link. */
+const PROBE_MS = { client: 60_000, server: 300_000 };
 
 const OPTIONS = { "grpc-node.flow_control_window": WINDOW_BYTES, "grpc.enable_channelz": 0 };
 
@@ -45,22 +40,29 @@ export function secureGrpc({
   mutual = identity && grpcCa && { ...identity, ca: grpcCa };
 }
 
+/** The connection that a call came on. */
+export type SocketOf = (call: { getPeer(): string }) => Socket | undefined;
+
 export async function serveGrpc(
   binding: Binding,
-  addServices: (server: Server) => void,
+  addServices: (server: Server, socketOf: SocketOf) => void,
+  onSocket?: (socket: Socket) => void,
 ): Promise<{ port: number; close(): void }> {
-  const server = new Server({ ...OPTIONS, "grpc.keepalive_time_ms": 60_000 });
-  addServices(server);
+  const server = new Server(OPTIONS);
+  const sockets = new Map<string, Socket>();
+  addServices(server, (call) => sockets.get(call.getPeer()));
   // We own the socket so that a port in use is reported as for every other listener.
   const injector = server.createConnectionInjector(
     mutual
       ? ServerCredentials.createSsl(mutual.ca, [{ cert_chain: mutual.cert, private_key: mutual.key }], true)
       : ServerCredentials.createInsecure(),
   );
-  const sockets = new Set<Socket>();
   const listener = createServer({ noDelay: true }, (socket) => {
-    socket.on("error", () => {});
-    sockets.add(socket.on("close", () => sockets.delete(socket)));
+    const peer = `${socket.remoteAddress}:${socket.remotePort}`;
+    socket.on("error", () => {}).setKeepAlive(true, PROBE_MS.server);
+    sockets.set(peer, socket);
+    socket.on("close", () => sockets.get(peer) === socket && sockets.delete(peer));
+    onSocket?.(socket);
     injector.injectConnection(socket);
   });
   listener.maxConnections = MAX_CONNECTIONS;
@@ -71,7 +73,7 @@ export async function serveGrpc(
       listener.close();
       server.forceShutdown();
       // That leaves injected connections open, and serving.
-      for (const socket of sockets) socket.destroy();
+      for (const socket of sockets.values()) socket.destroy();
     },
   };
 }
@@ -79,11 +81,16 @@ export async function serveGrpc(
 export function connectGrpc<C extends Client>(
   Stub: new (address: string, credentials: ChannelCredentials, options: ClientOptions) => C,
   address: string,
+  onSocket?: (socket: Socket) => void,
 ): C {
   // Services find one another by addresses that come and go, so it is the authority that counts and not the name.
   const proof =
     mutual && credentials.createSsl(mutual.ca, mutual.key, mutual.cert, { checkServerIdentity: () => undefined });
-  return new Stub(address, proof ?? credentials.createInsecure(), {
+  const showing = showSockets(proof ?? credentials.createInsecure(), (socket) => {
+    socket.setKeepAlive(true, PROBE_MS.client);
+    onSocket?.(socket);
+  });
+  return new Stub(address, showing, {
     ...OPTIONS,
     ...(proof && { "grpc.ssl_target_name_override": "covey" }),
     // The default back-off grows to two minutes, long after a restarted service is back.
@@ -94,21 +101,41 @@ export function connectGrpc<C extends Client>(
     "grpc.enable_retries": 0,
     "grpc.enable_http_proxy": 0,
     "grpc.service_config_disable_resolution": 1,
-    "grpc.keepalive_time_ms": 30_000,
   });
+}
+
+/** grpc-js has no hook for a client's socket, but it hands each new one to the credentials. */
+function showSockets(proof: ChannelCredentials, onSocket: (socket: Socket) => void): ChannelCredentials {
+  const create = proof._createSecureConnector.bind(proof);
+  proof._createSecureConnector = (...settings) => {
+    const connector = create(...settings);
+    const connect = connector.connect.bind(connector);
+    connector.connect = (socket) => {
+      onSocket(socket);
+      return connect(socket);
+    };
+    return connector;
+  };
+  return proof;
 }
 
 /** A client that is kept. grpc-js never gives up on a connection attempt that gets no answer, so this does. */
 export class GrpcLine<C extends Client> {
   #stub: C;
   #connectingSinceMs: number | undefined;
+  #socket: Socket | undefined;
+  #earlierBytes = 0;
 
   constructor(
     private readonly Stub: Parameters<typeof connectGrpc<C>>[0],
     private readonly address: string,
+    private readonly onSocket?: (socket: Socket) => void,
   ) {
-    this.#stub = connectGrpc(Stub, address);
+    this.#stub = this.#connect();
   }
+
+  /** All that has come on this line, whichever call it was for. */
+  readonly heardBytes = (): number => this.#earlierBytes + (this.#socket?.bytesRead ?? 0);
 
   get stub(): C {
     const channel = this.#stub.getChannel();
@@ -116,105 +143,26 @@ export class GrpcLine<C extends Client> {
       this.#connectingSinceMs = undefined;
     } else if (performance.now() - (this.#connectingSinceMs ?? Number.POSITIVE_INFINITY) > CONNECTING_MS) {
       this.#stub.close();
-      [this.#stub, this.#connectingSinceMs] = [connectGrpc(this.Stub, this.address), undefined];
+      [this.#stub, this.#connectingSinceMs] = [this.#connect(), undefined];
     } else {
       this.#connectingSinceMs ??= performance.now();
     }
     return this.#stub;
   }
 
+  /** Drops a connection that has gone dead, so that the next call makes a new one. */
+  hangUp(): void {
+    this.#socket?.destroy();
+  }
+
   close(): void {
     this.#stub.close();
   }
-}
 
-/** Makes a unary call, which fails if it has not been answered in time. */
-export function askGrpc<Response>(
-  timeoutMs: number,
-  call: (
-    metadata: Metadata,
-    options: CallOptions,
-    answer: (error: Error | null, response: Response) => void,
-  ) => { cancel(): void },
-  signal?: AbortSignal,
-): Promise<Response> {
-  return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
-    const cancel = (): void => underWay.cancel();
-    const underWay = call(new Metadata(), { deadline: Date.now() + timeoutMs }, (error, response) => {
-      signal?.removeEventListener("abort", cancel);
-      if (error) reject(error);
-      else resolve(response);
+  #connect(): C {
+    return connectGrpc(this.Stub, this.address, (socket) => {
+      [this.#earlierBytes, this.#socket] = [this.heardBytes(), socket];
+      this.onSocket?.(socket);
     });
-    signal?.addEventListener("abort", cancel);
-  });
-}
-
-interface SendOptions<Response> {
-  /** Sent when the stream has been quiet for `quietMs`, so that the caller can tell slow from dead. */
-  stillAlive?: Response;
-  quietMs?: number;
-  statusOf?: (error: unknown) => Partial<StatusObject>;
-}
-
-/** Answers a streaming call from an iterable, no faster than the caller reads. The signal aborts if it hangs up. */
-export async function sendStream<Response>(
-  call: ServerWritableStream<unknown, Response>,
-  produce: (signal: AbortSignal) => AsyncIterable<Response> | Iterable<Response>,
-  { stillAlive, quietMs = 1000, statusOf = unavailable }: SendOptions<Response> = {},
-): Promise<void> {
-  const hangUp = new AbortController();
-  const drained = new Notifier();
-  call.on("cancelled", () => hangUp.abort()).on("drain", () => drained.notify());
-  const reminder = stillAlive && setInterval(() => call.writableLength === 0 && call.write(stillAlive), quietMs);
-  try {
-    for await (const message of produce(hangUp.signal)) {
-      if (!call.write(message)) await drained.next(hangUp.signal);
-      if (hangUp.signal.aborted) return;
-      reminder?.refresh();
-    }
-    call.end();
-  } catch (error) {
-    if (!hangUp.signal.aborted) call.emit("error", statusOf(error));
-  } finally {
-    clearInterval(reminder);
-  }
-}
-
-function unavailable(error: unknown): Partial<StatusObject> {
-  return { code: status.UNAVAILABLE, details: messageOf(error) };
-}
-
-/** Reads a streaming call, and gives up if the other end says nothing for `silenceMs` while we wait on it. */
-export async function* receiveStream<Response>(
-  call: ClientReadableStream<Response>,
-  { silenceMs, signal }: { silenceMs: number; signal?: AbortSignal },
-): AsyncGenerator<Response, void> {
-  let waiting = true;
-  let wentSilent = false;
-  const cancel = (): void => call.cancel();
-  const watchdog = setTimeout(() => {
-    if (!waiting) return;
-    wentSilent = true;
-    cancel();
-  }, silenceMs);
-  // Cancelling raises an error on the call, perhaps after we have stopped reading it.
-  call.on("error", () => {});
-  signal?.addEventListener("abort", cancel);
-  try {
-    signal?.throwIfAborted();
-    for await (const message of call) {
-      waiting = false;
-      yield message;
-      waiting = true;
-      watchdog.refresh();
-    }
-  } catch (error) {
-    if (!wentSilent) throw error;
-    throw Object.assign(new Error(`no answer for ${silenceMs} ms`), { code: status.DEADLINE_EXCEEDED });
-  } finally {
-    clearTimeout(watchdog);
-    signal?.removeEventListener("abort", cancel);
-    cancel();
   }
 }

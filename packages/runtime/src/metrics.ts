@@ -39,6 +39,20 @@ export class Metrics {
     return Object.assign(add, { total: () => total });
   }
 
+  /** A counter whose totals are kept elsewhere, and read at each scrape. */
+  totalsBy(name: string, help: string, label: string, read: () => Readonly<Record<string, number>>): void {
+    new Counter({
+      name,
+      help,
+      labelNames: [label],
+      registers: [this.registry],
+      collect() {
+        this.reset();
+        for (const [value, total] of Object.entries(read())) this.inc({ [label]: value }, total);
+      },
+    });
+  }
+
   /** A gauge that is read at each scrape. */
   gauge(name: string, help: string, read: () => number): void {
     new Gauge({

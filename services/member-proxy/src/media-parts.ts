@@ -1,5 +1,6 @@
 import type { Log } from "@covey/runtime";
 import type { Gate } from "./gate.ts";
+import type { Viewers } from "./http/viewers.ts";
 import type { MemberMetrics } from "./metrics.ts";
 import type { Indexes } from "./read/indexes.ts";
 import type { ReadPath } from "./read/read-path.ts";
@@ -19,6 +20,7 @@ export interface MediaParts {
   gate: Gate;
   search: Search;
   viewings: Viewings;
+  viewers: Viewers;
   system: SystemCalls | undefined;
   metrics: MemberMetrics;
   log: Log;

@@ -16,7 +16,7 @@ import {
   serveGrpc,
   tlsOf,
 } from "@covey/runtime";
-import { RangeSender } from "@covey/uplink";
+import { LinkServer, RangeSender, Sites } from "@covey/uplink";
 import { relaySchedule } from "./broadcast/relay-schedule.ts";
 import { NEWS_MS, sendHeartbeats } from "./cluster/heartbeats.ts";
 import { MemberLibrary } from "./cluster/member-library.ts";
@@ -45,9 +45,11 @@ export function startMember(
     const { origin, titles, roster, drain, metrics, incarnation, capacityBytes } = parts;
 
     const grpc = life.own(
-      await serveGrpc(bindingOf(settings, "grpcPort"), (server) => {
+      await serveGrpc(bindingOf(settings, "grpcPort"), (server, socketOf) => {
         const library = new MemberLibrary(parts);
-        addLibraryService(server, library, new RangeSender(library));
+        const sites = new Sites({ library });
+        addLibraryService(server, library, new RangeSender(sites));
+        new LinkServer(sites, log).addTo(server, socketOf);
         server.addService(MemberServiceService, memberService(parts));
         relaySchedule(server, parts.tuner.line, origin);
       }),

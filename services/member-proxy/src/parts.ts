@@ -8,6 +8,7 @@ import { Drain } from "./cluster/drain.ts";
 import { Holdings } from "./cluster/holdings.ts";
 import { UsageReporter } from "./cluster/usage-reporter.ts";
 import { Gate } from "./gate.ts";
+import { Viewers } from "./http/viewers.ts";
 import { MemberMetrics } from "./metrics.ts";
 import { Demand } from "./read/demand.ts";
 import { Fetcher } from "./read/fetcher.ts";
@@ -57,13 +58,14 @@ export async function assemble(
   origin.standing = standing;
 
   const sources = life.own(new Sources({ ...common, roster, origin }));
-  const indexes = new Indexes(cache, sources, metrics);
+  // Responses under way get time to finish at a shutdown, and so must the fetches that they wait for.
+  const lateSignal = life.lateSignal();
+  const indexes = new Indexes(cache, sources, metrics, lateSignal);
   cache.on("change", (title) => void indexes.keep(title));
   const ether = life.own(new Ether(settings, log, bus));
   const tuner = life.own(new Tuner({ ...common, cache, origin, plan, indexes, ether }, settings.origin));
   const scraps = new Scraps(cache.blockSize);
-  // Responses under way get time to finish at a shutdown, and so must the fetches that they wait for.
-  const fetcher = new Fetcher({ ...common, cache, sources, scraps, tuner, signal: life.lateSignal() });
+  const fetcher = new Fetcher({ ...common, cache, sources, scraps, tuner, signal: lateSignal });
   const readPath = new ReadPath(cache, fetcher, demand);
 
   const sparse = new SparseReader({ ...common, cache, readPath, scraps, sources, origin });
@@ -111,6 +113,7 @@ export async function assemble(
     indexes,
     tuner,
     visits,
+    viewers: new Viewers(indexes),
     blockSize: cache.blockSize,
   };
   return { ...common, ...storage, ...reading, roster, usage, viewings, holdings, drain, lan, search, gate };

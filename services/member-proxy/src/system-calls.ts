@@ -1,7 +1,7 @@
 import { Socket as UdpSocket } from "node:dgram";
-import { createRequire } from "node:module";
 import { isIPv4 } from "node:net";
-import { constants, endianness } from "node:os";
+import { constants } from "node:os";
+import { loadKoffi } from "@covey/runtime";
 import type * as Koffi from "koffi";
 import { Datagrams, type Packets, SOL_UDP, UDP_SEGMENT } from "./datagrams.ts";
 
@@ -46,10 +46,9 @@ const { EAGAIN, ENOBUFS } = constants.errno;
 
 /** Undefined on other systems, and where the optional koffi package is missing. */
 export function loadSystemCalls(onFailure?: (error: unknown) => void): SystemCalls | undefined {
-  if (process.platform !== "linux" || !["x64", "arm64"].includes(process.arch) || endianness() !== "LE")
-    return undefined;
+  const koffi = loadKoffi(onFailure);
   try {
-    return bind(createRequire(import.meta.url)("koffi"));
+    return koffi && bind(koffi);
   } catch (error) {
     onFailure?.(error);
     return undefined;

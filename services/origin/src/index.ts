@@ -13,8 +13,9 @@ import {
   serveGrpc,
   tlsOf,
   UsageError,
+  WireMeter,
 } from "@covey/runtime";
-import { FeedServer, RangeSender } from "@covey/uplink";
+import { FeedSocket, LegacyFeedServer, LinkServer, RangeSender, Sites } from "@covey/uplink";
 import { Broadcaster } from "./broadcast/broadcaster.ts";
 import { startFolder } from "./folder/start-folder.ts";
 import { Indexer } from "./indexer.ts";
@@ -40,19 +41,44 @@ export function startOrigin(
       ? openWeb(location, settings, life, log)
       : await startFolder(location, settings.rescan, life, log);
     const library = new OriginLibrary(opened, await RtspSources.start(settings, life, log), metrics);
-    const ranges = new RangeSender(library, settings.uplinkLimit);
-    const feeds = life.own(new FeedServer(ranges, settings.host, metrics));
+    const meter = new WireMeter();
+    const sites = new Sites({ library: library.uncounted, count: library.countMedia, cap: settings.uplinkLimit });
+    const ranges = new RangeSender(sites);
+    const feedSocket = life.own(new FeedSocket(settings.host, meter));
+    const links = new LinkServer(sites, log, feedSocket);
+    const legacyFeeds = new LegacyFeedServer(ranges, feedSocket);
+    metrics.gauge(
+      "covey_origin_feed_rate_bytes_per_second",
+      "What rate control allows the packet feeds, in all",
+      () => links.feedRate + legacyFeeds.rate,
+    );
+    metrics.totalsBy(
+      "covey_origin_link_bytes_total",
+      "All bytes between this origin and members, with the catalogue, upkeep, repeats and IP headers, but not broadcasts",
+      "direction",
+      () => meter.totals,
+    );
     const broadcaster = new Broadcaster({ library, metrics, bus, log }, settings);
     await broadcaster.start(life);
 
     const grpc = life.own(
-      await serveGrpc(bindingOf(settings, "grpcPort"), (server) => {
-        addLibraryService(server, library, ranges);
-        feeds.addTo(server);
-        broadcaster.addTo(server);
-      }),
+      await serveGrpc(
+        bindingOf(settings, "grpcPort"),
+        (server, socketOf) => {
+          addLibraryService(server, library, ranges);
+          links.addTo(server, socketOf);
+          legacyFeeds.addTo(server);
+          broadcaster.addTo(server);
+        },
+        (socket) => {
+          meter.watch(socket);
+          links.tune(socket);
+        },
+      ),
     );
-    await feeds.listen(grpc.port).catch((error) => log.warn({ cause: messageOf(error) }, "cannot offer a packet feed"));
+    await feedSocket
+      .listen(grpc.port)
+      .catch((error) => log.warn({ cause: messageOf(error) }, "cannot offer a packet feed"));
     const admin = life.own(
       await serveAdmin({
         binding: bindingOf(settings, "adminPort"),

@@ -1,4 +1,13 @@
-import { Catalogue, CHUNK_BYTES, checkRange, type Found, type Library, LibraryError, titleKey } from "@covey/library";
+import {
+  Catalogue,
+  CHUNK_BYTES,
+  checkRange,
+  type Found,
+  type Library,
+  LibraryError,
+  type Requester,
+  titleKey,
+} from "@covey/library";
 import { decodeIndex, type MediaIndex } from "@covey/media";
 import type {
   ReadIndexRequest,
@@ -17,6 +26,8 @@ import { layersOf } from "./layers.ts";
 import type { RtspSources } from "./rtsp/rtsp-sources.ts";
 import { readWhole, type Source } from "./source.ts";
 
+type Wanted = Pick<ReadRangeRequest, "path" | "version" | "start" | "end">;
+
 export interface OpenSource {
   source: Source;
   indexer: Indexer;
@@ -28,7 +39,9 @@ export interface OpenSource {
 export class OriginLibrary implements Library {
   readonly catalogue = new Catalogue();
   readonly #decoded = new LRUCache<string, Promise<MediaIndex>>({ max: 8 });
-  readonly #countMedia: (bytes: number) => void;
+  readonly countMedia: (bytes: number) => void;
+  /** For a sender that reads ahead of what it sends, and so counts for itself. */
+  readonly uncounted = { readRange: this.#read.bind(this), readIndex: this.readIndex.bind(this) };
   readonly #countIndex: (bytes: number) => void;
 
   constructor(
@@ -37,7 +50,7 @@ export class OriginLibrary implements Library {
     metrics: Metrics,
   ) {
     this.catalogue.mirror([rtsp.catalogue, opened.catalogue]);
-    this.#countMedia = metrics.counter("covey_origin_sent_bytes_total", "Media bytes sent to members, fills included");
+    this.countMedia = metrics.counter("covey_origin_sent_bytes_total", "Media bytes sent to members, fills included");
     this.#countIndex = metrics.counter("covey_origin_sent_index_bytes_total", "Bytes of title indexes sent to members");
     metrics.gauge("covey_origin_titles", "Titles in the catalogue", () => this.catalogue.size);
     metrics.gauge(
@@ -63,18 +76,10 @@ export class OriginLibrary implements Library {
     return index;
   }
 
-  async *readRange(
-    request: Pick<ReadRangeRequest, "path" | "version" | "start" | "end">,
-  ): AsyncIterable<ReadRangeResponse> {
-    const title = await this.#version(request);
-    checkRange(request, title.sizeBytes);
-    if (request.start === request.end) return;
-    for await (const bytes of this.#sourceOf(title.path).read(title, request.start, request.end)) {
-      for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
-        const data = bytes.subarray(at, at + CHUNK_BYTES);
-        this.#countMedia(data.length);
-        yield { data, uplinkBytes: 0 };
-      }
+  async *readRange(request: Wanted): AsyncIterable<ReadRangeResponse> {
+    for await (const chunk of this.#read(request)) {
+      this.countMedia(chunk.data.length);
+      yield chunk;
     }
   }
 
@@ -87,7 +92,7 @@ export class OriginLibrary implements Library {
 
   async *watchLive({ path }: WatchLiveRequest, signal: AbortSignal): AsyncIterable<WatchLiveResponse> {
     for await (const batch of this.rtsp.watch(path, signal)) {
-      for (const { payload } of batch.packets) this.#countMedia(payload.length);
+      for (const { payload } of batch.packets) this.countMedia(payload.length);
       yield batch;
     }
   }
@@ -100,6 +105,15 @@ export class OriginLibrary implements Library {
     const index = this.#decoded.get(titleKey(title)) ?? decodeIndex(await this.#encodedIndex(title));
     this.#decoded.set(titleKey(title), index);
     return index;
+  }
+
+  async *#read(request: Wanted, signal?: AbortSignal, requester?: Requester): AsyncIterable<ReadRangeResponse> {
+    const title = await this.#version(request);
+    checkRange(request, title.sizeBytes);
+    if (request.start === request.end) return;
+    for await (const bytes of this.#sourceOf(title.path).read(title, request.start, request.end, { signal, requester }))
+      for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
+        yield { data: bytes.subarray(at, at + CHUNK_BYTES), uplinkBytes: 0 };
   }
 
   #encodedIndex(title: Title): Promise<Buffer> {

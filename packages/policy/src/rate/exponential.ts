@@ -17,9 +17,9 @@ export interface RateController {
 export const REPORT_MS = 100;
 const BOUND = 0.9;
 const [LEAST_ESTIMATE, FIRST_ESTIMATE] = [4000, 125_000];
-const FULL_QUEUE_MS = 25;
+export const FULL_QUEUE_MS = 25;
 /** A radio link loses packets however slowly they come, so only more than this is taken for a full link. */
-const HEAVY_LOSS = 0.15;
+export const HEAVY_LOSS = 0.15;
 const LOSS_SAMPLE_PACKETS = 60;
 /** The estimate's growth in a step: until the link is first full, and afterwards for each calm step so far. */
 const [FIRST_GROWTH, GROWTH, MOST_GROWTH] = [0.2, 0.001, 0.1];
@@ -48,6 +48,11 @@ export class ExponentialRate implements RateController {
 
   get upperBound(): number {
     return BOUND * this.#estimate;
+  }
+
+  /** Goes on from a rate that was found in some other way. */
+  restartAt(rate: number): void {
+    [this.rate, this.#from, this.#steps, this.#estimate] = [rate, rate, 0, rate / BOUND];
   }
 
   step(feedback: Feedback): void {

@@ -1,16 +1,18 @@
 import type { Store } from "@covey/broadcast";
-import { blockKey, cutIntoBlocks, type Library, locate, withRanges } from "@covey/library";
+import { blockKey, cutIntoBlocks, withRanges } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { ReadRangeRequest, type Title } from "@covey/proto";
-import { Reassembly } from "@covey/uplink";
+import { PACKET_OVERHEAD_BYTES, Reassembly } from "@covey/uplink";
 import type { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Demand } from "../read/demand.ts";
+import { paceFor } from "../read/pace.ts";
+import type { Uplink } from "../read/uplink.ts";
 import type { Cache } from "../store/cache.ts";
 
 export interface SuffixStoreParts {
   cache: Cache;
-  origin: Library;
+  origin: Pick<Uplink, "fetch" | "meter">;
   demand: Demand;
   metrics: MemberMetrics;
   signal: AbortSignal;
@@ -37,16 +39,22 @@ export class SuffixStore implements Store {
   }
 
   put(position: number, bytes: Buffer): void {
+    this.parts.origin.meter.countDatagram("received", PACKET_OVERHEAD_BYTES + bytes.length);
     this.parts.metrics.heard("channel", this.#put(position, bytes));
   }
 
   async repair(ranges: ByteRange[]): Promise<void> {
     const { origin, metrics, signal } = this.parts;
-    const chunks = origin.readRange(withRanges(ReadRangeRequest.create(this.title), ranges), signal);
-    for await (const { position, bytes } of locate(ranges, chunks)) {
-      metrics.heard("repair", bytes.length);
-      this.#put(position, bytes);
-    }
+    const pace = paceFor();
+    await origin.fetch({
+      request: withRanges(ReadRangeRequest.create(this.title), ranges),
+      deadline: (nowMs) => pace(0, nowMs),
+      put: (position, bytes) => {
+        metrics.heard("repair", bytes.length);
+        this.#put(position, bytes);
+      },
+      signal,
+    });
   }
 
   #put(position: number, bytes: Buffer): number {

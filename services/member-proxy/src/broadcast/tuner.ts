@@ -54,7 +54,7 @@ export class Tuner {
     private readonly parts: TunerParts,
     originAddress: string,
   ) {
-    this.line = new GrpcLine(BroadcastServiceClient, originAddress);
+    this.line = new GrpcLine(BroadcastServiceClient, originAddress, (socket) => parts.origin.meter.watch(socket));
   }
 
   /** Resolves with what the origin said, or with nothing if the title is not to come by broadcast. */
@@ -114,7 +114,7 @@ export class Tuner {
       while (!station.deserted.signal.aborted) {
         parts ??= station.store.partsOf(block);
         const here = parts?.bytes.subarray(transfer.received, parts.gaps.next(transfer.received));
-        if (here?.length) transfer.append(here);
+        if (here?.length) transfer.put(start + transfer.received, here);
         if (transfer.received === length) return;
         const position = start + transfer.received;
         listener ??= [...station.listeners.values()].find((each) => each.isInTime(position, isAtHand));
@@ -166,6 +166,7 @@ export class Tuner {
     const index = await indexes.get(title);
     for await (const answer of receiveStream<TuneResponse>(this.line.stub.tune(title), {
       silenceMs: SILENCE_MS,
+      heardBytes: this.line.heardBytes,
       signal,
     })) {
       if (answer.receptions.length === 0) continue;

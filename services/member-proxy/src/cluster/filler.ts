@@ -1,6 +1,6 @@
 import type { PlanCopy } from "@covey/cluster";
 import { failureOf, isIndexed } from "@covey/library";
-import { Freshness, type PlanEntry, type Title } from "@covey/proto";
+import { Freshness, type PlanEntry, type Title, Urgency } from "@covey/proto";
 import { messageOf } from "@covey/runtime";
 import type { Indexes } from "../read/indexes.ts";
 import type { ReadPath } from "../read/read-path.ts";
@@ -12,7 +12,8 @@ import { shareOf } from "./share.ts";
 import type { UsageReporter } from "./usage-reporter.ts";
 
 const RETRY_MS = 2000;
-const BLOCKS_AT_ONCE = 2;
+/** Enough to fill a long link. */
+const BLOCKS_AT_ONCE = 4;
 
 export interface FillerParts {
   id: string;
@@ -70,7 +71,7 @@ export class Filler {
     if (!title) return usage.addGone(path);
     if (titles.unitSize(title) !== sizeBytes) usage.add(title);
     // A staged title is meant to take little room, however popular it is.
-    if (stage.paceOf(title) && !isPinned) return;
+    if (stage.pullOf(title) && !isPinned) return;
     for (const file of titles.filesOf(path)) await this.#fillFile(file, signal);
   }
 
@@ -81,7 +82,7 @@ export class Filler {
       // Without its index, a title is taken to play from its first byte to its last.
       const hasSource = shareOf(this.parts, title)?.fillBytes || sources.isWithPeer(title);
       if (hasSource && isIndexed(title) && !title.tree && !cache.hasIndex(title))
-        await indexes.get(title).catch(() => {});
+        await indexes.get(title, Urgency.FILL).catch(() => {});
       const blocks = this.#blocksToFill(title);
       const work = async (): Promise<void> => {
         for (const block of blocks)

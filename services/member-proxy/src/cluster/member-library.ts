@@ -1,5 +1,7 @@
-import { CHUNK_BYTES, checkRange, type Found, type Library, LibraryError } from "@covey/library";
+import { CHUNK_BYTES, checkRange, type Found, type Library, LibraryError, type Requester } from "@covey/library";
+import type { Deadline } from "@covey/policy";
 import {
+  Reach,
   type ReadIndexRequest,
   type ReadRangeRequest,
   type ReadRangeResponse,
@@ -12,11 +14,15 @@ import {
 import type { Demand } from "../read/demand.ts";
 import type { Indexes } from "../read/indexes.ts";
 import type { Live } from "../read/live.ts";
+import { paceOf } from "../read/pace.ts";
 import { slicePiece } from "../read/piece.ts";
 import type { ReadPath } from "../read/read-path.ts";
 import type { Titles } from "../read/titles.ts";
 import type { Visits } from "../read/visits.ts";
 import type { Cache } from "../store/cache.ts";
+
+/** How much later than they say the bytes of a cluster behind this one are due, and how soon at the most. */
+const [GUEST_DELAY_MS, GUEST_SOONEST_MS] = [2000, 1000];
 
 interface LibraryParts {
   titles: Titles;
@@ -24,7 +30,7 @@ interface LibraryParts {
   readPath: ReadPath;
   demand: Demand;
   live: Live;
-  origin: Library;
+  origin: Pick<Library, "getLineage">;
   visits: Visits;
   cache: Cache;
 }
@@ -46,10 +52,14 @@ export class MemberLibrary implements Library {
   }
 
   async readIndex(request: ReadIndexRequest): Promise<Buffer> {
-    return this.parts.indexes.encoded(await this.#title(request), request.reach);
+    return this.parts.indexes.encoded(await this.#title(request), request.reach, request.urgency);
   }
 
-  async *readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse> {
+  async *readRange(
+    request: ReadRangeRequest,
+    signal: AbortSignal,
+    requester?: Requester,
+  ): AsyncIterable<ReadRangeResponse> {
     const { readPath, demand, visits } = this.parts;
     const { start, end, reach, urgency } = request;
     const title = await this.#title(request);
@@ -57,8 +67,10 @@ export class MemberLibrary implements Library {
     if (start === end) return readPath.hurry(title, start, urgency);
     const isForViewer = urgency !== Urgency.FILL;
     const onBlock = (block: number, bytes: number): unknown => isForViewer && visits.note(title, block, bytes);
+    const pace =
+      requester && paceOf(() => (reach === Reach.UNSPECIFIED ? asGuest(requester.deadline) : requester.deadline));
 
-    for await (const piece of readPath.read(title, start, end, { signal, reach, urgency, onBlock })) {
+    for await (const piece of readPath.read(title, start, end, { signal, reach, urgency, pace, onBlock })) {
       for (let at = 0; at < piece.length; at += CHUNK_BYTES) {
         const data = slicePiece(piece, at, CHUNK_BYTES);
         yield { data, uplinkBytes: isForViewer ? demand.charge(title, data.length).origin : 0 };
@@ -82,4 +94,9 @@ export class MemberLibrary implements Library {
   async #title(wanted: { path: string; version: string }): Promise<Title> {
     return this.parts.cache.find(wanted) ?? this.parts.titles.findVersion(wanted);
   }
+}
+
+/** Another site's deadlines keep their order, but whatever they claim, a viewer who is waiting here goes first. */
+function asGuest(deadline: Deadline): Deadline {
+  return { ...deadline, dueMs: Math.max(deadline.dueMs + GUEST_DELAY_MS, performance.now() + GUEST_SOONEST_MS) };
 }

@@ -8,7 +8,7 @@ import type { MediaParts } from "../media-parts.ts";
 import { type BodyPart, lengthOf, sliceBody } from "./body.ts";
 import { failedPrecondition, rangeApplies, type Validators } from "./conditions.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
-import { sendReply } from "./reply.ts";
+import { type Content, sendReply } from "./reply.ts";
 
 /** What a URL stands for: a title, or something made from one version of it. */
 export interface Entity {
@@ -19,6 +19,7 @@ export interface Entity {
   isImmutable?: boolean;
   /** A viewer's wait for it is the viewing's start-up time. */
   isOpening?: boolean;
+  segment?: Content["segment"];
 }
 
 export async function sendEntity(parts: MediaParts, exchange: Exchange, title: Title, entity: Entity): Promise<void> {
@@ -59,13 +60,14 @@ export function sendRanges(
   ranges: readonly ByteRange[] | undefined,
 ): Promise<void> | undefined {
   const { body, headers } = shapeBody(entity, ranges);
-  const { protocol, isOpening } = entity;
+  const { protocol, isOpening, segment } = entity;
   return sendReply(parts, exchange, title, {
     status: ranges ? 206 : 200,
     headers: describe(title, entity).flat.concat(headers),
     body,
     protocol,
     isOpening,
+    segment,
   });
 }
 

@@ -1,5 +1,6 @@
 import { failureOf, LibraryError, titleKey } from "@covey/library";
 import {
+  decodeSeconds,
   initSegment,
   type MediaIndex,
   masterPlaylist,
@@ -12,7 +13,7 @@ import { Freshness, type Title } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import type { MediaParts } from "../media-parts.ts";
 import type { BodyPart } from "./body.ts";
-import { sendEntity } from "./entity.ts";
+import { type Entity, sendEntity } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
 import { checkHttp } from "./media.ts";
 import { redirector } from "./redirect.ts";
@@ -72,7 +73,18 @@ async function serveTrackFile(
     protocol: "hls",
     isImmutable: title.freshness !== Freshness.STRICT,
     isOpening: segment === 0 && rendition === renditions[0],
+    segment: Number.isNaN(segment) ? undefined : timingOf(rendition, segment),
   });
+}
+
+function timingOf(rendition: Rendition, segment: number): Entity["segment"] {
+  const { track, starts } = rendition;
+  return {
+    track: `${track.id}`,
+    startSeconds: decodeSeconds(track, starts[segment]),
+    endSeconds: decodeSeconds(track, starts[segment + 1]),
+    next: () => (segment + 2 < starts.length ? mediaSegment(rendition, segment + 1).ranges : []),
+  };
 }
 
 function bodyOf(rendition: Rendition, renditions: Rendition[], file: string): BodyPart[] {

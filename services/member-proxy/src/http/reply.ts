@@ -1,22 +1,29 @@
+import { spanOf } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import type { Title } from "@covey/proto";
 import type { MediaParts } from "../media-parts.ts";
 import { gather } from "../read/gather.ts";
+import type { Pace } from "../read/pace.ts";
 import type { Piece } from "../read/piece.ts";
 import { type BodyPart, lengthOf, Unsent } from "./body.ts";
 import { BodyWriter } from "./body-writer.ts";
 import { COMMON_HEADERS, type Exchange } from "./exchange.ts";
+import type { Segment, Viewer } from "./viewers.ts";
 
 const MAX_BLOCKS_AHEAD = 8;
+const MAX_SEGMENT_BLOCKS = 64;
+/** A player that is catching up asks for its next segment within this time, and finds it on its way. */
+const NEXT_SEGMENT_MS = 1000;
 const COMMON = Object.entries(COMMON_HEADERS).flat();
 
-interface Content {
+export interface Content {
   status: number;
   /** Names and values in turn. */
   headers: readonly string[];
   body: readonly BodyPart[];
   protocol: "http" | "hls";
   isOpening?: boolean;
+  segment?: Segment & { next(): readonly ByteRange[] };
 }
 
 /** Sends a reply. A cache hit that fits the socket's buffer is over when this returns, with no promise made. */
@@ -38,7 +45,8 @@ class ReplySender {
   #reached = -1;
   /** The block whose file was last borrowed, until the next wait. */
   #borrowed: { block: number; file: number | undefined } | undefined;
-  #stopReadingAhead: (() => void) | undefined;
+  /** Undefined while the whole title is here, and so no deadline matters. */
+  #viewer: Viewer | undefined;
 
   constructor(
     private readonly parts: MediaParts,
@@ -48,6 +56,7 @@ class ReplySender {
   ) {
     this.#writer = new BodyWriter(exchange.response, parts.system);
     this.#unsent = new Unsent(reply.body);
+    if (parts.cache.coverage(title) !== "all" && exchange.request.method !== "HEAD") this.#findViewer();
   }
 
   writeHead(): Exchange["response"] {
@@ -67,7 +76,7 @@ class ReplySender {
       this.#writer.cork(true);
       this.#begin();
       const sent = this.#writer.sendNow(piece);
-      this.#unsent.advance(sent);
+      this.#advance(sent, !Buffer.isBuffer(piece));
       if (!Buffer.isBuffer(piece)) mediaBytes += sent;
       if (sent < piece.length) break;
     }
@@ -76,12 +85,17 @@ class ReplySender {
     if (this.#unsent.next) return false;
     this.#begin();
     this.exchange.response.end();
+    this.#viewer?.finished?.();
     return true;
   }
 
   async sendRest(): Promise<void> {
     const { viewers } = this.parts.viewings;
     viewers[this.reply.protocol]++;
+    const { ranges } = this.#unsent;
+    // One range reads ahead by itself; many short ones need telling what comes next.
+    const stopOwn = this.#readAhead(ranges.length > 1 ? ranges : [], this.#viewer?.pace);
+    const stopNext = this.#readAhead((this.#viewer && this.reply.segment?.next()) ?? [], this.#viewer?.nextPace);
     try {
       do {
         const piece = this.#isStoredAhead() ? this.#pieceAtHand() : undefined;
@@ -90,7 +104,9 @@ class ReplySender {
       } while (!this.sendAtHand());
     } finally {
       viewers[this.reply.protocol]--;
-      this.#stopReadingAhead?.();
+      if (stopNext && !this.#unsent.next) setTimeout(stopNext, NEXT_SEGMENT_MS).unref();
+      else stopNext?.();
+      stopOwn?.();
     }
   }
 
@@ -119,7 +135,7 @@ class ReplySender {
 
   async #waitForSocket(piece: Piece): Promise<void> {
     const isMedia = !Buffer.isBuffer(piece);
-    const release = this.parts.readPath.readAhead(this.title, isMedia ? [this.#reached] : []);
+    const release = this.parts.readPath.keep(this.title, isMedia ? [this.#reached] : []);
     try {
       this.#begin();
       this.#sent(await this.#writer.writeSome(piece), isMedia);
@@ -134,7 +150,13 @@ class ReplySender {
     const { response, signal } = this.exchange;
     const block = Math.floor(start / readPath.blockSize);
     const blockEnd = (block + 1) * readPath.blockSize;
-    const options = { signal, onBlock: (each: number) => this.#reach(each), isPatient: () => response.headersSent };
+    const { pace } = this.#viewer ?? this.#findViewer() ?? {};
+    const options = {
+      signal,
+      pace,
+      onBlock: (each: number) => this.#reach(each),
+      isPatient: () => response.headersSent,
+    };
     const scraps = this.#unsent.scrapsWithin(blockEnd - readPath.blockSize, blockEnd);
     const pieces =
       scraps.length > 1
@@ -142,24 +164,33 @@ class ReplySender {
         : readPath.read(this.title, start, this.#isStoredAhead() ? Math.min(end, blockEnd) : end, options);
     for await (const piece of pieces) {
       this.#begin();
-      this.#stopReadingAhead ??= this.#readAhead();
       for (let { next } = this.#unsent; Buffer.isBuffer(next); { next } = this.#unsent)
         await this.#writer.write(next, (bytes) => this.#sent(bytes, false));
       await this.#writer.write(piece, (bytes) => this.#sent(bytes, true));
     }
   }
 
-  /** One range reads ahead by itself; many short ones need telling what comes next. */
-  #readAhead(): () => void {
+  #findViewer(): Viewer | undefined {
+    const first = this.#unsent.nextRange;
+    this.#viewer = first && this.parts.viewers.of(this.exchange.address, this.title, first, this.reply.segment);
+    return this.#viewer;
+  }
+
+  #readAhead(ranges: readonly ByteRange[], pace: Pace | undefined): (() => void) | undefined {
     const { readPath } = this.parts;
-    const { ranges } = this.#unsent;
-    const blocks = ranges.length > 1 ? [...readPath.blocksOf(ranges).keys()] : [];
-    return readPath.readAhead(this.title, blocks.slice(0, MAX_BLOCKS_AHEAD));
+    if (!pace || ranges.length === 0) return undefined;
+    const blocks = [...readPath.blocksOf(ranges).keys()].slice(0, MAX_SEGMENT_BLOCKS);
+    return readPath.readAhead(this.title, blocks, () => ({ ...spanOf(ranges), pace }));
   }
 
   #sent(bytes: number, isMedia: boolean): void {
-    this.#unsent.advance(bytes);
+    this.#advance(bytes, isMedia);
     if (isMedia) this.parts.viewings.sent(this.title, bytes);
+  }
+
+  #advance(bytes: number, isMedia: boolean): void {
+    if (isMedia) this.#viewer?.sent?.((this.#unsent.nextRange?.start ?? 0) + bytes);
+    this.#unsent.advance(bytes);
   }
 
   #begin(): void {

@@ -9,7 +9,7 @@ interface TitleDemand {
   unsent: { peer: number; origin: number };
 }
 
-/** What readers want right now. A wanted block is not evicted, and a queued fetch that nobody wants is dropped. */
+/** What readers want right now. A wanted block is not evicted. */
 export class Demand {
   readonly #titles = new Map<string, TitleDemand>();
 

@@ -1,28 +1,27 @@
-import { blockKey, type Library, LibraryError, titleKey, withRanges } from "@covey/library";
-import type { ByteRange } from "@covey/media";
-import {
-  Freshness,
-  type MemberInfo,
-  Reach,
-  type ReadRangeRequest,
-  type ReadRangeResponse,
-  type Title,
-  Urgency,
-} from "@covey/proto";
+import { blockKey, LibraryError, titleKey, withRanges } from "@covey/library";
+import { Freshness, type MemberInfo, Reach, ReadRangeRequest, type Title, type Urgency } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import type { Tuner } from "../broadcast/tuner.ts";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Demand } from "./demand.ts";
-import { Lane } from "./lane.ts";
+import { ACROSS_THE_UPLINK, Lane } from "./lane.ts";
 import type { Scraps } from "./scraps.ts";
 import type { Sources, Upstream } from "./sources.ts";
-import { Transfer } from "./transfer.ts";
+import { type Need, Transfer } from "./transfer.ts";
 
 const MAX_TRANSFERS = 8192;
 /** Blocks that the disk did not take stay a while in memory, for the readers just behind and for read-ahead. */
 const UNSTORED_BYTES = 48 * 1024 * 1024;
 const UNSTORED_MS = 90_000;
+/** A fetch that nobody wants is paused at once. It is given up after this, when what was on its way has come. */
+const PAUSED_MS = 2000;
+
+/** A reader's part in a fetch. */
+export interface Interest {
+  transfer: Transfer;
+  release(): void;
+}
 
 interface FetcherParts {
   cache: Cache;
@@ -31,7 +30,7 @@ interface FetcherParts {
   scraps: Scraps;
   tuner: Tuner;
   metrics: MemberMetrics;
-  /** Aborts at shutdown; nothing else stops a fetch that has begun. */
+  /** Aborts at shutdown. */
   signal: AbortSignal;
 }
 
@@ -44,10 +43,15 @@ export class Fetcher {
     ttl: UNSTORED_MS,
   });
   /** A lane each, so that members waiting on one another cannot use up the turns that they are waiting for. */
-  readonly #lanes = { holder: new Lane(), home: new Lane(), origin: new Lane() };
+  readonly #lanes = { holder: new Lane(), home: new Lane(ACROSS_THE_UPLINK), origin: new Lane(ACROSS_THE_UPLINK) };
 
   constructor(private readonly parts: FetcherParts) {
+    parts.signal.addEventListener("abort", () => {
+      for (const { stop } of this.#underWay.values()) stop.abort();
+    });
     parts.cache.on("purge", (title) => {
+      for (const transfer of this.#underWay.values())
+        if (transfer.title.path === title.path && transfer.needs.size === 0) this.#giveUp(transfer);
       for (const [key, transfer] of [...this.#unstored])
         if (transfer.title.path === title.path) this.#unstored.delete(key);
     });
@@ -73,6 +77,24 @@ export class Fetcher {
     return transfer;
   }
 
+  /** The fetch goes on, by the reader's deadline, until the interest is released. */
+  want(transfer: Transfer, need: Need): Interest {
+    transfer.needs.add(need);
+    const release = (): void => {
+      if (!transfer.needs.delete(need) || transfer.isOver || transfer.isWhole) return;
+      transfer.isWorthFinishing = transfer.firstMissing(need) === undefined;
+      if (transfer.isWorthFinishing) return;
+      // The title's last viewer has left, so blocks that it had only begun to read are not finished either.
+      const isDeserted = !this.parts.demand.isHeld(titleKey(transfer.title));
+      for (const other of isDeserted ? this.#underWay.values() : [transfer]) {
+        if (other !== transfer && (other.title.path !== transfer.title.path || !other.isWorthFinishing)) continue;
+        other.isWorthFinishing = false;
+        if (!other.isWanted) setTimeout(() => other.isWanted || this.#giveUp(other), PAUSED_MS).unref();
+      }
+    };
+    return { transfer, release };
+  }
+
   /** To be called by a reader that has taken the whole of a block, which then need not wait in memory. */
   finishWith(transfer: Transfer): void {
     const { title, block } = transfer;
@@ -82,14 +104,12 @@ export class Fetcher {
   }
 
   async #run(transfer: Transfer, home: MemberInfo | undefined): Promise<void> {
-    const { title, block, start, length } = transfer;
-    const key = blockKey(title, block);
+    const { title, start, length } = transfer;
     const { tuner, sources } = this.parts;
-    let failure: Error | undefined;
     try {
       if (tuner.isTuned(title) && transfer.isForViewer && !sources.isWithPeer(title, [start, start + length]))
         await tuner.feed(transfer);
-      if (transfer.received < length)
+      if (!transfer.isWhole)
         await sources.askInTurn(title, { range: [start, start + length], home }, (upstream) =>
           // The turn lasts until the block is stored, so that blocks cannot pile up in memory ahead of a slow disk.
           this.#lanes[upstream.role].run(transfer, async () => {
@@ -97,10 +117,24 @@ export class Fetcher {
             await this.#store(transfer, upstream);
           }),
         );
+      this.#end(transfer);
     } catch (error) {
-      failure = error as Error;
+      this.#end(transfer, error as Error);
     }
-    this.#underWay.delete(key);
+  }
+
+  #giveUp(transfer: Transfer): void {
+    if (transfer.isWhole) return;
+    this.#end(transfer, new Error("nobody wants the block any more"));
+    transfer.stop.abort(transfer.failure);
+  }
+
+  #end(transfer: Transfer, failure?: Error): void {
+    if (transfer.isOver) return;
+    const { title, block } = transfer;
+    this.#underWay.delete(blockKey(title, block));
+    // The next fetch of the block resumes from these.
+    if (failure && !transfer.isStored) this.parts.scraps.keepInBlock(title, block, transfer.extents);
     transfer.end(failure);
   }
 
@@ -114,56 +148,28 @@ export class Fetcher {
 
   /** Takes the rest of a block from one upstream. */
   async #pull(transfer: Transfer, upstream: Upstream): Promise<void> {
-    const { demand, scraps, signal } = this.parts;
+    const { scraps, signal } = this.parts;
     const { title, start, length } = transfer;
-    if (!demand.isHeld(titleKey(title), transfer.block)) throw new Error("nobody wants the block any more");
-
+    if (upstream.role === "origin")
+      for (const { offset, bytes } of await scraps.within(title, { start, end: start + length }))
+        transfer.put(offset, bytes);
+    if (!transfer.isWanted) this.#giveUp(transfer);
     signal.throwIfAborted();
+    transfer.stop.signal.throwIfAborted();
 
-    const { reach, role } = upstream;
-    const range = { start: start + transfer.received, end: start + length };
-    const request = {
-      path: title.path,
-      version: title.version,
-      ...range,
-      reach,
-      urgency: transfer.urgency,
-      delivery: undefined,
-    };
-    if (role === "origin") {
-      const fetch = (gaps: ByteRange[]) =>
-        this.#ask(transfer, upstream, withRanges({ ...request, urgency: transfer.urgency }, gaps));
-      for await (const bytes of scraps.readAround(title, [range], fetch)) transfer.append(bytes);
-    } else {
-      for await (const { data } of this.#ask(transfer, upstream, request)) transfer.append(data);
-    }
+    const request = ReadRangeRequest.create({ path: title.path, version: title.version, reach: upstream.reach });
+    if (!transfer.isWhole)
+      await upstream.fetch({
+        request: withRanges(request, transfer.missing),
+        deadline: (nowMs) => transfer.deadline(nowMs),
+        urgency: () => transfer.urgency,
+        put: (position, bytes, uplinkBytes) => {
+          this.#count(transfer, upstream, bytes.length, uplinkBytes);
+          transfer.put(position, bytes);
+        },
+        signal: transfer.stop.signal,
+      });
     scraps.forget(title, transfer.block);
-  }
-
-  /** An upstream queues our request by its urgency, so it must be told when a viewer starts to wait. */
-  async #passOnUrgency(transfer: Transfer, home: Library, request: ReadRangeRequest, over: AbortSignal): Promise<void> {
-    for (let { urgency } = request; urgency !== Urgency.UNSPECIFIED && !over.aborted; ) {
-      if (transfer.urgency === urgency) {
-        await transfer.changed.next(over);
-      } else {
-        urgency = transfer.urgency;
-        for await (const _ of home.readRange({ ...request, end: request.start, urgency, delivery: undefined }, over));
-      }
-    }
-  }
-
-  async *#ask(transfer: Transfer, upstream: Upstream, request: ReadRangeRequest): AsyncGenerator<ReadRangeResponse> {
-    const over = new AbortController();
-    if (upstream.role !== "holder")
-      this.#passOnUrgency(transfer, upstream.library, request, over.signal).catch(() => {});
-    try {
-      for await (const chunk of upstream.library.readRange(request, this.parts.signal)) {
-        this.#count(transfer, upstream, chunk.data.length, chunk.uplinkBytes);
-        yield chunk;
-      }
-    } finally {
-      over.abort();
-    }
   }
 
   #count({ title, isForViewer }: Transfer, { role }: Upstream, bytes: number, uplinkBytes: number): void {

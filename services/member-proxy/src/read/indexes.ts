@@ -1,11 +1,12 @@
 import { failureOf, isIndexed, LibraryError, titleKey } from "@covey/library";
 import { decodeIndex, indexMemoryBytes, type MediaIndex, playOrder } from "@covey/media";
-import type { PlayOrder } from "@covey/policy";
-import { type MemberInfo, Reach, type Title } from "@covey/proto";
+import { flatDeadline, type PlayOrder } from "@covey/policy";
+import { type MemberInfo, Reach, ReadRangeRequest, type Title, Urgency } from "@covey/proto";
 import { SingleFlight } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Cache } from "../store/cache.ts";
+import { newReader } from "./pace.ts";
 import type { Sources } from "./sources.ts";
 
 /** An index that is larger still is kept alone. */
@@ -22,6 +23,8 @@ export class Indexes {
     sizeCalculation: (index) => Math.min(DECODED_BYTES, 1024 + indexMemoryBytes(index)),
   });
   readonly #orders = new WeakMap<MediaIndex, PlayOrder>();
+  /** By title key: since when a viewer has been waiting for the index that is being fetched. */
+  readonly #awaited = new Map<string, number>();
   readonly #fetching = new SingleFlight<Buffer>();
   readonly #decoding = new SingleFlight<MediaIndex>();
   readonly #keeping = new SingleFlight<void>();
@@ -30,14 +33,23 @@ export class Indexes {
     private readonly cache: Cache,
     private readonly sources: Sources,
     private readonly metrics: MemberMetrics,
+    private readonly signal: AbortSignal,
   ) {}
 
-  async get(title: Title): Promise<MediaIndex> {
+  /** If it is in memory. */
+  atHand(title: Title): MediaIndex | undefined {
+    return this.#decoded.peek(titleKey(title));
+  }
+
+  async get(title: Title, urgency = Urgency.UNSPECIFIED): Promise<MediaIndex> {
     const key = titleKey(title);
+    const known = this.#decoded.get(key);
+    if (known) return known;
+    const encoded = await this.encoded(title, Reach.UNSPECIFIED, urgency);
     return (
       this.#decoded.get(key) ??
       this.#decoding.run(key, async () => {
-        const index = await decodeIndex(await this.encoded(title, Reach.UNSPECIFIED));
+        const index = await decodeIndex(encoded);
         this.#decoded.set(key, index);
         this.cache.learnOrder(title, this.#orderOf(title, index));
         return index;
@@ -45,7 +57,7 @@ export class Indexes {
     );
   }
 
-  async encoded(title: Title, reach: Reach): Promise<Buffer> {
+  async encoded(title: Title, reach: Reach, urgency = Urgency.UNSPECIFIED): Promise<Buffer> {
     if (!isIndexed(title)) throw new LibraryError("unplayable", `${title.path} is not an MP4 file`);
     const key = titleKey(title);
     const known = this.#encoded.get(key) ?? (await this.cache.readIndex(title)) ?? this.#encoded.get(key);
@@ -54,8 +66,10 @@ export class Indexes {
     if (reach === Reach.HELD) throw new LibraryError("not-held", `the index of ${title.path} is not here`);
 
     const home = reach === Reach.HOME ? undefined : this.sources.homeOf(title);
-    // As with blocks, a peer must not wait on a fetch that waits on a home.
-    return this.#fetching.run(`${home?.id}\0${key}`, () => this.#fetch(title, home));
+    const isAwaited = urgency === Urgency.UNSPECIFIED;
+    if (isAwaited && !this.#awaited.has(key)) this.#awaited.set(key, performance.now());
+    // As with blocks, a peer must not wait on a fetch that waits on a home. A home learns of a viewer by a new call.
+    return this.#fetching.run(`${home && `${home.id} ${isAwaited}`}\0${key}`, () => this.#fetch(title, home, urgency));
   }
 
   /** Stores the index of a title that has blocks here, so that it plays over every protocol with the origin down. */
@@ -64,9 +78,8 @@ export class Indexes {
       if (!isIndexed(title) || title.tree || this.cache.hasIndex(title) || this.cache.coverage(title) === "none")
         return;
       // A failure shows when a viewer needs the index, and the title's next block tries again.
-      const [encoded, index] = await Promise.all([this.encoded(title, Reach.UNSPECIFIED), this.get(title)]).catch(
-        () => [],
-      );
+      const encoded = await this.encoded(title, Reach.UNSPECIFIED, Urgency.READ_AHEAD).catch(() => undefined);
+      const index = encoded && (await this.get(title, Urgency.READ_AHEAD).catch(() => undefined));
       if (!encoded || !index) return;
       const order = this.#orderOf(title, index);
       this.cache.learnOrder(title, order);
@@ -80,11 +93,17 @@ export class Indexes {
     return order;
   }
 
-  async #fetch(title: Title, home: MemberInfo | undefined): Promise<Buffer> {
+  async #fetch(title: Title, home: MemberInfo | undefined, urgency: Urgency): Promise<Buffer> {
     const { path, version } = title;
+    const reader = newReader();
+    const sinceMs = (): number | undefined => this.#awaited.get(titleKey(title));
     try {
-      const index = await this.sources.askInTurn(title, { home }, async ({ role, library, reach }) => {
-        const bytes = await library.readIndex({ path, version, reach });
+      const index = await this.sources.askInTurn(title, { home }, async ({ role, fetchIndex, reach }) => {
+        const bytes = await fetchIndex({
+          request: ReadRangeRequest.create({ path, version, reach, urgency }),
+          deadline: () => flatDeadline(sinceMs() === undefined ? "download" : "play", sinceMs(), reader),
+          signal: this.signal,
+        });
         (role === "origin" ? this.metrics.uplink : this.metrics.fromPeers)("index", bytes.length);
         return bytes;
       });
@@ -95,6 +114,8 @@ export class Indexes {
     } catch (error) {
       if (failureOf(error) === "unplayable") this.#encoded.set(titleKey(title), error as LibraryError);
       throw error;
+    } finally {
+      this.#awaited.delete(titleKey(title));
     }
   }
 }

@@ -1,22 +1,27 @@
 import { closeSync } from "node:fs";
 import { cutIntoBlocks, failureOf, LibraryError } from "@covey/library";
 import type { ByteRange } from "@covey/media";
+import { readAheadBytes } from "@covey/policy";
 import { Reach, type Title, Urgency } from "@covey/proto";
 import { pause } from "@covey/runtime";
 import type { Cache } from "../store/cache.ts";
 import type { Demand } from "./demand.ts";
-import type { Fetcher } from "./fetcher.ts";
+import type { Fetcher, Interest } from "./fetcher.ts";
+import { type Pace, paceFor } from "./pace.ts";
 import type { Piece } from "./piece.ts";
-import type { Transfer } from "./transfer.ts";
+import type { Need } from "./transfer.ts";
 
-const READ_AHEAD_BYTES = 4 * 1024 * 1024;
-const [PATIENCE_MS, RETRY_MS] = [10_000, 500];
-const MAX_READ_AHEAD_BLOCKS = 32;
+/** How long a viewer in mid-film waits for an origin that is away, counted from its last byte. */
+export const PATIENCE_MS = 30_000;
+const RETRY_MS = 500;
+const MAX_READ_AHEAD_BLOCKS = 64;
 /** Bytes still arriving are handed out in copies of this size, so that a slow reader does not pin whole blocks. */
 const COPY_BYTES = 128 * 1024;
 
 export interface ReadOptions {
   signal: AbortSignal;
+  /** Without one, the bytes are due at once, unless they are for a fill. */
+  pace?: Pace;
   urgency?: Urgency;
   reach?: Reach;
   /** Whether to wait out a restart of the origin, as a viewer in mid-film would rather do. */
@@ -25,10 +30,16 @@ export interface ReadOptions {
   onBlock?(block: number, bytes: number): void;
 }
 
+/** One reader's way through a title: what it needs, and the fetches that it has a part in, by block. */
+interface Reading extends Partial<ReadOptions> {
+  title: Title;
+  need: Need;
+  interests: Map<number, Interest>;
+}
+
 /** The one way to a title's bytes, for every protocol, for peers and for fills. */
 export class ReadPath {
   readonly blockSize: number;
-  readonly #maxBlocksAhead: number;
 
   constructor(
     private readonly cache: Cache,
@@ -36,31 +47,29 @@ export class ReadPath {
     private readonly demand: Demand,
   ) {
     this.blockSize = cache.blockSize;
-    this.#maxBlocksAhead = Math.min(MAX_READ_AHEAD_BLOCKS, Math.ceil(READ_AHEAD_BYTES / this.blockSize));
   }
 
   /** The bytes from `start` up to `end`, in order. A piece is good until the next one is asked for. */
   async *read(title: Title, start: number, end: number, options: ReadOptions): AsyncGenerator<Piece, void> {
-    const first = Math.floor(start / this.blockSize);
-    const last = Math.ceil(end / this.blockSize) - 1;
+    const need = { start, end, pace: options.pace ?? paceFor(options.urgency) };
+    const reading = { ...options, title, need, interests: new Map<number, Interest>() };
     let release = (): void => {};
     try {
-      for (let block = first; block <= last && start < end; block++) {
-        // Read-ahead grows as the reader goes on, so on a thin link the first block has no rival.
-        // It grows further for a reader who has to wait, which is what fills a long link.
-        const most = this.#maxBlocksAhead * (this.cache.has(title, block) ? 1 : 2);
-        const ahead = Math.min(last - block, 2 * (block - first), most);
-        const wanted = Array.from({ length: 1 + ahead }, (_, i) => block + i);
+      for (let block = Math.floor(start / this.blockSize); Math.max(start, block * this.blockSize) < end; block++) {
+        const base = block * this.blockSize;
+        const [from, to] = [Math.max(0, start - base), Math.min(this.blockSize, end - base)];
+        const wanted = this.#blocksFrom(base + from, need);
         const releaseOld = release;
         release = this.demand.hold(title, wanted);
         releaseOld();
-        const base = block * this.blockSize;
-        const [from, to] = [Math.max(0, start - base), Math.min(this.blockSize, end - base)];
         options.onBlock?.(block, to - from);
-        yield* this.#readBlock(title, wanted, from, to, options);
+        yield* this.#readBlock(reading, wanted, from, to);
+        reading.interests.get(block)?.release();
+        reading.interests.delete(block);
       }
     } finally {
       release();
+      for (const interest of reading.interests.values()) interest.release();
     }
   }
 
@@ -78,11 +87,21 @@ export class ReadPath {
     return blocks;
   }
 
+  /** Keeps blocks from eviction until the returned function is called. */
+  keep(title: Title, blocks: readonly number[]): () => void {
+    return this.demand.hold(title, blocks);
+  }
+
   /** Keeps blocks that a viewer will soon want, fetching any that are missing, until the returned function is called. */
-  readAhead(title: Title, blocks: readonly number[]): () => void {
-    const release = this.demand.hold(title, blocks);
-    this.#prefetch(title, blocks, {});
-    return release;
+  readAhead(title: Title, blocks: readonly number[], need: () => Need): () => void {
+    const release = this.keep(title, blocks);
+    if (blocks.every((block) => this.cache.has(title, block))) return release;
+    const interests = new Map<number, Interest>();
+    this.#prefetch({ title, need: need(), interests }, blocks);
+    return () => {
+      release();
+      for (const interest of interests.values()) interest.release();
+    };
   }
 
   /** Makes any fetch of the block at `position` at least this urgent. */
@@ -92,36 +111,50 @@ export class ReadPath {
 
   /** Brings a block to the disk in the background. False if the disk had no room for it. */
   async fill(title: Title, block: number, signal: AbortSignal, isAdopted = false): Promise<boolean> {
-    const release = this.demand.hold(title, [block]);
+    if (this.cache.has(title, block)) return true;
+    const need = { start: 0, end: title.sizeBytes, pace: paceFor(Urgency.FILL) };
+    const interest = this.#join({ title, need, interests: new Map() }, block, Urgency.FILL);
+    const release = this.keep(title, [block]);
     try {
-      if (this.cache.has(title, block)) return true;
-      const transfer = this.#transfer(title, block, { urgency: Urgency.FILL });
+      const { transfer } = interest;
       transfer.isAdopted ||= isAdopted;
       await transfer.over(signal);
       // It may have been fetched, and turned away, before the plan wanted it.
       return transfer.isStored || (await this.cache.offer(title, block, transfer.bytes, isAdopted));
     } finally {
       release();
+      interest.release();
     }
   }
 
+  /** The block at a position, and those to read ahead of it. */
+  #blocksFrom(position: number, { start, end, pace }: Need): number[] {
+    const first = Math.floor(position / this.blockSize);
+    if (end <= (first + 1) * this.blockSize) return [first];
+    const nowMs = performance.now();
+    const until = Math.min(end, position + readAheadBytes(pace(position, nowMs), position - start, nowMs));
+    // The next block is always asked for, or each would begin with a round trip of idle link.
+    const count = Math.max(2, Math.min(MAX_READ_AHEAD_BLOCKS, Math.ceil(until / this.blockSize) - first));
+    return Array.from({ length: count }, (_, i) => first + i);
+  }
+
   async *#readBlock(
-    title: Title,
+    reading: Reading & ReadOptions,
     [block, ...ahead]: readonly number[],
     from: number,
     to: number,
-    options: ReadOptions,
   ): AsyncGenerator<Piece, void> {
-    let transfer: Transfer | undefined;
-    let failingSinceMs: number | undefined;
+    const { title, signal, urgency = Urgency.UNSPECIFIED } = reading;
+    let transfer: Interest["transfer"] | undefined;
+    let waitingSinceMs = performance.now();
     for (let position = from; position < to; ) {
-      options.signal.throwIfAborted();
+      signal.throwIfAborted();
 
       // 1. Our own disk.
       const file = this.cache.has(title, block) ? await this.cache.open(title, block) : undefined;
       if (file !== undefined) {
         try {
-          this.#prefetch(title, ahead, options);
+          this.#prefetch(reading, ahead);
           return yield { file, position, length: to - position };
         } finally {
           closeSync(file);
@@ -130,52 +163,45 @@ export class ReadPath {
 
       // 2. A fetch under way, or else a new one: from a holder, through the title's home, or from the origin.
       if (!transfer || transfer.isStored) {
-        transfer = this.#transfer(title, block, options);
-        this.#prefetch(title, ahead, options);
+        transfer = this.#join(reading, block, urgency).transfer;
+        this.#prefetch(reading, ahead);
       }
       let bytes: Buffer;
       try {
-        bytes = Buffer.from(await transfer.read(position, Math.min(to, position + COPY_BYTES), options.signal));
+        bytes = Buffer.from(await transfer.read(position, Math.min(to, position + COPY_BYTES), signal));
       } catch (error) {
-        failingSinceMs ??= performance.now();
-        if (
-          failureOf(error) !== "unavailable" ||
-          !options.isPatient?.() ||
-          performance.now() - failingSinceMs > PATIENCE_MS
-        )
-          throw error;
-        await pause(RETRY_MS, options.signal);
+        const isAway = failureOf(error) === "unavailable" || failureOf(error) === "silent";
+        if (!isAway || !reading.isPatient?.() || performance.now() - waitingSinceMs > PATIENCE_MS) throw error;
+        await pause(RETRY_MS, signal);
         transfer = undefined;
         continue;
       }
       position += bytes.length;
       if (from === 0 && position === transfer.length) this.fetcher.finishWith(transfer);
-      yield bytes;
+      if (bytes.length > 0) yield bytes;
+      waitingSinceMs = performance.now();
     }
   }
 
-  #transfer(title: Title, block: number, options: Partial<ReadOptions>): Transfer {
-    const { urgency = Urgency.UNSPECIFIED, reach = Reach.UNSPECIFIED } = options;
+  #join({ title, need, interests, reach = Reach.UNSPECIFIED }: Reading, block: number, urgency: Urgency): Interest {
     const transfer = this.fetcher.join(title, block, urgency);
+    const known = interests.get(block);
+    if (known && known.transfer === transfer) return known;
     // A peer never waits on a fetch that waits on a home. Two members that each took the other for the home would
     // otherwise wait for ever.
-    const isHere = transfer !== undefined && transfer.received === transfer.length;
-    if (!isHere && (reach === Reach.HELD || (reach === Reach.HOME && transfer?.goesThroughHome))) {
+    if (!transfer?.isWhole && (reach === Reach.HELD || (reach === Reach.HOME && transfer?.goesThroughHome))) {
       throw new LibraryError("not-held", `block ${block} of ${title.path} is not here`);
     }
-    return transfer ?? this.fetcher.begin(title, block, urgency, reach);
+    const interest = this.fetcher.want(transfer ?? this.fetcher.begin(title, block, urgency, reach), need);
+    known?.release();
+    interests.set(block, interest);
+    return interest;
   }
 
-  #prefetch(
-    title: Title,
-    blocks: readonly number[],
-    { urgency = Urgency.UNSPECIFIED, reach }: Partial<ReadOptions>,
-  ): void {
+  #prefetch(reading: Reading, blocks: readonly number[]): void {
+    const urgency = Math.max(reading.urgency ?? Urgency.UNSPECIFIED, Urgency.READ_AHEAD);
     try {
-      for (const block of blocks) {
-        if (this.cache.has(title, block)) continue;
-        this.#transfer(title, block, { urgency: Math.max(urgency, Urgency.READ_AHEAD), reach });
-      }
+      for (const block of blocks) if (!this.cache.has(reading.title, block)) this.#join(reading, block, urgency);
     } catch {
       // The read itself will meet the same refusal, and report it.
     }

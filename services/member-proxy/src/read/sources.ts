@@ -1,10 +1,12 @@
 import { covers, type Peer, type Roster } from "@covey/cluster";
 import { failureOf, type Library, LibraryClient, unitOf } from "@covey/library";
 import { homesAmong } from "@covey/policy";
-import { Freshness, type MemberInfo, Reach, type Title } from "@covey/proto";
+import { Freshness, type MemberInfo, Reach, ReadIndexRequest, type Title } from "@covey/proto";
 import { type Log, messageOf } from "@covey/runtime";
+import { type Fetch, fetchInOrder } from "@covey/uplink";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
+import type { Uplink } from "./uplink.ts";
 
 /** A peer speaks every second even while it waits for the origin, so this much silence means that it hangs. */
 const PEER_SILENCE_MS = 3000;
@@ -15,15 +17,17 @@ const MAX_HOLDERS_TRIED = 2;
 export interface Upstream {
   role: "holder" | "home" | "origin";
   name: string;
-  library: Library;
   reach: Reach;
+  library: Pick<Library, "watchLive">;
+  fetch(fetch: Fetch): Promise<void>;
+  fetchIndex(fetch: Omit<Fetch, "put">): Promise<Buffer>;
 }
 
 interface SourcesParts {
   id: string;
   capacityBytes: number;
   roster: Roster;
-  origin: Library;
+  origin: Uplink;
   metrics: MemberMetrics;
   log: Log;
 }
@@ -81,7 +85,15 @@ export class Sources {
       }
     }
     try {
-      return await ask({ role: "origin", name: "origin", library: this.parts.origin, reach: Reach.UNSPECIFIED });
+      const { origin } = this.parts;
+      return await ask({
+        role: "origin",
+        name: "origin",
+        reach: Reach.UNSPECIFIED,
+        library: origin,
+        fetch: (fetch) => origin.fetch(fetch),
+        fetchIndex: (fetch) => origin.fetchIndex(fetch),
+      });
     } catch (error) {
       if (failureOf(error) === "unavailable" || failureOf(error) === "silent")
         this.parts.metrics.failedFetches("origin");
@@ -118,6 +130,13 @@ export class Sources {
   #upstream(role: "holder" | "home", { id, grpcAddress }: MemberInfo): Upstream {
     const library = this.#clients.get(grpcAddress) ?? new LibraryClient(grpcAddress, PEER_SILENCE_MS);
     this.#clients.set(grpcAddress, library);
-    return { role, name: id, library, reach: role === "home" ? Reach.HOME : Reach.HELD };
+    return {
+      role,
+      name: id,
+      reach: role === "home" ? Reach.HOME : Reach.HELD,
+      library,
+      fetch: (fetch) => fetchInOrder(library, fetch),
+      fetchIndex: ({ request }) => library.readIndex(ReadIndexRequest.create(request)),
+    };
   }
 }

@@ -1,26 +1,30 @@
-import { type Library, withRanges } from "@covey/library";
+import { withRanges } from "@covey/library";
 import type { ByteRange } from "@covey/media";
-import { Delivery, ReadRangeRequest, type ReadRangeResponse, type Title, Urgency } from "@covey/proto";
+import { Delivery, ReadRangeRequest, type Title, Urgency } from "@covey/proto";
+import { Gaps } from "@covey/uplink";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Demand } from "./demand.ts";
 import { gather } from "./gather.ts";
+import { type Pace, paceFor } from "./pace.ts";
 import type { ReadPath } from "./read-path.ts";
 import type { Scraps } from "./scraps.ts";
 import type { Sources } from "./sources.ts";
+import type { Uplink } from "./uplink.ts";
 
 interface SparseParts {
   cache: Cache;
   readPath: ReadPath;
   scraps: Scraps;
   sources: Sources;
-  origin: Library;
+  origin: Pick<Uplink, "fetch">;
   demand: Demand;
   metrics: MemberMetrics;
 }
 
 interface SparseOptions {
   signal: AbortSignal;
+  pace?: Pace;
   urgency?: Urgency;
   delivery?: Partial<Delivery>;
 }
@@ -30,47 +34,47 @@ export class SparseReader {
   constructor(private readonly parts: SparseParts) {}
 
   async read(title: Title, ranges: readonly ByteRange[], options: SparseOptions): Promise<Buffer[]> {
-    const { cache, readPath, scraps, sources } = this.parts;
-    const missing = new Set(
-      ranges.filter(
-        ({ start, end }) => cache.coverage(title, start, end) !== "all" && !sources.isWithPeer(title, [start, end]),
-      ),
+    const { cache, readPath, sources } = this.parts;
+    const isOnSite = ranges.map(
+      ({ start, end }) => cache.coverage(title, start, end) === "all" || sources.isWithPeer(title, [start, end]),
     );
-    const pieces: Buffer[] = [];
-    const held = await gather(
-      readPath,
-      title,
-      ranges.filter((range) => !missing.has(range)),
-      { signal: options.signal },
-    );
-    for await (const piece of scraps.readAround(title, [...missing], (gaps) => this.#fetch(title, gaps, options)))
-      pieces.push(piece);
-
-    const fetched = Buffer.concat(pieces);
-    let [at, next] = [0, 0];
-    return ranges.map((range) => {
-      if (!missing.has(range)) return held[next++];
-      at += range.end - range.start;
-      return fetched.subarray(at - (range.end - range.start), at);
-    });
+    const [held, missing] = [true, false].map((wanted) => ranges.filter((_, i) => isOnSite[i] === wanted));
+    const gathered = await gather(readPath, title, held, { signal: options.signal, pace: options.pace });
+    const fetched = await this.#readMissing(title, missing, options);
+    return isOnSite.map((is) => (is ? gathered : fetched).shift() as Buffer);
   }
 
-  async *#fetch(
-    title: Title,
-    gaps: ByteRange[],
-    { signal, urgency, delivery }: SparseOptions,
-  ): AsyncGenerator<ReadRangeResponse> {
-    const { origin, demand, metrics } = this.parts;
-    const request = ReadRangeRequest.create({
-      path: title.path,
-      version: title.version,
-      urgency,
-      delivery: Delivery.create(delivery),
-    });
-    for await (const chunk of origin.readRange(withRanges(request, gaps), signal)) {
-      metrics.uplink(urgency === Urgency.FILL ? "fill" : "viewer", chunk.data.length);
-      if (urgency !== Urgency.FILL) demand.noteFetched(title, "origin", chunk.data.length);
-      yield chunk;
+  /** One fetch for all that the scraps lack. */
+  async #readMissing(title: Title, ranges: readonly ByteRange[], options: SparseOptions): Promise<Buffer[]> {
+    const { origin, scraps, demand, metrics } = this.parts;
+    const { signal, urgency, delivery, pace = paceFor(urgency) } = options;
+    const results = ranges.map(({ start, end }) => Buffer.allocUnsafe(end - start));
+    const place = (position: number, bytes: Buffer): void => {
+      for (const [i, { start, end }] of ranges.entries())
+        if (start < position + bytes.length && position < end)
+          bytes.copy(results[i], Math.max(0, position - start), Math.max(0, start - position));
+    };
+    const gaps = Gaps.of(ranges);
+    for (const range of gaps.all) {
+      for (const { offset, bytes } of await scraps.within(title, range)) {
+        place(offset, bytes);
+        gaps.fill(offset, offset + bytes.length);
+      }
     }
+    if (gaps.isEmpty) return results;
+
+    const { path, version } = title;
+    const request = ReadRangeRequest.create({ path, version, urgency, delivery: Delivery.create(delivery) });
+    await origin.fetch({
+      request: withRanges(request, gaps.all),
+      deadline: (nowMs) => pace(gaps.next(0), nowMs),
+      put(position, bytes) {
+        place(position, bytes);
+        metrics.uplink(urgency === Urgency.FILL ? "fill" : "viewer", bytes.length);
+        if (urgency !== Urgency.FILL) demand.noteFetched(title, "origin", bytes.length);
+      },
+      signal,
+    });
+    return results;
   }
 }

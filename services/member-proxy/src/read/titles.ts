@@ -27,7 +27,7 @@ export class Titles {
   });
   isStored: (title: Title) => boolean = () => true;
 
-  constructor(private readonly origin: Library) {
+  constructor(private readonly origin: Pick<Library, "watchCatalogue" | "getTitle">) {
     this.catalogue.onChange((path, before) => this.#noteChange(path, before));
   }
 

@@ -1,13 +1,24 @@
+import type { ByteRange } from "@covey/media";
+import { type Deadline, flatDeadline, mostUrgent } from "@covey/policy";
 import { type Title, Urgency } from "@covey/proto";
 import { Notifier } from "@covey/runtime";
+import { Gaps } from "@covey/uplink";
+import type { Extent } from "../store/checked-file.ts";
+import type { Pace } from "./pace.ts";
 
 const NOTHING = Buffer.alloc(0);
 
-/** One block on its way here. Any number of readers take its bytes as they arrive. */
+/** What one reader wants of a title. */
+export interface Need extends ByteRange {
+  pace: Pace;
+}
+
+/** One block on its way here, in any order. Any number of readers take its bytes as they arrive. */
 export class Transfer {
-  /** Fires when bytes arrive, the transfer ends or its urgency rises. */
+  /** Fires when bytes arrive or the transfer ends. */
   readonly changed = new Notifier();
-  received = 0;
+  readonly needs = new Set<Need>();
+  readonly stop = new AbortController();
   failure: Error | undefined;
   /** True once the block has been offered to the cache, or the fetch has failed. */
   isOver = false;
@@ -16,6 +27,10 @@ export class Transfer {
   isAdopted = false;
   /** Everyone who wanted its bytes has had them. */
   isSpent = false;
+  /** A reader has had all that it wanted of the block. The rest is fetched as a fill, since only whole blocks are kept. */
+  isWorthFinishing = false;
+  /** Here, and in `read`, positions count from the block's start. */
+  readonly #gaps: Gaps;
   #bytes: Buffer = NOTHING;
 
   constructor(
@@ -27,20 +42,68 @@ export class Transfer {
     public urgency: Urgency,
     /** Whether another member will be asked as the title's home, should no holder have the block. */
     readonly goesThroughHome: boolean,
-  ) {}
+  ) {
+    this.#gaps = new Gaps(length);
+  }
 
   get isForViewer(): boolean {
     return this.urgency !== Urgency.FILL;
+  }
+
+  get isWanted(): boolean {
+    return this.needs.size > 0 || this.isWorthFinishing;
+  }
+
+  get isWhole(): boolean {
+    return this.#gaps.isEmpty;
+  }
+
+  /** How many of its first bytes are here. */
+  get received(): number {
+    return this.#gaps.next(0);
   }
 
   get bytes(): Buffer {
     return this.#bytes.subarray(0, this.received);
   }
 
-  append(chunk: Buffer): void {
-    // Not before now, so that a transfer waiting in a queue costs no memory.
-    if (this.received === 0) this.#bytes = Buffer.allocUnsafeSlow(this.length);
-    this.received += chunk.copy(this.#bytes, this.received);
+  get missing(): ByteRange[] {
+    return this.#gaps.all.map(({ start, end }) => ({ start: this.start + start, end: this.start + end }));
+  }
+
+  /** Copies of what has come. */
+  get extents(): Extent[] {
+    const bounds = [0, ...this.#gaps.all.flatMap(({ start, end }) => [start, end]), this.length];
+    return Array.from({ length: bounds.length / 2 }, (_, i) => ({
+      offset: this.start + bounds[2 * i],
+      bytes: Buffer.from(this.#bytes.subarray(bounds[2 * i], bounds[2 * i + 1])),
+    })).filter(({ bytes }) => bytes.length > 0);
+  }
+
+  /** The first of a range's bytes in this block that has yet to come. */
+  firstMissing({ start, end }: ByteRange): number | undefined {
+    const position = this.start + this.#gaps.next(Math.max(0, start - this.start));
+    return position < Math.min(end, this.start + this.length) ? position : undefined;
+  }
+
+  deadline(nowMs: number): Deadline {
+    const deadlines = [...this.needs].flatMap((need) => {
+      const position = this.firstMissing(need);
+      if (position === undefined) return [];
+      const deadline = need.pace(position, nowMs);
+      return { ...deadline, to: Math.min(deadline.to, need.end, this.start + this.length) };
+    });
+    return mostUrgent(deadlines) ?? flatDeadline(this.isWanted ? "fill" : "paused");
+  }
+
+  /** Takes bytes by their position in the title. Those that are here already are never overwritten. */
+  put(position: number, bytes: Buffer): void {
+    const at = position - this.start;
+    for (const { start, end } of this.#gaps.fill(at, at + bytes.length)) {
+      // Not before now, so that a transfer waiting in a queue costs no memory.
+      if (this.#bytes === NOTHING) this.#bytes = Buffer.allocUnsafeSlow(this.length);
+      bytes.copy(this.#bytes, start, start - at, end - at);
+    }
     this.changed.notify();
   }
 
@@ -48,7 +111,6 @@ export class Transfer {
   hurry(urgency: Urgency): boolean {
     if (urgency >= this.urgency) return false;
     this.urgency = urgency;
-    this.changed.notify();
     return true;
   }
 
@@ -66,12 +128,12 @@ export class Transfer {
 
   /** Waits for the byte at `from`, and returns it with whatever has arrived behind it, up to `to`. */
   async read(from: number, to: number, signal: AbortSignal): Promise<Buffer> {
-    while (this.received <= from) {
+    while (this.#gaps.next(from) === from) {
       if (this.failure) throw this.failure;
       signal.throwIfAborted();
       await this.changed.next(signal);
     }
-    return this.bytes.subarray(from, to);
+    return this.#bytes.subarray(from, Math.min(to, this.#gaps.next(from)));
   }
 
   async over(signal: AbortSignal): Promise<void> {

@@ -2,23 +2,20 @@ import type { Roster } from "@covey/cluster";
 import { type Found, type Library, LibraryClient, LibraryError } from "@covey/library";
 import {
   Delivery,
-  type ReadIndexRequest,
   type ReadLayersRequest,
-  type ReadRangeRequest,
-  type ReadRangeResponse,
   type WatchCatalogueResponse,
   type WatchLiveRequest,
   type WatchLiveResponse,
 } from "@covey/proto";
-import type { Lifetime, Log, Settings } from "@covey/runtime";
-import { FeedClient } from "@covey/uplink";
+import { type Lifetime, type Log, type Settings, WireMeter } from "@covey/runtime";
+import { type Fetch, LinkClient } from "@covey/uplink";
 import type { MemberMetrics } from "../metrics.ts";
+import { FeedStatus } from "./feed-status.ts";
+import { Lineage } from "./lineage.ts";
 
-/** Long, because a crowded uplink can hold a connection up for many seconds. */
+/** Long, because TCP may take this long to notice that a link is back. */
 const SILENCE_MS = 20_000;
-const FEED_RETRY_MS = 2000;
-const LINEAGE_MS = { amongMembers: 1000, underOrigin: 10_000 };
-const MAX_LINEAGE = 16;
+const CHORE_MS = 1000;
 
 interface UplinkParts {
   incarnation: string;
@@ -28,13 +25,17 @@ interface UplinkParts {
 }
 
 /** The way to the origin, or to a member of another cluster: within the cluster's budget, and never round a loop. */
-export class Uplink implements Library {
-  readonly feed: FeedClient | undefined;
+export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
+  readonly meter = new WireMeter();
+  /** Set with `--uplink rtp`. */
+  readonly feed: FeedStatus | undefined;
   /** Why the upstream is not being used, if it leads back into this cluster. */
   loop: string | undefined;
+  /** Rises whenever contact has been lost, and so whenever the upstream may have been restarted. */
+  contact = 0;
   readonly #client: LibraryClient;
-  #lineage: string[] = [];
-  #lineageDueMs = 0;
+  readonly #link: LinkClient;
+  readonly #lineage: Lineage;
   /** Set once the disk has been read. */
   standing = { uplinkLimit: 0 };
 
@@ -44,47 +45,65 @@ export class Uplink implements Library {
     life: Lifetime,
   ) {
     const { metrics, log } = parts;
-    this.#client = life.own(new LibraryClient(settings.origin, SILENCE_MS));
-    // Not awaited, so that a silent upstream cannot hold up a shutdown.
-    life.repeat("looking for a loop", LINEAGE_MS.amongMembers, () => void this.#traceLineage());
-    metrics.gauge("covey_feed_up", "1 while bytes come from the origin as packets", () =>
-      Number(this.feed?.isUp ?? false),
+    const { meter } = this;
+    const status = settings.uplink === "rtp" ? new FeedStatus(settings.origin, log) : undefined;
+    const feed = status && { count: metrics.fed, onNews: status.hear.bind(status) };
+    this.feed = status;
+    this.#client = life.own(new LibraryClient(settings.origin, SILENCE_MS, (socket) => meter.watch(socket)));
+    this.#link = life.own(
+      new LinkClient({ address: settings.origin, silenceMs: SILENCE_MS, meter, feed }, this.#client),
     );
-    if (settings.uplink !== "rtp") return;
-    const feed = life.own(new FeedClient({ address: settings.origin, library: this.#client, count: metrics.fed, log }));
-    life.repeat("receiving the packet feed", FEED_RETRY_MS, (signal) => feed.run(signal));
-    this.feed = feed;
+    this.#lineage = new Lineage(this.#client);
+    // Not awaited, so that a silent upstream cannot hold up a shutdown. The catalogue's watch reports a failure.
+    life.repeat("looking for a loop", CHORE_MS, () => void this.#lookForLoop());
+    life.repeat("opening the link", CHORE_MS, () => void this.#link.open().catch(() => {}));
+    metrics.gauge("covey_feed_up", "1 while bytes come from the origin as packets", () =>
+      Number(status?.isUp ?? false),
+    );
+    metrics.totalsBy(
+      "covey_link_bytes_total",
+      "All bytes between this member and its origin, with the catalogue, upkeep, repeats and IP headers",
+      "direction",
+      () => meter.totals,
+    );
   }
 
-  watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse> {
-    return this.#upstream().watchCatalogue(digest, signal);
+  get rttMs(): number {
+    return this.#link.rttMs;
+  }
+
+  async *watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse> {
+    try {
+      yield* this.#upstream(this.#client).watchCatalogue(digest, signal);
+    } finally {
+      this.contact++;
+      this.#link.askAgain();
+      this.#lineage.askAgain();
+    }
   }
 
   async getTitle(path: string): Promise<Found> {
-    return this.#upstream().getTitle(path);
+    return this.#upstream(this.#client).getTitle(path);
   }
 
-  async readIndex(request: ReadIndexRequest): Promise<Buffer> {
-    return this.#upstream().readIndex(request);
+  async fetch(fetch: Fetch): Promise<void> {
+    return this.#upstream(this.#link).fetch(this.#forSite(fetch));
   }
 
-  readRange(request: ReadRangeRequest, signal: AbortSignal): AsyncIterable<ReadRangeResponse> {
-    const upstream = this.#upstream();
-    const siteLimit = this.settings.uplinkLimit ?? this.standing.uplinkLimit;
-    const delivery = Delivery.create({ ...request.delivery, site: this.site, siteLimit });
-    return (this.feed ?? upstream).readRange({ ...request, delivery }, signal);
+  async fetchIndex(fetch: Omit<Fetch, "put">): Promise<Buffer> {
+    return this.#upstream(this.#link).fetchIndex(this.#forSite(fetch));
   }
 
   async readLayers(request: ReadLayersRequest): Promise<Buffer> {
-    return this.#upstream().readLayers(request);
+    return this.#upstream(this.#client).readLayers(request);
   }
 
   watchLive(request: WatchLiveRequest, signal: AbortSignal): AsyncIterable<WatchLiveResponse> {
-    return this.#upstream().watchLive(request, signal);
+    return this.#upstream(this.#client).watchLive(request, signal);
   }
 
   async getLineage(): Promise<string[]> {
-    return [this.parts.incarnation, ...this.#lineage].slice(0, MAX_LINEAGE);
+    return this.#lineage.from(this.parts.incarnation);
   }
 
   /** A name for this cluster that all its members arrive at, and no other cluster does. */
@@ -92,22 +111,24 @@ export class Uplink implements Library {
     return this.#clusterIncarnations().sort()[0];
   }
 
+  #forSite<T extends Pick<Fetch, "request">>(fetch: T): T {
+    const siteLimit = this.settings.uplinkLimit ?? this.standing.uplinkLimit;
+    const delivery = Delivery.create({ ...fetch.request.delivery, site: this.site, siteLimit });
+    return { ...fetch, request: { ...fetch.request, delivery } };
+  }
+
   #clusterIncarnations(): string[] {
     const { roster, incarnation } = this.parts;
     return [incarnation, ...roster.alive(roster.lastHeardMs).map(({ info }) => info.incarnation)];
   }
 
-  #upstream(): Library {
+  #upstream<T>(way: T): T {
     if (this.loop) throw new LibraryError("unavailable", this.loop);
-    return this.#client;
+    return way;
   }
 
-  async #traceLineage(): Promise<void> {
-    if (performance.now() < this.#lineageDueMs) return;
-    this.#lineageDueMs = Number.POSITIVE_INFINITY;
-    const lineage = await this.#client.getLineage().catch(() => undefined);
-    this.#lineage = lineage ?? [];
-    this.#lineageDueMs = lineage?.length === 0 ? performance.now() + LINEAGE_MS.underOrigin : 0;
+  async #lookForLoop(): Promise<void> {
+    await this.#lineage.traceIfDue();
     const isLoop = this.#clusterIncarnations().some((incarnation) => this.#lineage.includes(incarnation));
     const loop = isLoop ? `--origin ${this.settings.origin} leads back to this cluster, which is a loop` : undefined;
     if (loop && !this.loop) this.parts.log.error(`${loop}; refusing to use it`);

@@ -1,11 +1,25 @@
 import { failureOf } from "@covey/library";
-import type { PacketRun } from "@covey/media";
+import { decodeSeconds, type PacketRun, type Track } from "@covey/media";
+import { flatDeadline } from "@covey/policy";
 import { pause } from "@covey/runtime";
+import type { Pace } from "../read/pace.ts";
+import { PATIENCE_MS } from "../read/read-path.ts";
 import type { Span } from "./runs.ts";
 import type { Supply, Ticket } from "./supply/supply.ts";
 
-const PATIENCE_MS = 30_000;
 const RETRY_MS = 1000;
+/** A run is made before its first packet is due, and needs its last sample for that. */
+const MAKING_MS = 1000;
+
+/** How a viewer moves through a track. */
+export interface Course {
+  track: Track;
+  spans: Iterator<Span, void>;
+  scale: number;
+  /** The whole title's, in bytes a second. */
+  rate: number;
+  reader: number;
+}
 
 export interface FeedEvents {
   /** A run has come for a feed that had run dry. */
@@ -28,7 +42,7 @@ export class Feed {
   constructor(
     private readonly events: FeedEvents,
     private readonly supply: Supply,
-    private readonly spans: Iterator<Span, void>,
+    private readonly course: Course,
   ) {}
 
   get isOver(): boolean {
@@ -41,10 +55,10 @@ export class Feed {
     return this.#isLoading ? this.#upcoming[0]?.span.first : undefined;
   }
 
-  /** Loads the first run, with nothing competing for the uplink, and only then looks ahead. */
+  /** Resolves when play may begin. */
   async open(): Promise<void> {
     const startMs = performance.now() + this.supply.headStartMs;
-    this.#lookAhead(this.supply.headStartMs > 0 ? undefined : 1);
+    this.#lookAhead();
     if (this.#upcoming.length === 0) return;
     this.#loaded(await this.#upcoming[0].ticket.run());
     if (performance.now() < startMs) await pause(startMs - performance.now());
@@ -89,21 +103,33 @@ export class Feed {
     );
   }
 
-  #lookAhead(most = Number.POSITIVE_INFINITY): void {
-    while (this.#upcoming.length < most && this.supply.wantsMore(this.#upcoming.length)) {
-      const span = this.spans.next().value;
+  #lookAhead(): void {
+    while (this.supply.wantsMore(this.#upcoming.length)) {
+      const span = this.course.spans.next().value;
       if (!span) return;
-      this.#upcoming.push({ span, ticket: this.supply.prepare(span) });
+      this.#upcoming.push({ span, ticket: this.supply.prepare(span, this.#paceOf(span)) });
     }
+  }
+
+  /** Counted from the next sample to go out, so that a stall or a pause puts it off. */
+  #paceOf(span: Span): Pace {
+    const { track, scale, rate, reader } = this.course;
+    return (position, nowMs) => {
+      const next = this.nextSample ?? this.#upcoming[0]?.span.first ?? span.first;
+      const aheadSeconds = (decodeSeconds(track, span.first) - decodeSeconds(track, next)) / scale;
+      return { ...flatDeadline("play", nowMs + 1000 * aheadSeconds - MAKING_MS, reader), from: position, rate };
+    };
   }
 
   /** A viewer in mid-film would rather wait out a restart of the origin than lose the session. */
   async #loadPatiently(ticket: Ticket): Promise<PacketRun> {
     const { signal } = this.#closed;
-    for (const deadlineMs = performance.now() + PATIENCE_MS; ; ) {
+    for (let deadlineMs: number | undefined; ; ) {
       try {
         return await ticket.run();
       } catch (error) {
+        // On a slow link, bytes may have been arriving until just now.
+        deadlineMs ??= performance.now() + PATIENCE_MS;
         const isGone = failureOf(error) === "replaced" || failureOf(error) === "not-found";
         if (isGone || performance.now() > deadlineMs) throw error;
         await pause(RETRY_MS, signal);

@@ -4,6 +4,7 @@ import type { Title } from "@covey/proto";
 import { SingleFlight } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import { gather } from "../read/gather.ts";
+import type { Pace } from "../read/pace.ts";
 import type { ReadPath } from "../read/read-path.ts";
 import type { RtpTrack } from "./presentation.ts";
 
@@ -35,7 +36,8 @@ export class Runs {
     title: Title,
     { track, format }: RtpTrack,
     span: Span,
-    read = (ranges: ByteRange[]) => gather(this.readPath, title, ranges, { signal: this.signal }),
+    pace: Pace,
+    read = (ranges: ByteRange[]) => gather(this.readPath, title, ranges, { signal: this.signal, pace }),
   ): Promise<PacketRun> {
     const key = `${track.id} ${span.first} ${span.end} ${titleKey(title)}`;
     return (

@@ -1,7 +1,8 @@
-import { presentationSeconds } from "@covey/media";
+import { guessedTimeline, presentationSeconds } from "@covey/media";
 import { formatRange } from "@covey/rtsp";
 import { messageOf, Refusal } from "@covey/runtime";
 import type { MediaParts } from "../media-parts.ts";
+import { newReader } from "../read/pace.ts";
 import type { Stage } from "../store/stage.ts";
 import type { Reply } from "./connection.ts";
 import { Feed, type FeedEvents } from "./feed.ts";
@@ -119,13 +120,15 @@ class StoredSession extends Session {
     );
     const isCached = this.parts.cache.coverage(this.presentation.title) === "all";
     const runsJoined = isCached && this.parts.viewings.viewers.rtsp <= FEW_VIEWERS ? RUNS_JOINED : 1;
+    const { rate } = guessedTimeline(this.presentation.title.sizeBytes, durationSeconds);
+    const course = { scale: stretch.scale, rate: rate * Math.abs(stretch.scale), reader: newReader() };
     const feeds = this.streams.map(
       ({ rtpTrack }, i) =>
-        new Feed(
-          this.#feedEvents(),
-          this.#supplyFor(rtpTrack, stretch, isCached),
-          spansOf(rtpTrack, found.samples[i], stretch, durationSeconds, runsJoined),
-        ),
+        new Feed(this.#feedEvents(), this.#supplyFor(rtpTrack, stretch, isCached), {
+          ...course,
+          track: rtpTrack.track,
+          spans: spansOf(rtpTrack, found.samples[i], stretch, durationSeconds, runsJoined),
+        }),
     );
     try {
       await Promise.all(feeds.map((feed) => feed.open()));
@@ -186,8 +189,8 @@ class StoredSession extends Session {
     const { parts, presentation } = this;
     const { title } = presentation;
     if (scale === 1 && !isCached) {
-      const pace = parts.stage.paceOf(title);
-      if (pace) return new StagedSupply(parts, title, track, { ...pace, stream: `${this.id} ${this.#turn}` });
+      const pull = parts.stage.pullOf(title);
+      if (pull) return new StagedSupply(parts, title, track, { ...pull, stream: `${this.id} ${this.#turn}` });
       if (parts.origin.feed) return new LayeredSupply(parts, presentation, track);
     }
     return new BlockSupply(parts, title, track, isCached);

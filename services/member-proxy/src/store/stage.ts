@@ -31,7 +31,7 @@ interface StageParts {
 }
 
 /** How the rest of a staged title is pulled. */
-export interface Pace {
+export interface StagedPull {
   /** In bytes a second. */
   rate: number;
   bufferBytes: number;
@@ -66,7 +66,7 @@ export class Stage {
     );
   }
 
-  paceOf({ path, version }: Title): Pace | undefined {
+  pullOf({ path, version }: Title): StagedPull | undefined {
     const { stage, stageBuffer, stageDelay } = this.settings;
     const rate = this.#refused.get(path) === version ? undefined : stage?.get(path);
     return rate === undefined ? undefined : { rate, bufferBytes: stageBuffer, delayMs: stageDelay };
@@ -97,7 +97,7 @@ export class Stage {
   async #stage(path: string, signal: AbortSignal): Promise<void> {
     const { titles, sparse, cache, log } = this.parts;
     const title = await titles.find(path);
-    if (!this.paceOf(title)) return;
+    if (!this.pullOf(title)) return;
     const known = this.#staged.get(path);
     const staged = known?.title.version === title.version ? known : await this.#plan(title);
     if (staged === known && staged.held.size === staged.ranges.size) return;
@@ -121,8 +121,8 @@ export class Stage {
   async #plan(title: Title): Promise<Staged> {
     const { cache, indexes } = this.parts;
     const { stageAlgorithm, cacheSize } = this.settings;
-    const { rate, bufferBytes, delayMs } = this.paceOf(title) as Pace;
-    const frames = framesOf(await indexes.get(title));
+    const { rate, bufferBytes, delayMs } = this.pullOf(title) as StagedPull;
+    const frames = framesOf(await indexes.get(title, Urgency.FILL));
     const link = {
       bufferBytes,
       rateBytesPerFrame: Math.floor(rate / frames.framesPerSecond),

@@ -19,7 +19,7 @@ const IDLE_FILES_MS = 1000;
 
 interface StorageParts {
   id: string;
-  origin: Library;
+  origin: Pick<Library, "watchCatalogue" | "getTitle">;
   demand: Demand;
   bus: Bus;
   system: SystemCalls | undefined;

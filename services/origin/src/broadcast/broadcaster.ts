@@ -103,6 +103,7 @@ export class Broadcaster {
         answer(null, {
           prefixes: Array.from(this.#programmes.values(), ({ prefix }) => prefix),
           wantsCounts: this.settings.broadcastTop > 0,
+          isOff: this.settings.broadcastTop === 0 && !this.settings.broadcast?.length,
         });
       },
       tune: (call) =>

@@ -69,7 +69,9 @@ export class FolderSource implements Source {
     );
     try {
       for (let at = start; at < end; ) {
-        const bytes = await this.#readUnchanged(file, title, at, Math.min(READ_BYTES, end - at));
+        // A request may wait long for its turn after the first read, and should hold little meanwhile.
+        const length = Math.min(at === start ? CHUNK_BYTES : READ_BYTES, end - at);
+        const bytes = await this.#readUnchanged(file, title, at, length);
         at += bytes.length;
         yield bytes;
       }

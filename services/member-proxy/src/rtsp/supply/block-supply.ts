@@ -1,8 +1,10 @@
+import { spanOf } from "@covey/library";
 import type { Title } from "@covey/proto";
+import type { Pace } from "../../read/pace.ts";
 import type { ReadPath } from "../../read/read-path.ts";
 import type { Viewings } from "../../viewings.ts";
 import type { RtpTrack } from "../presentation.ts";
-import type { Runs, Span } from "../runs.ts";
+import { type Runs, type Span, sampleRanges } from "../runs.ts";
 import type { Supply, Ticket } from "./supply.ts";
 
 /** About eight seconds at first. A viewer who stays is likely to stay longer, so the lead grows to a minute. */
@@ -32,19 +34,22 @@ export class BlockSupply implements Supply {
     return prepared < (this.isCached ? CACHED_LEAD_SPANS : Math.min(MAX_LEAD_SPANS, this.#lead));
   }
 
-  prepare(span: Span): Ticket {
+  prepare(span: Span, pace: Pace): Ticket {
     const { runs, readPath, viewings } = this.parts;
     const blocks = runs.blocksOf(this.track.track, span);
     let isRetry = false;
     return {
-      release: readPath.readAhead(this.title, [...blocks.keys()]),
+      release: readPath.readAhead(this.title, [...blocks.keys()], () => ({
+        ...spanOf(sampleRanges(this.track.track, span)),
+        pace,
+      })),
       run: () => {
         if (!isRetry) {
           this.#lead++;
           for (const [block, bytes] of blocks) viewings.reach(this.title, block, bytes);
         }
         isRetry = true;
-        return runs.get(this.title, this.track, span);
+        return runs.get(this.title, this.track, span, pace);
       },
     };
   }

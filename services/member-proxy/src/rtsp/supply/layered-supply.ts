@@ -3,6 +3,7 @@ import { bestLayer } from "@covey/policy";
 import type { Title } from "@covey/proto";
 import type { MemberMetrics } from "../../metrics.ts";
 import type { Demand } from "../../read/demand.ts";
+import type { Pace } from "../../read/pace.ts";
 import type { Scraps } from "../../read/scraps.ts";
 import type { Sources } from "../../read/sources.ts";
 import type { SparseReader } from "../../read/sparse-reader.ts";
@@ -32,6 +33,7 @@ export interface LayeredSupplyParts extends BlockSupplyParts {
 
 interface Upcoming {
   span: Span;
+  pace: Pace;
   blocks: number[];
   whole?: Ticket;
   /** Which samples are kept, once the span has been thinned; and their first fetch. */
@@ -77,11 +79,11 @@ export class LayeredSupply implements Supply {
     return this.#blocks.wantsMore(prepared);
   }
 
-  prepare(span: Span): Ticket {
+  prepare(span: Span, pace: Pace): Ticket {
     const { runs, demand } = this.parts;
-    const next: Upcoming = { span, blocks: [...runs.blocksOf(this.track.track, span).keys()] };
+    const next: Upcoming = { span, pace, blocks: [...runs.blocksOf(this.track.track, span).keys()] };
     const letGo = demand.hold(this.#title, next.blocks);
-    if (this.#layerFor(next) === ALL) next.whole = this.#blocks.prepare(span);
+    if (this.#layerFor(next) === ALL) next.whole = this.#blocks.prepare(span, pace);
     this.#upcoming.push(next);
     const leave = (): unknown =>
       this.#upcoming.includes(next) && this.#upcoming.splice(this.#upcoming.indexOf(next), 1);
@@ -92,7 +94,7 @@ export class LayeredSupply implements Supply {
         const { choice, early } = next;
         next.early = undefined;
         if (choice) return early ?? this.#fetch(next, choice);
-        next.whole ??= this.#blocks.prepare(span);
+        next.whole ??= this.#blocks.prepare(span, pace);
         return next.whole.run();
       },
       release: () => {
@@ -106,6 +108,12 @@ export class LayeredSupply implements Supply {
   /** Settles the next spans in order, up to the first that can be had whole. */
   #thinAhead(): void {
     const { keys } = this.track.track.samples;
+    // Whole blocks that were asked for before the link was known to be too thin would only be in the way.
+    for (const next of this.#upcoming) {
+      if (!next.whole || this.#layerFor(next) === ALL) continue;
+      next.whole.release();
+      next.whole = undefined;
+    }
     for (const next of this.#upcoming.slice(0, THIN_LEAD_SPANS)) {
       if (next.choice) continue;
       const layer = this.#layerFor(next);
@@ -142,7 +150,7 @@ export class LayeredSupply implements Supply {
     return shares.map((share) => this.#titleRate - (1 - share) * this.track.bytesPerSecond);
   }
 
-  async #fetch({ span, blocks }: Upcoming, choice: Promise<boolean[]>): Promise<PacketRun> {
+  async #fetch({ span, pace, blocks }: Upcoming, choice: Promise<boolean[]>): Promise<PacketRun> {
     const { sparse, scraps, thinLink, metrics, signal } = this.parts;
     const { track, format } = this.track;
     const isKept = await choice;
@@ -151,7 +159,7 @@ export class LayeredSupply implements Supply {
       dueSeconds: decodeSeconds(track, span.first),
       layerRates: track.kind === "video" ? this.#layerRates() : [],
     };
-    const samples = await sparse.read(this.#title, ranges, { signal, delivery });
+    const samples = await sparse.read(this.#title, ranges, { signal, pace, delivery });
     for (const [i, bytes] of samples.entries()) scraps.keep(this.#title, { offset: ranges[i].start, bytes });
     metrics.thinned(isKept.filter((kept) => !kept).length);
     thinLink.fillLater(this.#title, blocks);

@@ -2,14 +2,20 @@ import { bytesIn } from "@covey/library";
 import { type ByteRange, decodeSeconds, type PacketRun } from "@covey/media";
 import type { Title } from "@covey/proto";
 import type { Demand } from "../../read/demand.ts";
+import type { Pace } from "../../read/pace.ts";
 import type { SparseReader } from "../../read/sparse-reader.ts";
-import type { Pace } from "../../store/stage.ts";
+import type { Uplink } from "../../read/uplink.ts";
+import type { StagedPull } from "../../store/stage.ts";
 import type { RtpTrack } from "../presentation.ts";
 import { type Runs, type Span, sampleRanges } from "../runs.ts";
 import type { Supply, Ticket } from "./supply.ts";
 
-/** The plan counts frames, but a run needs its last frame before its first can leave. This also covers a round trip. */
+/** The plan counts frames, but a run needs its last frame before its first can leave. */
 const RUN_SLACK_MS = 900;
+/** One for the request, and two for slow start or a loss. */
+const ROUND_TRIPS = 3;
+/** Within the horizon, past which bytes share the link with downloads. */
+const LATEST_MS = 8000;
 const MAX_SPANS = 2048;
 /** Enough requests at the origin that its pacing never waits for us. */
 const REQUESTS_AT_ONCE = 8;
@@ -18,6 +24,7 @@ export interface StagedSupplyParts {
   runs: Runs;
   sparse: SparseReader;
   demand: Demand;
+  origin: Pick<Uplink, "rttMs">;
   signal: AbortSignal;
 }
 
@@ -32,23 +39,26 @@ export class StagedSupply implements Supply {
     private readonly title: Title,
     private readonly track: RtpTrack,
     /** A viewer's tracks share one stream. */
-    private readonly pace: Pace & { stream: string },
+    private readonly pull: StagedPull & { stream: string },
   ) {
-    this.headStartMs = pace.delayMs + RUN_SLACK_MS;
+    this.headStartMs = pull.delayMs + RUN_SLACK_MS + ROUND_TRIPS * parts.origin.rttMs;
   }
 
   wantsMore(prepared: number): boolean {
     // Twice the plan's buffer, because staged bytes are counted here too.
-    const room = 2 * this.pace.bufferBytes + this.pace.rate;
+    const room = 2 * this.pull.bufferBytes + this.pull.rate;
     return prepared < 2 * REQUESTS_AT_ONCE || (prepared < MAX_SPANS && this.#bufferedBytes < room);
   }
 
-  prepare(span: Span): Ticket {
+  prepare(span: Span, playing: Pace): Ticket {
     const { runs, sparse, demand, signal } = this.parts;
-    const { title, track, pace } = this;
-    const delivery = { stream: pace.stream, streamRate: pace.rate, dueSeconds: decodeSeconds(track.track, span.first) };
+    const { title, track, pull } = this;
+    const delivery = { stream: pull.stream, streamRate: pull.rate, dueSeconds: decodeSeconds(track.track, span.first) };
+    const pace = reserved(playing);
     const load = (): Promise<PacketRun> =>
-      runs.get(title, track, span, (ranges: ByteRange[]) => sparse.read(title, ranges, { signal, delivery }));
+      runs.get(title, track, span, pace, (ranges: ByteRange[]) =>
+        sparse.read(title, ranges, { signal, pace, delivery }),
+      );
     const bytes = bytesIn(sampleRanges(track.track, span));
     const letGo = demand.hold(title, [...runs.blocksOf(track.track, span).keys()]);
     let isWanted = true;
@@ -68,4 +78,13 @@ export class StagedSupply implements Supply {
       },
     };
   }
+}
+
+/** The plan counts on its constant rate, so even bytes that play much later count as due. They keep their order. */
+function reserved(pace: Pace): Pace {
+  return (position, nowMs) => {
+    const deadline = pace(position, nowMs);
+    const leftMs = deadline.dueMs - nowMs;
+    return { ...deadline, rate: 0, dueMs: nowMs + (leftMs > 0 ? (LATEST_MS * leftMs) / (LATEST_MS + leftMs) : leftMs) };
+  };
 }

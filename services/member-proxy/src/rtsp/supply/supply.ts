@@ -1,4 +1,5 @@
 import type { PacketRun } from "@covey/media";
+import type { Pace } from "../../read/pace.ts";
 import type { Span } from "../runs.ts";
 
 /** A span that a viewer will come to. */
@@ -12,7 +13,7 @@ export interface Ticket {
 export interface Supply {
   /** Whether to prepare one more span, with so many prepared and unplayed. */
   wantsMore(prepared: number): boolean;
-  prepare(span: Span): Ticket;
+  prepare(span: Span, pace: Pace): Ticket;
   /** How long after the first span is asked for play may begin. */
   readonly headStartMs: number;
 }

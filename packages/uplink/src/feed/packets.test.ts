@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { Reassembly } from "../reassembly.ts";
 import { Arrivals } from "./arrivals.ts";
 import { openPacket, openReport, sealPacket, sealReport } from "./packets.ts";
-import { Reassembly } from "./reassembly.ts";
 
 const key = Buffer.alloc(16, 1);
 const packet = {

@@ -1,15 +1,14 @@
-import { randomBytes, randomInt } from "node:crypto";
-import { createSocket, type RemoteInfo } from "node:dgram";
-import { once } from "node:events";
-import { isIPv6 } from "node:net";
+import { randomBytes } from "node:crypto";
+import type { RemoteInfo } from "node:dgram";
 import { LibraryError, toStatus } from "@covey/library";
 import { ExponentialRate, REPORT_MS } from "@covey/policy";
 import { type FeedServiceServer, FeedServiceService, type OpenFeedResponse, type SendRangeRequest } from "@covey/proto";
-import { type Metrics, pause, sendStream } from "@covey/runtime";
+import { pause, sendStream } from "@covey/runtime";
 import type { Server } from "@grpc/grpc-js";
+import type { RangeSender } from "../send/range-sender.ts";
+import { RateLimit } from "../send/rate-limit.ts";
+import type { FeedSocket } from "./feed-socket.ts";
 import { KEY_BYTES, openReport, PAYLOAD_BYTES, type Report, sealPacket } from "./packets.ts";
-import type { RangeSender } from "./range-sender.ts";
-import { Shaper } from "./shaper.ts";
 
 const MAX_FEEDS = 1024;
 /** With no word of a packet's arrival for this long, UDP is taken to be blocked. */
@@ -20,7 +19,7 @@ const NEWS_MS = 250;
 class Feed {
   readonly key = randomBytes(KEY_BYTES);
   readonly controller = new ExponentialRate();
-  readonly shaper = new Shaper(this.controller.rate);
+  readonly limit = new RateLimit(this.controller.rate);
   receiver: RemoteInfo | undefined;
   serial = 0;
   heardMs = performance.now();
@@ -31,7 +30,7 @@ class Feed {
     if (last && report.serial <= last.report.serial) return;
     const nowMs = performance.now();
     this.receiver = from;
-    this.#last = { report, atMs: nowMs, busyMs: this.shaper.busyMs };
+    this.#last = { report, atMs: nowMs, busyMs: this.limit.busyMs };
     if (!last || report.packets === last.report.packets) return;
 
     this.heardMs = nowMs;
@@ -42,32 +41,23 @@ class Feed {
       deliveredRate:
         (1000 * (report.bytes - last.report.bytes)) / Math.max(REPORT_MS / 4, report.arrivedMs - last.report.arrivedMs),
       queueMs: report.queueMs,
-      wasBacklogged: this.shaper.busyMs - last.busyMs > 0.7 * (nowMs - last.atMs),
+      wasBacklogged: this.limit.busyMs - last.busyMs > 0.7 * (nowMs - last.atMs),
     });
-    this.shaper.rate = this.controller.rate;
+    this.limit.rate = this.controller.rate;
   }
 }
 
-/** Sends ranges as paced RTP. A feed's packets go only to where its own sealed reports come from. */
-export class FeedServer {
+/** The packet feed for members that lack LinkService: a controller each, and repairs by ReadRange. */
+export class LegacyFeedServer {
   readonly #feeds = new Map<number, Feed>();
-  readonly #socket;
 
   constructor(
     private readonly ranges: RangeSender,
-    private readonly host: string,
-    metrics: Metrics,
-  ) {
-    this.#socket = createSocket(isIPv6(host) ? "udp6" : "udp4").on("error", () => {});
-    this.#socket.on("message", (packet, from) => {
-      const report = openReport((ssrc) => this.#feeds.get(ssrc)?.key, packet);
-      const feed = report && this.#feeds.get(report.ssrc);
-      feed?.hear(report as Report, from);
-      // The receiver waits for a first packet, to know that the way is open.
-      if (feed && report?.packets === 0) this.#send(report.ssrc, feed);
-    });
-    const rate = (): number => [...this.#feeds.values()].reduce((sum, feed) => sum + feed.shaper.rate, 0);
-    metrics.gauge("covey_origin_feed_rate_bytes_per_second", "What rate control allows the packet feeds, in all", rate);
+    private readonly socket: FeedSocket,
+  ) {}
+
+  get rate(): number {
+    return [...this.#feeds.values()].reduce((sum, feed) => sum + feed.limit.rate, 0);
   }
 
   addTo(server: Server): void {
@@ -79,18 +69,15 @@ export class FeedServer {
     server.addService(FeedServiceService, service);
   }
 
-  async listen(port: number): Promise<void> {
-    await once(this.#socket.bind(port, this.host), "listening");
-  }
-
-  close(): void {
-    this.#feeds.clear();
-    this.#socket.close();
-  }
-
   async *#open(signal: AbortSignal): AsyncGenerator<OpenFeedResponse> {
     if (this.#feeds.size >= MAX_FEEDS) throw new LibraryError("unavailable", "the origin has too many feeds");
-    const [ssrc, feed] = [randomInt(2 ** 32), new Feed()];
+    const feed = new Feed();
+    const ssrc = this.socket.join((packet, from) => {
+      const report = openReport(() => feed.key, packet);
+      if (report) feed.hear(report, from);
+      // The receiver waits for a first packet, to know that the way is open.
+      if (report?.packets === 0) this.#send(ssrc, feed);
+    });
     this.#feeds.set(ssrc, feed);
     try {
       while (!signal.aborted && performance.now() - feed.heardMs < SILENCE_MS) {
@@ -101,6 +88,7 @@ export class FeedServer {
       }
     } finally {
       this.#feeds.delete(ssrc);
+      this.socket.leave(ssrc);
     }
   }
 
@@ -109,7 +97,7 @@ export class FeedServer {
     if (!feed || !range) throw new LibraryError("not-held", "there is no such feed");
     if (range.delivery?.layerRates.length) feed.controller.layerRates = range.delivery.layerRates.slice(0, 8);
     let position = 0;
-    for await (const { data } of this.ranges.readRange(range, signal, feed.shaper)) {
+    for await (const { data } of this.ranges.send(range, signal, feed.limit)) {
       if (signal.aborted || !this.#feeds.has(ssrc)) return;
       for (let at = 0; at < data.length; at += PAYLOAD_BYTES)
         this.#send(ssrc, feed, flow, position + at, data.subarray(at, at + PAYLOAD_BYTES));
@@ -128,6 +116,6 @@ export class FeedServer {
       position,
       bytes,
     });
-    this.#socket.send(packet, feed.receiver.port, feed.receiver.address);
+    this.socket.send(packet, feed.receiver);
   }
 }

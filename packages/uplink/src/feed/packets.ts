@@ -19,7 +19,7 @@ export interface DataPacket {
   bytes: Buffer;
 }
 
-/** A receiver's running totals. */
+/** The running totals of a receiver of FeedService. */
 export interface Report {
   ssrc: number;
   /** Rises with each report. */
@@ -33,9 +33,15 @@ export interface Report {
 }
 
 export const KEY_BYTES = 16;
-/** With its headers, a packet fits the 1,400 bytes that a tunnel leaves. */
+/** Of broadcasts and of FeedService. With its headers, such a packet fits 1,400 bytes. */
 export const PAYLOAD_BYTES = 1328;
-const [HEADER_BYTES, TAG_BYTES] = [28, 16];
+/** With its headers and IPv6's, a packet of the feed fits 1,280 bytes, which every tunnel carries whole. */
+export const FEED_PAYLOAD_BYTES = 1188;
+/** Set in the flow of a packet whose bytes have been sent before. */
+export const REPAIR_FLAG = 2 ** 31;
+const HEADER_BYTES = 28;
+export const TAG_BYTES = 16;
+export const PACKET_OVERHEAD_BYTES = HEADER_BYTES + TAG_BYTES;
 const PAYLOAD_TYPE = 127;
 export const TICKS_A_MS = 90;
 
@@ -104,6 +110,6 @@ export function openReport(keyOf: (ssrc: number) => Buffer | undefined, packet: 
   return { ssrc: packet.readUInt32BE(4), ...Object.fromEntries(fields) };
 }
 
-function tagOf(key: Buffer, body: Buffer): Buffer {
+export function tagOf(key: Buffer, body: Buffer): Buffer {
   return createHmac("sha256", key).update(body).digest().subarray(0, TAG_BYTES);
 }

@@ -1,0 +1,90 @@
+import { ExponentialRate, type Feedback, FULL_QUEUE_MS, HEAVY_LOSS, REPORT_MS } from "./exponential.ts";
+
+export interface FeedFeedback extends Feedback {
+  /** How fast the packets that `deliveredRate` counts were sent. */
+  sentRate: number;
+  rttMs: number;
+}
+
+/** A spell of sharing the link with TCP. */
+interface Contest {
+  windowBytes: number;
+  rate: number;
+  sinceMs: number;
+  backedOffMs: number;
+  /** When a queue was last seen. */
+  queuedMs: number;
+}
+
+const PACKET_BYTES = 1200;
+/** Alone on a link, a sender that slows down sees the queue drain at the link's full rate, and never this share of it. */
+const SQUEEZED = 0.65;
+const BACK_OFF = 0.7;
+/** Random loss must not squeeze the feed below this share of what it had alone. */
+const LEAST_SHARE = 0.25;
+/** A rival may have left, and the queue be all our own, so the curves get another try this often. */
+const RETRY_MS = 10_000;
+
+/**
+ * The rate of a site's packet feed. Alone on the link it follows the exponential curves, which keep the queue empty.
+ * TCP fills any queue and would take everything from such a sender, so beside TCP it does as TCP does: it grows by a
+ * packet each round trip, and backs off at a loss.
+ */
+export class FeedRate {
+  readonly curves = new ExponentialRate();
+  /** What the link carried when its queue was last empty. */
+  #clearRate = 0;
+  /** The most that it has delivered, of late, with a queue standing. */
+  #queuedRate = 0;
+  #contest: Contest | undefined;
+  #contestedRate = 0;
+
+  get rate(): number {
+    return this.#contest?.rate ?? this.curves.rate;
+  }
+
+  /** Undefined until the link has been full. */
+  get upperBound(): number | undefined {
+    return this.curves.hasMeasured ? (this.#contest?.rate ?? this.curves.upperBound) : undefined;
+  }
+
+  get hasRival(): boolean {
+    return this.#contestedRate > 0;
+  }
+
+  step(feedback: FeedFeedback, nowMs: number): void {
+    if (this.#contest) return void this.#compete(this.#contest, feedback, nowMs);
+    const { deliveredRate, sentRate, queueMs, rttMs, wasBacklogged } = feedback;
+    this.curves.step(feedback);
+    if (queueMs <= FULL_QUEUE_MS) [this.#clearRate, this.#contestedRate] = [this.curves.upperBound, 0];
+    // A link that fades delivers less than is sent. One that is shared delivers less because less is sent.
+    const isSqueezable = queueMs > FULL_QUEUE_MS && wasBacklogged && sentRate < 1.1 * deliveredRate;
+    this.#queuedRate = isSqueezable ? Math.max(this.#queuedRate, deliveredRate) : 0;
+    if (deliveredRate >= SQUEEZED * this.#queuedRate) return;
+
+    const rate = this.#contestedRate || Math.max(this.#queuedRate, this.#clearRate / 2);
+    this.#contest = { windowBytes: (rate * rttMs) / 1000, rate, sinceMs: nowMs, backedOffMs: nowMs, queuedMs: nowMs };
+    [this.#contestedRate, this.#queuedRate] = [rate, 0];
+  }
+
+  #compete(
+    contest: Contest,
+    { packets, lostPackets, queueMs, rttMs, wasBacklogged }: FeedFeedback,
+    nowMs: number,
+  ): void {
+    if (lostPackets > 0 && nowMs - contest.backedOffMs > 2 * rttMs) {
+      contest.windowBytes *= BACK_OFF;
+      contest.backedOffMs = nowMs;
+      if (lostPackets > Math.max(3, HEAVY_LOSS * packets)) this.#clearRate *= BACK_OFF;
+    } else if (wasBacklogged) {
+      contest.windowBytes += (PACKET_BYTES * REPORT_MS) / rttMs;
+    }
+    contest.windowBytes = Math.max(contest.windowBytes, 2 * PACKET_BYTES);
+    this.#contestedRate = contest.rate = Math.max((1000 * contest.windowBytes) / rttMs, LEAST_SHARE * this.#clearRate);
+
+    if (queueMs > FULL_QUEUE_MS) contest.queuedMs = nowMs;
+    if (nowMs - contest.queuedMs < Math.max(1000, 4 * rttMs) && nowMs - contest.sinceMs < RETRY_MS) return;
+    this.curves.restartAt(contest.rate);
+    this.#contest = undefined;
+  }
+}

@@ -1,0 +1,75 @@
+import type { Socket } from "node:net";
+import { ConnectResponse } from "@covey/proto";
+import { type TcpInfo, tcpInfoOf } from "@covey/runtime";
+import type { Mark } from "./delivery-rate.ts";
+import type { Flight } from "./flight.ts";
+
+/** The kernel is given only what it will send before we look again. */
+const UNSENT_SECONDS = 0.012;
+const MOST_UNSENT_BYTES = 512 * 1024;
+/** A receiver that leaves so many answers unread is cut off. */
+const MAX_UNFLUSHED_WORDS = 16_384;
+
+export interface Writable {
+  write(message: ConnectResponse, onWritten: () => void): unknown;
+  end(): unknown;
+}
+
+/** One TCP connection of a session, at the sender. */
+export class Connection {
+  /** The chunks that have not been confirmed, oldest first. */
+  readonly flights: { flight: Flight; mark: Mark }[] = [];
+  bytesInFlight = 0;
+  #confirmed = 0;
+  /** Written to gRPC, and not yet by it to the kernel. */
+  #unflushedBytes = 0;
+  #unflushedWords = 0;
+  #known: { atMs: number; info: TcpInfo | undefined } | undefined;
+
+  constructor(
+    readonly call: Writable,
+    private readonly socket: Socket | undefined,
+    private readonly onFlushed: () => void,
+  ) {}
+
+  get isClear(): boolean {
+    return this.#unflushedBytes + this.#unflushedWords === 0;
+  }
+
+  info(nowMs: number): TcpInfo | undefined {
+    if (this.#known?.atMs !== nowMs) this.#known = { atMs: nowMs, info: this.socket && tcpInfoOf(this.socket) };
+    return this.#known.info;
+  }
+
+  /** Whether a chunk would leave at once, as far as can be told. */
+  hasRoom(chunkBytes: number, nowMs: number): boolean {
+    const info = this.info(nowMs);
+    if (!info) return this.#unflushedBytes < 4 * chunkBytes;
+    const most = Math.min(MOST_UNSENT_BYTES, Math.max(chunkBytes, info.pacingRate * UNSENT_SECONDS));
+    return this.#unflushedBytes + info.unsentBytes < most;
+  }
+
+  say(message: Partial<ConnectResponse>): void {
+    if (++this.#unflushedWords > MAX_UNFLUSHED_WORDS) this.socket?.destroy();
+    this.call.write(ConnectResponse.create(message), () => this.#unflushedWords--);
+  }
+
+  send(id: number, flight: Flight, mark: Mark): void {
+    const { position, bytes } = flight.piece;
+    this.flights.push({ flight, mark });
+    this.bytesInFlight += bytes.length;
+    this.#unflushedBytes += bytes.length;
+    this.call.write(ConnectResponse.create({ chunk: { id, position, data: bytes } }), () => {
+      this.#unflushedBytes -= bytes.length;
+      if (this.#unflushedBytes === 0) this.onFlushed();
+    });
+  }
+
+  /** Takes the receiver's count of this connection's chunks, and returns those that it confirms. */
+  confirm(chunks: number): Connection["flights"] {
+    const confirmed = this.flights.splice(0, Math.max(0, chunks - this.#confirmed));
+    this.#confirmed += confirmed.length;
+    for (const { flight } of confirmed) this.bytesInFlight -= flight.piece.bytes.length;
+    return confirmed;
+  }
+}

@@ -1,0 +1,133 @@
+import { CHUNK_BYTES, type Requester } from "@covey/library";
+import type { Candidate, Deadline } from "@covey/policy";
+import { Notifier } from "@covey/runtime";
+import { type Range, startingAt } from "../gaps.ts";
+import type { RateLimit } from "./rate-limit.ts";
+
+export interface Piece {
+  position: number;
+  bytes: Buffer;
+  /** It has been sent before, and is taken for lost. */
+  isRepeat?: boolean;
+}
+
+export interface JobParts {
+  site: string;
+  limits: readonly RateLimit[];
+  read(
+    range: Range,
+    signal: AbortSignal,
+    requester: Requester,
+  ): AsyncIterable<{ data: Buffer }> | Iterable<{ data: Buffer }>;
+  /** Called when it has bytes to send, has failed, or has nothing left. */
+  onChange(): void;
+  count(bytes: number): void;
+}
+
+/** One request at the sender: what is left of it, with the next few bytes read and in hand. */
+export class Job implements Requester, Candidate {
+  readonly site: string;
+  readonly limits: readonly RateLimit[];
+  /** Sent, and not yet known to have arrived. */
+  bytesInFlight = 0;
+  isClosed = false;
+  #failure: { error: unknown } | undefined;
+  #unread: Range[];
+  #inHand: Piece[] = [];
+  #bytesInHand = 0;
+  readonly #repeats: Piece[] = [];
+  #reading = new AbortController();
+  readonly #taken = new Notifier();
+
+  constructor(
+    private readonly parts: JobParts,
+    ranges: readonly Range[],
+    public deadline: Deadline,
+  ) {
+    this.site = parts.site;
+    this.limits = parts.limits;
+    this.#unread = ranges.map(({ start, end }) => ({ start, end }));
+    void this.#read(this.#reading.signal);
+  }
+
+  get hasBytes(): boolean {
+    return this.#repeats.length + this.#inHand.length > 0;
+  }
+
+  get position(): number {
+    return (this.#repeats[0] ?? this.#inHand[0])?.position ?? 0;
+  }
+
+  /** Nothing is left to send, unless something turns out to be lost. */
+  get isSent(): boolean {
+    return !this.hasBytes && this.#unread.length === 0;
+  }
+
+  /** Set once the bytes that were read before the failure have gone. */
+  get failure(): { error: unknown } | undefined {
+    return this.hasBytes ? undefined : this.#failure;
+  }
+
+  /** To be called only while it has bytes. */
+  take(maxBytes: number): Piece {
+    const queue = this.#repeats.length > 0 ? this.#repeats : this.#inHand;
+    const { position, bytes, isRepeat } = queue[0];
+    const piece = { position, bytes: bytes.subarray(0, maxBytes), isRepeat };
+    if (bytes.length <= maxBytes) queue.shift();
+    else queue[0] = { position: position + maxBytes, bytes: bytes.subarray(maxBytes), isRepeat };
+    if (!isRepeat) {
+      this.parts.count(piece.bytes.length);
+      this.#bytesInHand -= piece.bytes.length;
+      if (this.#bytesInHand < CHUNK_BYTES) this.#taken.notify();
+    }
+    return piece;
+  }
+
+  /** Has a piece that was lost sent again. */
+  repeat(piece: Piece): void {
+    if (this.isClosed) return;
+    const after = this.#repeats.findLastIndex(({ position }) => position < piece.position);
+    this.#repeats.splice(after + 1, 0, { ...piece, isRepeat: true });
+  }
+
+  /** Goes on from the first byte that the deadline names, and comes back for the earlier ones. */
+  seek(): void {
+    const { from } = this.deadline;
+    const held = this.#inHand.map(({ position, bytes }) => ({ start: position, end: position + bytes.length }));
+    const unsent = [...held, ...this.#unread];
+    const ordered = startingAt(unsent, from);
+    if (this.#failure || ordered[0]?.start === unsent[0]?.start) return;
+    this.#reading.abort();
+    [this.#unread, this.#inHand, this.#bytesInHand, this.#reading] = [ordered, [], 0, new AbortController()];
+    void this.#read(this.#reading.signal);
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.#reading.abort();
+    this.#inHand.length = this.#repeats.length = 0;
+  }
+
+  async #read(signal: AbortSignal): Promise<void> {
+    try {
+      // Whoever makes the job has it in place before it is heard from.
+      await undefined;
+      while (this.#unread.length > 0 && !signal.aborted) {
+        const range = this.#unread[0];
+        for await (const { data } of this.parts.read({ ...range }, signal, this)) {
+          if (signal.aborted) return;
+          if (data.length === 0) continue;
+          this.#inHand.push({ position: range.start, bytes: data });
+          this.#bytesInHand += data.length;
+          range.start += data.length;
+          this.parts.onChange();
+          while (this.#bytesInHand >= CHUNK_BYTES && !signal.aborted) await this.#taken.next(signal);
+        }
+        if (!signal.aborted) this.#unread.shift();
+      }
+    } catch (error) {
+      if (!signal.aborted) this.#failure = { error };
+    }
+    if (!signal.aborted) this.parts.onChange();
+  }
+}

@@ -1,0 +1,116 @@
+import { CHUNK_BYTES } from "@covey/library";
+import type { Connection } from "./connection.ts";
+import { DeliveryRate } from "./delivery-rate.ts";
+import { Flight } from "./flight.ts";
+import type { Job } from "./job.ts";
+
+/** A chunk takes about this long to send, so an urgent one never waits longer behind another. */
+const CHUNK_SECONDS = 0.008;
+/** Two full segments, with the framing. */
+const LEAST_CHUNK_BYTES = 2800;
+const WINDOW_BYTES = { first: 96 * 1024, least: 24 * 1024, most: 64 * 1024 * 1024 };
+/** A connection that loses a packet in fifty still keeps this much in flight. A link that holds less needs no more. */
+const BYTES_A_CONNECTION = 8 * 1024;
+
+/**
+ * A session's connections, as one way to send. The kernel controls congestion on each; several hide one another's
+ * losses, and whatever is stuck on one goes again on another.
+ */
+export class TcpPath {
+  readonly connections: Connection[] = [];
+  readonly #delivery = new DeliveryRate();
+  #next: Connection | undefined;
+  #turn = 0;
+  /** When the newest chunk that has arrived was sent. */
+  #newestSentMs = 0;
+
+  get chunkBytes(): number {
+    return Math.max(LEAST_CHUNK_BYTES, Math.min(CHUNK_BYTES, Math.floor(this.#delivery.rate * CHUNK_SECONDS)));
+  }
+
+  /** How soon it is worth looking for room again. */
+  pollMs(nowMs: number): number {
+    if (!this.#isMoving(nowMs)) return 25;
+    return Math.max(4, Math.min(25, (500 * this.chunkBytes) / (this.#delivery.rate || Number.POSITIVE_INFINITY)));
+  }
+
+  room(nowMs: number): number {
+    const { chunkBytes } = this;
+    const inUse = this.#inUse(nowMs);
+    const window = this.#window(nowMs);
+    const isOpen = (connection: Connection): boolean =>
+      connection.hasRoom(chunkBytes, nowMs) &&
+      (connection.info(nowMs) !== undefined || connection.bytesInFlight < window / inUse.length);
+    const inFlight = inUse.reduce((sum, { bytesInFlight }) => sum + bytesInFlight, 0);
+    const inTurn = inUse.map((_, i) => inUse[(this.#turn + i) % inUse.length]);
+    this.#next = inFlight < window ? inTurn.find(isOpen) : undefined;
+    this.#delivery.wasFull ||= !this.#next;
+    return this.#next ? chunkBytes : 0;
+  }
+
+  /** To be called only after `room` has found some. */
+  send(id: number, job: Job, maxBytes: number, nowMs: number): number {
+    const isFirst = this.connections.every(({ flights }) => flights.length === 0);
+    const piece = job.take(maxBytes);
+    this.#next?.send(id, new Flight(job, piece, nowMs), this.#delivery.mark(isFirst, nowMs));
+    this.#turn++;
+    return piece.bytes.length;
+  }
+
+  /** Whether it lacks room because of a queue on the link, and not for loss, slow start or an outage. */
+  isCrowded(nowMs: number): boolean {
+    if (!this.#isMoving(nowMs)) return false;
+    const { rttMs, leastRttMs } = this.#delivery;
+    const info = this.connections.find(({ flights }) => flights.length > 0)?.info(nowMs);
+    if (!info || info.leastRttMs < leastRttMs / 50) return rttMs > 1.5 * leastRttMs + 50;
+    return info.rttMs > info.leastRttMs + Math.max(10, info.leastRttMs / 10);
+  }
+
+  /** Returns the bytes that have arrived. */
+  confirm(connection: Connection, chunks: number, nowMs: number): number {
+    let bytes = 0;
+    for (const { flight, mark } of connection.confirm(chunks)) {
+      flight.arrive();
+      bytes += flight.piece.bytes.length;
+      this.#delivery.confirm(flight.piece.bytes.length, flight.sentMs, mark, nowMs);
+      this.#newestSentMs = Math.max(this.#newestSentMs, flight.sentMs);
+    }
+    for (const other of this.connections) {
+      if (!this.#isStuck(other, this.#newestSentMs)) continue;
+      // Bytes that nobody is waiting for are not worth crossing twice.
+      for (const { flight } of other.flights) if (flight.job.deadline.priority !== "fill") flight.lose();
+    }
+    return bytes;
+  }
+
+  remove(connection: Connection): void {
+    this.connections.splice(this.connections.indexOf(connection), 1);
+    for (const { flight } of connection.flights) flight.lose();
+  }
+
+  #isMoving(nowMs: number): boolean {
+    return nowMs - this.#delivery.confirmedMs < 2 * this.#delivery.rttMs + 200;
+  }
+
+  #isStuck({ flights }: Connection, asOfMs: number): boolean {
+    return flights.length > 0 && asOfMs - flights[0].flight.sentMs > 2 * this.#delivery.rttMs + 150;
+  }
+
+  /** As many as the link can keep busy. One that is stuck makes way for a spare. */
+  #inUse(nowMs: number): Connection[] {
+    const { rate, leastRttMs } = this.#delivery;
+    if (rate === 0) return this.connections;
+    const rttMs = this.connections[0]?.info(nowMs)?.leastRttMs ?? leastRttMs;
+    const wanted = 1 + Math.floor((rate * rttMs) / 1000 / BYTES_A_CONNECTION);
+    const sound = this.connections.filter((each) => !this.#isStuck(each, nowMs - this.#delivery.rttMs));
+    return sound.slice(0, wanted);
+  }
+
+  /** Where the kernel cannot be asked, or a proxy hides the link, this alone keeps the queue with us. */
+  #window(nowMs: number): number {
+    const { rate, leastRttMs } = this.#delivery;
+    if (rate === 0) return WINDOW_BYTES.first;
+    const rttMs = Math.max(leastRttMs, this.connections[0]?.info(nowMs)?.rttMs ?? 0);
+    return Math.max(WINDOW_BYTES.least, Math.min(WINDOW_BYTES.most, (rate * (4 * rttMs + 200)) / 1000));
+  }
+}
