@@ -14,7 +14,12 @@ requirePrograms([
     apt: ["gcc", "pkg-config", "libgstrtspserver-1.0-dev", "gstreamer1.0-plugins-base"],
     brew: "pkgconf",
   },
-  ...(process.platform === "linux" ? [{ check: "ip -V && nft --version", apt: ["iproute2", "nftables"] }] : []),
+  ...(process.platform === "linux"
+    ? [
+        { check: "ip -V && nft --version", apt: ["iproute2", "nftables"] },
+        { check: "cc -E -include stdio.h -include linux/if_tun.h -x c /dev/null", apt: ["gcc", "libc6-dev"] },
+      ]
+    : []),
   { check: "openssl version", apt: "openssl", brew: "openssl" },
   { check: "git --version", apt: "git", brew: "git" },
   { check: "promtool --version", apt: "prometheus", brew: "prometheus" },

@@ -2,6 +2,7 @@ import { execFileSync, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { onTestFinished, test } from "vitest";
 import { cannotRun } from "./cannot-run.ts";
+import { runProgram } from "./covey.ts";
 import { stopProcess } from "./servers.ts";
 
 const ip = (command: string) => execFileSync("ip", command.split(" "), { stdio: "pipe" });
@@ -9,29 +10,30 @@ const ip = (command: string) => execFileSync("ip", command.split(" "), { stdio: 
 /** A network namespace that lasts as long as the test. `prefix` runs a program in it. */
 export class Namespace {
   readonly name = `covey-${randomBytes(4).toString("hex")}`;
-  readonly prefix = ["nsenter", `--net=/run/netns/${this.name}`];
+  readonly file = `/run/netns/${this.name}`;
+  readonly prefix = ["nsenter", `--net=${this.file}`];
   address = "127.0.0.1";
   #hosts = 0;
 
   constructor() {
     ip(`netns add ${this.name}`);
     onTestFinished(() => void ip(`netns delete ${this.name}`));
-    this.#ip("link set lo up multicast on");
-    this.#ip("route add 224.0.0.0/4 dev lo src 127.0.0.1");
+    this.ip("link set lo up multicast on");
+    this.ip("route add 224.0.0.0/4 dev lo src 127.0.0.1");
   }
 
   /** Another namespace, on a bridge in this one. */
   addHost() {
-    if (this.#hosts++ === 0) this.#ip("link add lan up type bridge mcast_snooping 0");
+    if (this.#hosts++ === 0) this.ip("link add lan up type bridge mcast_snooping 0");
     const host = new Namespace();
     host.address = `192.0.2.${this.#hosts}`;
-    this.#ip(`link add port${this.#hosts} up master lan type veth peer name eth0 netns ${host.name}`);
+    this.ip(`link add port${this.#hosts} up master lan type veth peer name eth0 netns ${host.name}`);
     for (const command of [
       `address add ${host.address}/24 dev eth0`,
       "link set eth0 up",
       "route replace 224.0.0.0/4 dev eth0",
     ])
-      host.#ip(command);
+      host.ip(command);
     return host;
   }
 
@@ -51,10 +53,17 @@ export class Namespace {
 
   start(command: string[]) {
     const child = spawn(this.prefix[0], [...this.prefix.slice(1), ...command], { stdio: "ignore" });
-    onTestFinished(() => void stopProcess(child, "SIGKILL"));
+    onTestFinished(async () => void (await stopProcess(child, "SIGKILL")));
   }
 
-  #ip(command: string) {
+  /** One HTTP request from inside. The status is 0 if nothing answered. */
+  async get(url: string) {
+    const curl = ["curl", "-s", "--noproxy", "*", "-w", "%{http_code}", url];
+    const { stdout } = await runProgram(this.prefix[0], [...this.prefix.slice(1), ...curl]);
+    return { status: Number(stdout.slice(-3)), body: stdout.slice(0, -3) };
+  }
+
+  ip(command: string) {
     ip(`-n ${this.name} ${command}`);
   }
 }
