@@ -1,6 +1,7 @@
 import { chmodSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
+import { TEMP_PATHS } from "../support/nginx.ts";
 import { scratchFolder } from "../support/scratch.ts";
 import { startServer } from "../support/servers.ts";
 
@@ -19,13 +20,10 @@ function openFolder() {
 /** nginx as a cache in slices, with one worker, set up to do its best. */
 export async function startNginxCache(upstream: string, { sliceBytes, maxBytes, tls }: CacheOptions) {
   const folder = openFolder();
-  const paths = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
-    .map((name) => `${name}_temp_path ${name};`)
-    .join(" ");
   const server = await startServer("nginx", tls ? "https" : "http", (port) => {
     const config = `daemon off; worker_processes 1; pid pid; events { worker_connections 4096; }
       http {
-        ${paths} access_log off; sendfile on; tcp_nopush on; keepalive_requests 1000000; open_file_cache max=4096;
+        ${TEMP_PATHS} access_log off; sendfile on; tcp_nopush on; keepalive_requests 1000000; open_file_cache max=4096;
         proxy_cache_path cache keys_zone=video:32m max_size=${maxBytes} inactive=1d use_temp_path=off manager_files=10000;
         server {
           listen 127.0.0.1:${port} ${tls ? `ssl; ssl_certificate ${tls.cert}; ssl_certificate_key ${tls.key}` : ""};
