@@ -70,6 +70,28 @@ export async function alternate<Contender>(
   return Object.fromEntries(Object.entries(runs).map(([name, values]) => [name, median(values)]));
 }
 
+export const describeMachine = () =>
+  `${cpus().length} x ${cpus()[0]?.model}, ${process.platform}, Node ${process.version}`;
+
+/** A table for the docs: columns of names, and then columns of figures. With no rows, its text is empty. */
+export class MarkdownTable {
+  readonly #head: string[];
+  readonly #rows: string[] = [];
+
+  constructor(names: string[], figures: string[]) {
+    const alignments = [...names.map(() => "---"), ...figures.map(() => "--:")];
+    this.#head = [`| ${[...names, ...figures].join(" | ")} |`, `|${alignments.join("|")}|`];
+  }
+
+  add(...cells: (string | number)[]) {
+    this.#rows.push(`| ${cells.join(" | ")} |`);
+  }
+
+  toString() {
+    return this.#rows.length > 0 ? [...this.#head, ...this.#rows].join("\n") : "";
+  }
+}
+
 /** Prints the figures beside their targets, and fails the benchmark if any is missed. */
 export function report(workload: string, figures: Figure[]): void {
   const missed = figures.filter(({ value, under }) => under !== undefined && !(value < under));
@@ -79,7 +101,6 @@ export function report(workload: string, figures: Figure[]): void {
     const target = under === undefined ? "" : `target under ${under}: ${missed.includes(figure) ? "MISSED" : "met"}`;
     return `  ${name.padEnd(width)} ${value.toFixed(value < 1 ? 3 : value < 10 ? 2 : 1).padStart(9)} ${unit.padEnd(6)} ${target}`.trimEnd();
   });
-  const machine = `${cpus().length} x ${cpus()[0]?.model}, ${process.platform}, Node ${process.version}`;
-  console.log(["", workload, machine, "", ...rows, ""].join("\n"));
+  console.log(["", workload, describeMachine(), "", ...rows, ""].join("\n"));
   expect(missed, "missed targets").toEqual([]);
 }
