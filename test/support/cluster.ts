@@ -89,8 +89,8 @@ export abstract class Cluster {
     this.#cleanUps.push(cleanUp);
   }
 
-  async run<Addresses>(args: string[], flags: Flags, prefix: string[] = []) {
-    const service = await Service.start<Addresses>(args, flags, COVEY, prefix);
+  async run<Addresses>(args: string[], flags: Flags, prefix: string[] = [], script = COVEY) {
+    const service = await Service.start<Addresses>(args, flags, script, prefix);
     this.#services.push(service);
     return service;
   }
@@ -143,20 +143,16 @@ class Separate extends Cluster {
     return this.memberProcesses.map((member) => member.addresses);
   }
 
-  async addHead(flags: Flags = {}) {
-    const head = await this.run<ServiceAddresses>(["head"], {
-      nats: this.nats.url,
-      redis: this.redis.url,
-      period: "1h",
-      ...flags,
-    });
+  async addHead(flags: Flags = {}, script = COVEY) {
+    const common = { nats: this.nats.url, redis: this.redis.url, period: "1h" };
+    const head = await this.run<ServiceAddresses>(["head"], { ...common, ...flags }, [], script);
     this.headProcesses.push(head);
     return head;
   }
 
-  async addMember(id: string, flags: Flags = {}, prefix: string[] = []) {
+  async addMember(id: string, flags: Flags = {}, prefix: string[] = [], script = COVEY) {
     const common = { id, nats: this.nats.url, origin: this.origin.grpc, "data-dir": this.dataDir(id) };
-    const member = await this.run<MemberAddresses>(["member"], { ...common, ...flags }, prefix);
+    const member = await this.run<MemberAddresses>(["member"], { ...common, ...flags }, prefix, script);
     this.memberProcesses.push(member);
     this.memberProcesses.sort((a, b) => a.addresses.id.localeCompare(b.addresses.id));
     return member;
@@ -168,6 +164,8 @@ interface Layout {
   origin?: Flags;
   head?: Flags;
   member?: Flags;
+  /** Other builds than this one. */
+  scripts?: { origin?: string; head?: string; member?: string };
 }
 
 /** Each service as a process of its own, on real NATS and Redis. */
@@ -175,15 +173,19 @@ export async function startCluster(files: Files, layout: Layout, defer: Defer = 
   const cluster = new Separate(files, defer);
   cluster.defer(() => Promise.all([cluster.nats?.stop("SIGKILL"), cluster.redis?.stop("SIGKILL")]));
   [cluster.nats, cluster.redis] = await Promise.all([startNats(), startRedis()]);
-  cluster.originProcess = await cluster.run(["origin", cluster.library], {
+  const { scripts = {} } = layout;
+  const originFlags = {
     nats: cluster.nats.url,
     "any-port": false,
     "admin-port": 0,
     "grpc-port": await freePort(),
     ...layout.origin,
-  });
-  const members = Array.from({ length: layout.members }, (_, i) => cluster.addMember(`m${i + 1}`, layout.member));
-  await Promise.all([cluster.addHead(layout.head), ...members]);
+  };
+  cluster.originProcess = await cluster.run(["origin", cluster.library], originFlags, [], scripts.origin);
+  const members = Array.from({ length: layout.members }, (_, i) =>
+    cluster.addMember(`m${i + 1}`, layout.member, [], scripts.member),
+  );
+  await Promise.all([cluster.addHead(layout.head, scripts.head), ...members]);
   return cluster;
 }
 

@@ -1,0 +1,119 @@
+import { readFileSync } from "node:fs";
+import { beforeAll, describe, expect, test } from "vitest";
+import { cannotRun } from "./support/cannot-run.ts";
+import { type Cluster, type MemberAddresses, startCluster } from "./support/cluster.ts";
+import { COVEY, metric } from "./support/covey.ts";
+import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
+import { ask, hash, hlsUrl, mediaUrl, noise, rtspUrl, watch } from "./support/http.ts";
+import { BUILD_MS, buildReleased, canBuildReleased, RELEASED_COMMIT } from "./support/released.ts";
+
+const MiB = 2 ** 20;
+/** Part of the way through the second block. */
+const SEEK_TO = MiB + 345_678;
+
+const totalBytes = (files: Record<string, Buffer>) => Object.values(files).reduce((sum, file) => sum + file.length, 0);
+
+async function whenReady({ head, members }: Cluster) {
+  for (const member of members) await expect.poll(async () => (await ask(`${member.admin}/readyz`)).status).toBe(200);
+  await expect.poll(() => metric(head, "covey_members")).toBe(members.length);
+}
+
+async function expectSeek(member: MemberAddresses, path: string, file: Buffer) {
+  const { status, body } = await ask(mediaUrl(member, path), { range: `bytes=${SEEK_TO}-` });
+  expect([path, status, hash(body)]).toEqual([path, 206, hash(file.subarray(SEEK_TO))]);
+}
+
+async function expectWhole(member: MemberAddresses, files: Record<string, Buffer>) {
+  for (const [path, file] of Object.entries(files))
+    expect([path, hash(await watch(member, path))]).toEqual([path, hash(file)]);
+}
+
+async function expectPlays(member: MemberAddresses, path: string, film: string) {
+  const plays = await Promise.all([play(hlsUrl(member, path)), playRtsp(rtspUrl(member, path), "tcp")]);
+  const whole = await play(film);
+  for (const played of plays) expectSameFilm(played, whole);
+}
+
+/** One member seeks, plays and downloads cold titles, and then hears of a change to the library. */
+async function readFromOrigin(scripts: { origin: string; member: string }, uplink: string, needsFeed = false) {
+  const film = clip({ seconds: 2 });
+  const files = { "film.mp4": readFileSync(film), "large.bin": noise(3 * MiB + 5) };
+  const layout = { members: 1, member: { uplink }, scripts: { ...scripts, head: scripts.member } };
+  const cluster = await startCluster(files, layout);
+  const [member] = cluster.members;
+  await whenReady(cluster);
+  if (needsFeed) await expect.poll(() => metric(member, "covey_feed_up")).toBe(1);
+
+  await expectSeek(member, "large.bin", files["large.bin"]);
+  await expectPlays(member, "film.mp4", film);
+  await expectWhole(member, files);
+
+  const replacement = noise(MiB / 2, "replacement");
+  cluster.put("large.bin", replacement);
+  await expect.poll(() => watch(member, "large.bin").then(hash)).toBe(hash(replacement));
+  return member;
+}
+
+function besideReleased() {
+  const builds = { current: COVEY, released: "" };
+  beforeAll(async () => {
+    builds.released = await buildReleased();
+  }, BUILD_MS);
+
+  test("a released member reads from the current origin over gRPC", async () => {
+    await readFromOrigin({ origin: builds.current, member: builds.released }, "grpc");
+  });
+
+  test("a released member takes the current origin's packet feed", async () => {
+    const member = await readFromOrigin({ origin: builds.current, member: builds.released }, "rtp", true);
+    const fed = (way: string) => metric(member, "covey_feed_bytes_total", { way });
+    expect(await fed("packet")).toBeGreaterThan(Math.max(MiB, await fed("repair")));
+    expect(await metric(member, "covey_feed_up")).toBe(1);
+  });
+
+  test.each(["grpc", "rtp"])("a current member with --uplink %s reads from a released origin", async (uplink) => {
+    await readFromOrigin({ origin: builds.released, member: builds.current }, uplink);
+  });
+
+  test.each(["current", "released"] as const)(
+    "under a %s origin and head, members of both builds read through one another, and each byte leaves the origin once",
+    async (build) => {
+      // Enough titles for each member that some have their home at the other.
+      const shelves = ["a", "b"].map((shelf) =>
+        Object.fromEntries([0, 1, 2, 3, 4, 5].map((i) => [`${shelf}${i}.bin`, noise(2 * MiB + i, `${shelf}${i}`)])),
+      );
+      const films = { "a.mp4": clip({ seconds: 2 }), "b.mp4": clip({ seconds: 2, size: "160x120" }) };
+      const files = Object.assign({}, ...shelves);
+      for (const [path, film] of Object.entries(films)) files[path] = readFileSync(film);
+      const cluster = await startCluster(files, {
+        members: 0,
+        scripts: { origin: builds[build], head: builds[build] },
+      });
+      await Promise.all(
+        Object.entries(builds).map(([id, script]) => cluster.addMember(id, { redirect: "off" }, [], script)),
+      );
+      await whenReady(cluster);
+
+      for (const [i, member] of cluster.members.entries()) {
+        const fromPeer = () => metric(member, "covey_peer_bytes_total", { purpose: "viewer" });
+        const before = await fromPeer();
+        for (const [path, file] of Object.entries(shelves[i])) await expectSeek(member, path, file);
+        expect(await fromPeer(), `what the ${member.id} member read through the other`).toBeGreaterThan(before);
+      }
+      await Promise.all(
+        cluster.members.flatMap((member) =>
+          Object.entries(films).map(([path, film]) => expectPlays(member, path, film)),
+        ),
+      );
+      for (const member of cluster.members) await expectWhole(member, files);
+      expect(await cluster.originSent()).toBe(totalBytes(files));
+    },
+  );
+}
+
+if (canBuildReleased()) describe("beside the released build", besideReleased);
+else
+  cannotRun(
+    "beside the released build",
+    `it needs commit ${RELEASED_COMMIT}; in a shallow clone, run git fetch --unshallow`,
+  );
