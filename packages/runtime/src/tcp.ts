@@ -72,10 +72,15 @@ export function tcpInfoOf(socket: Socket): TcpInfo | undefined {
   };
 }
 
+/** Has the kernel take no more than about so many bytes ahead of what it can send; 0 for its default. */
+export function limitUnsent(socket: Socket, bytes: number): void {
+  optionCalls()?.set(descriptorOf(socket), SOL_TCP, TCP_NOTSENT_LOWAT, Buffer.from(Int32Array.of(bytes).buffer), 4);
+}
+
 /** Readies a socket to send across a thin link: a short kernel queue, and BBR. Says what is missing, if anything is. */
 export function tuneForThinLink(socket: Socket): "koffi" | "bbr" | undefined {
   const set = optionCalls()?.set;
   if (!set) return "koffi";
-  set(descriptorOf(socket), SOL_TCP, TCP_NOTSENT_LOWAT, Buffer.from(Int32Array.of(UNSENT_BYTES).buffer), 4);
+  limitUnsent(socket, UNSENT_BYTES);
   return set(descriptorOf(socket), SOL_TCP, TCP_CONGESTION, Buffer.from("bbr"), 3) === 0 ? undefined : "bbr";
 }

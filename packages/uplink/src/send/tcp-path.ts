@@ -11,6 +11,8 @@ const LEAST_CHUNK_BYTES = 2800;
 const WINDOW_BYTES = { first: 96 * 1024, least: 24 * 1024, most: 64 * 1024 * 1024 };
 /** A connection that loses a packet in fifty still keeps this much in flight. A link that holds less needs no more. */
 const BYTES_A_CONNECTION = 8 * 1024;
+/** Slow start is slow on a long link, so it begins with one more connection for each such time in its round trip. */
+const LONG_RTT_MS = 100;
 
 /**
  * A session's connections, as one way to send. The kernel controls congestion on each; several hide one another's
@@ -21,6 +23,10 @@ export class TcpPath {
   readonly #delivery = new DeliveryRate();
   #next: Connection | undefined;
   #turn = 0;
+  /** How many of the connections are used. */
+  #width: number | undefined;
+  #wasFull = false;
+  #adjustedMs = 0;
   /** When the newest chunk that has arrived was sent. */
   #newestSentMs = 0;
 
@@ -44,7 +50,7 @@ export class TcpPath {
     const inFlight = inUse.reduce((sum, { bytesInFlight }) => sum + bytesInFlight, 0);
     const inTurn = inUse.map((_, i) => inUse[(this.#turn + i) % inUse.length]);
     this.#next = inFlight < window ? inTurn.find(isOpen) : undefined;
-    this.#delivery.wasFull ||= !this.#next;
+    if (!this.#next) this.#wasFull = this.#delivery.wasFull = true;
     return this.#next ? chunkBytes : 0;
   }
 
@@ -80,6 +86,7 @@ export class TcpPath {
       // Bytes that nobody is waiting for are not worth crossing twice.
       for (const { flight } of other.flights) if (flight.job.deadline.priority !== "fill") flight.lose();
     }
+    this.#adjustWidth(nowMs);
     return bytes;
   }
 
@@ -96,14 +103,29 @@ export class TcpPath {
     return flights.length > 0 && asOfMs - flights[0].flight.sentMs > 2 * this.#delivery.rttMs + 150;
   }
 
-  /** As many as the link can keep busy. One that is stuck makes way for a spare. */
+  /** One that is stuck makes way for a spare. */
   #inUse(nowMs: number): Connection[] {
-    const { rate, leastRttMs } = this.#delivery;
-    if (rate === 0) return this.connections;
-    const rttMs = this.connections[0]?.info(nowMs)?.leastRttMs ?? leastRttMs;
-    const wanted = 1 + Math.floor((rate * rttMs) / 1000 / BYTES_A_CONNECTION);
     const sound = this.connections.filter((each) => !this.#isStuck(each, nowMs - this.#delivery.rttMs));
-    return sound.slice(0, wanted);
+    this.#width ??= 1 + Math.floor(this.#leastRttMs(nowMs) / LONG_RTT_MS);
+    return this.#delivery.rate === 0 ? this.connections.slice(0, this.#width) : sound.slice(0, this.#width);
+  }
+
+  /**
+   * More connections help while the link has room that loss or slow start keeps them from. On a full link they only
+   * overflow its queue, which delays our viewers and is unfair to its other users.
+   */
+  #adjustWidth(nowMs: number): void {
+    const { rate, rttMs } = this.#delivery;
+    if (!this.#wasFull || nowMs - this.#adjustedMs < Math.max(100, 2 * rttMs)) return;
+    const useful = 1 + Math.floor((rate * this.#leastRttMs(nowMs)) / 1000 / BYTES_A_CONNECTION);
+    const width = (this.#width ?? 1) + (this.isCrowded(nowMs) ? -1 : 1);
+    this.#width = Math.max(1, Math.min(width, useful, this.connections.length));
+    [this.#wasFull, this.#adjustedMs] = [false, nowMs];
+  }
+
+  #leastRttMs(nowMs: number): number {
+    const { leastRttMs } = this.#delivery;
+    return this.connections[0]?.info(nowMs)?.leastRttMs ?? (Number.isFinite(leastRttMs) ? leastRttMs : LONG_RTT_MS);
   }
 
   /** Where the kernel cannot be asked, or a proxy hides the link, this alone keeps the queue with us. */

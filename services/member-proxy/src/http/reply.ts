@@ -1,6 +1,7 @@
 import { spanOf } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import type { Title } from "@covey/proto";
+import { limitUnsent } from "@covey/runtime";
 import type { MediaParts } from "../media-parts.ts";
 import { gather } from "../read/gather.ts";
 import type { Pace } from "../read/pace.ts";
@@ -14,6 +15,8 @@ const MAX_BLOCKS_AHEAD = 8;
 const MAX_SEGMENT_BLOCKS = 64;
 /** A player that is catching up asks for its next segment within this time, and finds it on its way. */
 const NEXT_SEGMENT_MS = 1000;
+/** A socket would take megabytes, which would cross the uplink for a player that has not asked for them. */
+const UNSENT_BYTES = 128 * 1024;
 const COMMON = Object.entries(COMMON_HEADERS).flat();
 
 export interface Content {
@@ -92,6 +95,9 @@ class ReplySender {
   async sendRest(): Promise<void> {
     const { viewers } = this.parts.viewings;
     viewers[this.reply.protocol]++;
+    const { socket } = this.exchange.request;
+    const isLimited = this.#viewer !== undefined;
+    if (isLimited) limitUnsent(socket, UNSENT_BYTES);
     const { ranges } = this.#unsent;
     // One range reads ahead by itself; many short ones need telling what comes next.
     const stopOwn = this.#readAhead(ranges.length > 1 ? ranges : [], this.#viewer?.pace);
@@ -107,6 +113,7 @@ class ReplySender {
       if (stopNext && !this.#unsent.next) setTimeout(stopNext, NEXT_SEGMENT_MS).unref();
       else stopNext?.();
       stopOwn?.();
+      if (isLimited) limitUnsent(socket, 0);
     }
   }
 

@@ -58,7 +58,7 @@ export class ReadPath {
       for (let block = Math.floor(start / this.blockSize); Math.max(start, block * this.blockSize) < end; block++) {
         const base = block * this.blockSize;
         const [from, to] = [Math.max(0, start - base), Math.min(this.blockSize, end - base)];
-        const wanted = this.#blocksFrom(base + from, need);
+        const wanted = this.#blocksFrom(base + from, reading);
         const releaseOld = release;
         release = this.demand.hold(title, wanted);
         releaseOld();
@@ -128,11 +128,12 @@ export class ReadPath {
   }
 
   /** The block at a position, and those to read ahead of it. */
-  #blocksFrom(position: number, { start, end, pace }: Need): number[] {
+  #blocksFrom(position: number, { title, need: { start, end, pace } }: Reading): number[] {
     const first = Math.floor(position / this.blockSize);
     if (end <= (first + 1) * this.blockSize) return [first];
     const nowMs = performance.now();
-    const until = Math.min(end, position + readAheadBytes(pace(position, nowMs), position - start, nowMs));
+    const reader = { deadline: pace(position, nowMs), readBytes: position - start, isWaiting: !this.cache.has(title, first) };
+    const until = Math.min(end, position + readAheadBytes(reader, nowMs));
     // The next block is always asked for, or each would begin with a round trip of idle link.
     const count = Math.max(2, Math.min(MAX_READ_AHEAD_BLOCKS, Math.ceil(until / this.blockSize) - first));
     return Array.from({ length: count }, (_, i) => first + i);
