@@ -11,13 +11,16 @@ export interface TcpInfo {
   pacingRate: number;
   rttMs: number;
   leastRttMs: number;
+  /** Acknowledged, even if bytes before them are not. */
+  deliveredBytes: number;
   segmentsIn: number;
   segmentsOut: number;
   resentBytes: number;
 }
 
 const SOL_TCP = 6;
-const [TCP_INFO, TCP_CONGESTION, TCP_NOTSENT_LOWAT] = [11, 13, 25];
+const [TCP_INFO, TCP_CONGESTION, TCP_USER_TIMEOUT, TCP_NOTSENT_LOWAT, TCP_RTO_MAX_MS] = [11, 13, 18, 25, 44];
+const GIVE_UP_MS = 10 * 60_000;
 const UNSENT_BYTES = 32 * 1024;
 
 /** Undefined on other systems, and where the optional koffi package is missing. */
@@ -64,6 +67,7 @@ export function tcpInfoOf(socket: Socket): TcpInfo | undefined {
   return {
     rttMs: info.readUInt32LE(68) / 1000,
     pacingRate: wide(104),
+    deliveredBytes: wide(120) + info.readUInt32LE(28) * info.readUInt32LE(16),
     segmentsOut: info.readUInt32LE(136),
     segmentsIn: info.readUInt32LE(140),
     unsentBytes: info.readUInt32LE(144),
@@ -72,9 +76,22 @@ export function tcpInfoOf(socket: Socket): TcpInfo | undefined {
   };
 }
 
+function setNumber(socket: Socket, option: number, value: number): boolean {
+  return optionCalls()?.set(descriptorOf(socket), SOL_TCP, option, Buffer.from(Int32Array.of(value).buffer), 4) === 0;
+}
+
 /** Has the kernel take no more than about so many bytes ahead of what it can send; 0 for its default. */
 export function limitUnsent(socket: Socket, bytes: number): void {
-  optionCalls()?.set(descriptorOf(socket), SOL_TCP, TCP_NOTSENT_LOWAT, Buffer.from(Int32Array.of(bytes).buffer), 4);
+  setNumber(socket, TCP_NOTSENT_LOWAT, bytes);
+}
+
+/**
+ * TCP doubles its wait between tries, so it may sleep on for as long again as an outage lasted. From Linux 6.15 on the
+ * wait can be capped. That alone would also use up its tries within seconds.
+ */
+export function limitBackOff(socket: Socket, rttMs: number): void {
+  if (setNumber(socket, TCP_RTO_MAX_MS, Math.min(120_000, Math.max(1000, 4 * rttMs))))
+    setNumber(socket, TCP_USER_TIMEOUT, GIVE_UP_MS);
 }
 
 /** Readies a socket to send across a thin link: a short kernel queue, and BBR. Says what is missing, if anything is. */

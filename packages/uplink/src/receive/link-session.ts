@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { fromStatus, LibraryError } from "@covey/library";
 import { type ConnectRequest, type ConnectResponse, type ConnectResponse_Welcome, FeedState } from "@covey/proto";
-import { silenceError, tcpInfoOf, type WireMeter } from "@covey/runtime";
+import { limitBackOff, silenceError, tcpInfoOf, type WireMeter } from "@covey/runtime";
 import { FeedReceiver } from "../feed/feed-receiver.ts";
 import { REPAIR_FLAG } from "../feed/packets.ts";
 import { type Progress, REVIEW_MS } from "./fetch.ts";
@@ -110,7 +110,10 @@ export class LinkSession {
 
   #connect(session: string, onLost: (error: unknown) => void): LinkConnection {
     const { address, meter, feed } = this.parts;
-    const onSocket = (socket: Socket): void => meter.watch(socket);
+    const onSocket = (socket: Socket): void => {
+      meter.watch(socket);
+      limitBackOff(socket, tcpInfoOf(socket)?.rttMs ?? 0);
+    };
     const connection = new LinkConnection(
       { address, onSocket, onMessage: (message) => this.#hear(message), onLost },
       { session, wantsFeed: feed !== undefined },

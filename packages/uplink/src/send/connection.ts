@@ -1,6 +1,7 @@
 import type { Socket } from "node:net";
+import type { TcpSample } from "@covey/policy";
 import { ConnectResponse } from "@covey/proto";
-import { type TcpInfo, tcpInfoOf } from "@covey/runtime";
+import { limitBackOff, type TcpInfo, tcpInfoOf } from "@covey/runtime";
 import type { Mark } from "./delivery-rate.ts";
 import type { Flight } from "./flight.ts";
 
@@ -24,6 +25,8 @@ export class Connection {
   /** Written to gRPC, and not yet by it to the kernel. */
   #unflushedBytes = 0;
   #unflushedWords = 0;
+  #deliveredBytes = 0;
+  #backOffRttMs = 0;
   #known: { atMs: number; info: TcpInfo | undefined } | undefined;
 
   constructor(
@@ -39,6 +42,20 @@ export class Connection {
   info(nowMs: number): TcpInfo | undefined {
     if (this.#known?.atMs !== nowMs) this.#known = { atMs: nowMs, info: this.socket && tcpInfoOf(this.socket) };
     return this.#known.info;
+  }
+
+  /** What the kernel has learnt since the last call, if anything has been delivered. */
+  sample(nowMs: number): TcpSample | undefined {
+    const info = this.info(nowMs);
+    if (!info || !this.socket || info.deliveredBytes <= this.#deliveredBytes) return undefined;
+    const { rttMs, leastRttMs } = info;
+    if (Math.abs(rttMs - this.#backOffRttMs) > this.#backOffRttMs / 4) {
+      this.#backOffRttMs = rttMs;
+      limitBackOff(this.socket, rttMs);
+    }
+    const deliveredBytes = info.deliveredBytes - this.#deliveredBytes;
+    this.#deliveredBytes = info.deliveredBytes;
+    return { deliveredBytes, queueMs: rttMs - leastRttMs, leastRttMs };
   }
 
   /** Whether a chunk would leave at once, as far as can be told. */

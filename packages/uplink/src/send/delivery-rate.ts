@@ -34,7 +34,9 @@ export class DeliveryRate {
   confirm(bytes: number, sentMs: number, mark: Mark, nowMs: number): void {
     this.#now = { deliveredBytes: this.#now.deliveredBytes + bytes, atMs: nowMs };
     this.leastRttMs = Math.min(this.leastRttMs, nowMs - sentMs);
-    this.rttMs += (nowMs - sentMs - this.rttMs) / (this.rttMs === 0 ? 1 : 8);
+    // What has sat out an outage, or waited behind a loss, says little of the rest.
+    this.rttMs =
+      this.rttMs === 0 ? nowMs - sentMs : this.rttMs + Math.min(this.leastRttMs + 50, nowMs - sentMs - this.rttMs) / 16;
     if (this.wasFull && nowMs - this.#best.sinceMs > Math.max(1000, 4 * this.leastRttMs))
       [this.#best, this.wasFull] = [{ sinceMs: nowMs, now: 0, before: this.#best.now }, false];
     const rate = (1000 * (this.#now.deliveredBytes - mark.deliveredBytes)) / Math.max(1, nowMs - mark.atMs);

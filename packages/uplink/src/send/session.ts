@@ -18,7 +18,7 @@ import { MAX_SITE_JOBS, type Outlet, type Site } from "./site.ts";
 import type { Sites } from "./sites.ts";
 import { TcpPath } from "./tcp-path.ts";
 
-const TICK_MS = 50;
+const TICK_MS = 25;
 const BEAT_MS = 2000;
 const FEED_NEWS_MS = 250;
 const MAX_LAYERS = 8;
@@ -62,7 +62,8 @@ export class Session implements Outlet {
     const way = this.packets?.isUp ? this.#site.feed.trial.way : "tcp";
     const packetRoom = way === "tcp" ? 0 : (this.packets?.room(nowMs) ?? 0);
     this.#path = packetRoom > 0 && this.packets ? this.packets : this.tcp;
-    return packetRoom > 0 || way === "packets" ? packetRoom : this.tcp.room(nowMs);
+    if (packetRoom > 0 || way === "packets") return packetRoom;
+    return this.#site.brake.limit.waitMs(nowMs) > 0 ? 0 : this.tcp.room(nowMs);
   }
 
   isCrowded(nowMs: number): boolean {
@@ -70,13 +71,17 @@ export class Session implements Outlet {
   }
 
   pollMs(nowMs: number): number {
-    return this.#isFed ? this.#site.feed.limit.waitMs(nowMs) || TICK_MS : this.tcp.pollMs(nowMs);
+    const { feed, brake } = this.#site;
+    if (!this.#isFed) return brake.limit.waitMs(nowMs) || this.tcp.pollMs(nowMs);
+    return Math.min(feed.limit.waitMs(nowMs) || TICK_MS, feed.trial.way === "both" ? this.tcp.pollMs(nowMs) : TICK_MS);
   }
 
   send(job: Job, maxBytes: number, nowMs: number): number {
     this.#spokeMs = nowMs;
     if (this.#isFed && job.deadline.priority !== "fill") this.#site.feed.noteTaker(this, nowMs);
-    return this.#path.send(this.#running.get(job)?.id ?? 0, job, maxBytes, nowMs);
+    const sent = this.#path.send(this.#running.get(job)?.id ?? 0, job, maxBytes, nowMs);
+    if (this.#path === this.tcp) this.#site.brake.limit.take(sent, nowMs);
+    return sent;
   }
 
   hear(connection: Connection, { fetches, reschedules, cancels, chunks }: ConnectRequest): void {
@@ -166,6 +171,7 @@ export class Session implements Outlet {
 
   #tick(nowMs: number): void {
     this.packets?.tick(nowMs);
+    this.#site.brake.hear(this.tcp.sample(nowMs), nowMs);
     this.#site.feed.trial.advance(nowMs);
     // Where chunks are queued a beat would only queue behind them, without bound.
     if (nowMs - this.#spokeMs > BEAT_MS && this.tcp.connections[0]?.isClear) this.#say({});

@@ -5,6 +5,7 @@ import { LRUCache } from "lru-cache";
 import { SiteFeed } from "../feed/site-feed.ts";
 import type { Job } from "./job.ts";
 import { RateLimit } from "./rate-limit.ts";
+import { SiteBrake } from "./site-brake.ts";
 
 /** Somewhere that jobs' bytes go: a member's session, or one ReadRange call. */
 export interface Outlet {
@@ -29,6 +30,7 @@ const TURNS_AT_ONCE = 16;
 export class Site {
   readonly outlets = new Set<Outlet>();
   readonly feed = new SiteFeed();
+  readonly brake = new SiteBrake();
   jobCount = 0;
   readonly #scheduler = new Scheduler();
   readonly #limits = new LRUCache<string, RateLimit>({ max: MAX_SITE_JOBS });

@@ -1,4 +1,5 @@
 import { CHUNK_BYTES } from "@covey/library";
+import { dueMsAt, priorityAt, type TcpSample } from "@covey/policy";
 import type { Connection } from "./connection.ts";
 import { DeliveryRate } from "./delivery-rate.ts";
 import { Flight } from "./flight.ts";
@@ -13,6 +14,8 @@ const WINDOW_BYTES = { first: 96 * 1024, least: 24 * 1024, most: 64 * 1024 * 102
 const BYTES_A_CONNECTION = 8 * 1024;
 /** Slow start is slow on a long link, so it begins with one more connection for each such time in its round trip. */
 const LONG_RTT_MS = 100;
+const PRESSED_MS = 6000;
+const FRESH_MS = 100;
 
 /**
  * A session's connections, as one way to send. The kernel controls congestion on each; several hide one another's
@@ -26,7 +29,9 @@ export class TcpPath {
   /** How many of the connections are used. */
   #width: number | undefined;
   #wasFull = false;
+  #wasPressed = false;
   #adjustedMs = 0;
+  #sampled: { sample: TcpSample; atMs: number } | undefined;
   /** When the newest chunk that has arrived was sent. */
   #newestSentMs = 0;
 
@@ -43,7 +48,7 @@ export class TcpPath {
   room(nowMs: number): number {
     const { chunkBytes } = this;
     const inUse = this.#inUse(nowMs);
-    const window = this.#window(nowMs);
+    const window = this.#window();
     const isOpen = (connection: Connection): boolean =>
       connection.hasRoom(chunkBytes, nowMs) &&
       (connection.info(nowMs) !== undefined || connection.bytesInFlight < window / inUse.length);
@@ -58,6 +63,8 @@ export class TcpPath {
   send(id: number, job: Job, maxBytes: number, nowMs: number): number {
     const isFirst = this.connections.every(({ flights }) => flights.length === 0);
     const piece = job.take(maxBytes);
+    const { deadline } = job;
+    this.#wasPressed ||= priorityAt(deadline, piece.position) === "play" && dueMsAt(deadline, piece.position, nowMs) < nowMs + PRESSED_MS;
     this.#next?.send(id, new Flight(job, piece, nowMs), this.#delivery.mark(isFirst, nowMs));
     this.#turn++;
     return piece.bytes.length;
@@ -67,15 +74,22 @@ export class TcpPath {
   isCrowded(nowMs: number): boolean {
     if (!this.#isMoving(nowMs)) return false;
     const { rttMs, leastRttMs } = this.#delivery;
-    const info = this.connections.find(({ flights }) => flights.length > 0)?.info(nowMs);
-    if (!info || info.leastRttMs < leastRttMs / 50) return rttMs > 1.5 * leastRttMs + 50;
-    return info.rttMs > info.leastRttMs + Math.max(10, info.leastRttMs / 10);
+    if (!this.#sampled || this.#sampled.sample.leastRttMs < leastRttMs / 50) return rttMs > 1.5 * leastRttMs + 50;
+    const { sample, atMs } = this.#sampled;
+    return nowMs - atMs < FRESH_MS + sample.queueMs && sample.queueMs > Math.max(10, sample.leastRttMs / 10);
+  }
+
+  sample(nowMs: number): TcpSample[] {
+    const samples = this.connections.flatMap((connection) => connection.sample(nowMs) ?? []);
+    if (samples.length > 0) this.#sampled = { sample: sumOf(samples), atMs: nowMs };
+    return samples;
   }
 
   /** Returns the bytes that have arrived. */
   confirm(connection: Connection, chunks: number, nowMs: number): number {
     let bytes = 0;
     for (const { flight, mark } of connection.confirm(chunks)) {
+      if (flight.isOver) continue;
       flight.arrive();
       bytes += flight.piece.bytes.length;
       this.#delivery.confirm(flight.piece.bytes.length, flight.sentMs, mark, nowMs);
@@ -112,15 +126,15 @@ export class TcpPath {
 
   /**
    * More connections help while the link has room that loss or slow start keeps them from. On a full link they only
-   * overflow its queue, which delays our viewers and is unfair to its other users.
+   * take more from its other users, which is right while a viewer is short of film, and not for a download.
    */
   #adjustWidth(nowMs: number): void {
     const { rate, rttMs } = this.#delivery;
     if (!this.#wasFull || nowMs - this.#adjustedMs < Math.max(100, 2 * rttMs)) return;
     const useful = 1 + Math.floor((rate * this.#leastRttMs(nowMs)) / 1000 / BYTES_A_CONNECTION);
-    const width = (this.#width ?? 1) + (this.isCrowded(nowMs) ? -1 : 1);
+    const width = (this.#width ?? 1) + (this.isCrowded(nowMs) && !this.#wasPressed ? -1 : 1);
     this.#width = Math.max(1, Math.min(width, useful, this.connections.length));
-    [this.#wasFull, this.#adjustedMs] = [false, nowMs];
+    [this.#wasFull, this.#wasPressed, this.#adjustedMs] = [false, false, nowMs];
   }
 
   #leastRttMs(nowMs: number): number {
@@ -129,10 +143,23 @@ export class TcpPath {
   }
 
   /** Where the kernel cannot be asked, or a proxy hides the link, this alone keeps the queue with us. */
-  #window(nowMs: number): number {
+  #window(): number {
     const { rate, leastRttMs } = this.#delivery;
     if (rate === 0) return WINDOW_BYTES.first;
-    const rttMs = Math.max(leastRttMs, this.connections[0]?.info(nowMs)?.rttMs ?? 0);
+    const rttMs = Math.max(
+      leastRttMs,
+      this.#sampled ? this.#sampled.sample.leastRttMs + this.#sampled.sample.queueMs : 0,
+    );
     return Math.max(WINDOW_BYTES.least, Math.min(WINDOW_BYTES.most, (rate * (4 * rttMs + 200)) / 1000));
   }
+}
+
+/** Several connections' samples as one. Those that have delivered most know the queue best. */
+export function sumOf(samples: readonly TcpSample[]): TcpSample {
+  const deliveredBytes = samples.reduce((sum, sample) => sum + sample.deliveredBytes, 0);
+  return {
+    deliveredBytes,
+    queueMs: samples.reduce((sum, sample) => sum + sample.queueMs * sample.deliveredBytes, 0) / deliveredBytes,
+    leastRttMs: Math.min(...samples.map(({ leastRttMs }) => leastRttMs)),
+  };
 }

@@ -132,7 +132,11 @@ export class ReadPath {
     const first = Math.floor(position / this.blockSize);
     if (end <= (first + 1) * this.blockSize) return [first];
     const nowMs = performance.now();
-    const reader = { deadline: pace(position, nowMs), readBytes: position - start, isWaiting: !this.cache.has(title, first) };
+    const reader = {
+      deadline: pace(position, nowMs),
+      readBytes: position - start,
+      isWaiting: !this.cache.has(title, first),
+    };
     const until = Math.min(end, position + readAheadBytes(reader, nowMs));
     // The next block is always asked for, or each would begin with a round trip of idle link.
     const count = Math.max(2, Math.min(MAX_READ_AHEAD_BLOCKS, Math.ceil(until / this.blockSize) - first));
