@@ -16,7 +16,7 @@ export { type Claim, Shelf, type Victim } from "./shelf/shelf.ts";
 export { Layout, type PlayOrder } from "./shelf/stock.ts";
 export { type Frames, STAGINGS } from "./staging/staging.ts";
 export { finish, forEach, type Steps } from "./steps.ts";
-export { Brake, type TcpSample } from "./uplink/brake.ts";
+export { Brake, sumOfSamples, type TcpSample } from "./uplink/brake.ts";
 export {
   type Deadline,
   deadlineFrom,

@@ -28,7 +28,15 @@ export {
 export { formatBytes, formatRate } from "./settings/units.ts";
 export { isSameSecret, signedPrefix, splitSigned, whyNotValid } from "./signed-urls.ts";
 export { SingleFlight } from "./single-flight.ts";
-export { limitBackOff, limitUnsent, loadKoffi, type TcpInfo, tcpInfoOf, tuneForThinLink } from "./tcp.ts";
+export {
+  limitBackOff,
+  limitUnsent,
+  loadKoffi,
+  setCongestionControl,
+  type TcpInfo,
+  tcpInfoOf,
+  tuneForThinLink,
+} from "./tcp.ts";
 export { decodeText } from "./text.ts";
 export { tlsOf } from "./tls.ts";
 export { bindUdpPair } from "./udp-pair.ts";

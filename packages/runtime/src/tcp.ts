@@ -94,10 +94,13 @@ export function limitBackOff(socket: Socket, rttMs: number): void {
     setNumber(socket, TCP_USER_TIMEOUT, GIVE_UP_MS);
 }
 
+export function setCongestionControl(socket: Socket, name: "bbr" | "cubic"): boolean {
+  return optionCalls()?.set(descriptorOf(socket), SOL_TCP, TCP_CONGESTION, Buffer.from(name), name.length) === 0;
+}
+
 /** Readies a socket to send across a thin link: a short kernel queue, and BBR. Says what is missing, if anything is. */
 export function tuneForThinLink(socket: Socket): "koffi" | "bbr" | undefined {
-  const set = optionCalls()?.set;
-  if (!set) return "koffi";
+  if (!optionCalls()) return "koffi";
   limitUnsent(socket, UNSENT_BYTES);
-  return set(descriptorOf(socket), SOL_TCP, TCP_CONGESTION, Buffer.from("bbr"), 3) === 0 ? undefined : "bbr";
+  return setCongestionControl(socket, "bbr") ? undefined : "bbr";
 }

@@ -17,8 +17,8 @@ interface Contest {
 }
 
 const PACKET_BYTES = 1200;
-/** Alone on a link, a sender that slows down sees the queue drain at the link's full rate, and never this share of it. */
-const SQUEEZED = 0.65;
+/** Alone on a link, the falling curve drains a queue well within this time and two round trips. */
+const DRAIN_MS = 500;
 const BACK_OFF = 0.7;
 /** Random loss must not squeeze the feed below this share of what it had alone. */
 const LEAST_SHARE = 0.25;
@@ -32,10 +32,10 @@ const RETRY_MS = 10_000;
  */
 export class FeedRate {
   readonly curves = new ExponentialRate();
-  /** What the link carried when its queue was last empty. */
+  /** The most that the link has lately carried with an empty queue. */
   #clearRate = 0;
-  /** The most that it has delivered, of late, with a queue standing. */
-  #queuedRate = 0;
+  /** A queue that has stood since a time, and its greatest length. */
+  #standing: { sinceMs: number; mostMs: number } | undefined;
   #contest: Contest | undefined;
   #contestedRate = 0;
 
@@ -54,17 +54,24 @@ export class FeedRate {
 
   step(feedback: FeedFeedback, nowMs: number): void {
     if (this.#contest) return void this.#compete(this.#contest, feedback, nowMs);
-    const { deliveredRate, sentRate, queueMs, rttMs, wasBacklogged } = feedback;
+    const { deliveredRate, queueMs, rttMs } = feedback;
     this.curves.step(feedback);
-    if (queueMs <= FULL_QUEUE_MS) [this.#clearRate, this.#contestedRate] = [this.curves.upperBound, 0];
-    // A link that fades delivers less than is sent. One that is shared delivers less because less is sent.
-    const isSqueezable = queueMs > FULL_QUEUE_MS && wasBacklogged && sentRate < 1.1 * deliveredRate;
-    this.#queuedRate = isSqueezable ? Math.max(this.#queuedRate, deliveredRate) : 0;
-    if (deliveredRate >= SQUEEZED * this.#queuedRate) return;
+    if (queueMs <= FULL_QUEUE_MS)
+      [this.#clearRate, this.#contestedRate] = [Math.max(deliveredRate, 0.99 * this.#clearRate), 0];
+    if (!this.#isOthersQueue(feedback, nowMs)) return;
 
-    const rate = this.#contestedRate || Math.max(this.#queuedRate, this.#clearRate / 2);
+    const rate = this.#contestedRate || Math.max(deliveredRate, this.#clearRate / 2);
     this.#contest = { windowBytes: (rate * rttMs) / 1000, rate, sinceMs: nowMs, backedOffMs: nowMs, queuedMs: nowMs };
-    [this.#contestedRate, this.#queuedRate] = [rate, 0];
+    [this.#contestedRate, this.#standing] = [rate, undefined];
+  }
+
+  #isOthersQueue({ deliveredRate, sentRate, queueMs, rttMs, wasBacklogged }: FeedFeedback, nowMs: number): boolean {
+    const standing = this.#standing ?? { sinceMs: nowMs, mostMs: queueMs };
+    standing.mostMs = Math.max(standing.mostMs, queueMs);
+    // On a link that has faded, it is our own packets that keep the queue up.
+    const isOurs = sentRate > 1.25 * deliveredRate || queueMs < standing.mostMs - FULL_QUEUE_MS;
+    this.#standing = queueMs > FULL_QUEUE_MS && wasBacklogged && !isOurs ? standing : undefined;
+    return this.#standing !== undefined && nowMs - standing.sinceMs > DRAIN_MS + 2 * rttMs;
   }
 
   #compete(

@@ -6,12 +6,24 @@ export interface TcpSample {
   leastRttMs: number;
 }
 
+/** Several connections' samples as one. Those that have delivered most know the queue best. */
+export function sumOfSamples(samples: readonly TcpSample[]): TcpSample {
+  const deliveredBytes = samples.reduce((sum, sample) => sum + sample.deliveredBytes, 0);
+  return {
+    deliveredBytes,
+    queueMs: samples.reduce((sum, sample) => sum + sample.queueMs * sample.deliveredBytes, 0) / deliveredBytes,
+    leastRttMs: Math.min(...samples.map(({ leastRttMs }) => leastRttMs)),
+  };
+}
+
 const AVERAGE_MS = 250;
 const MEMORY_MS = 1000;
 const [LEAST_GAIN, MOST_GAIN] = [0.7, 1.25];
 const LEAST_SAMPLE_BYTES = 16 * 1024;
 /** With a rival on the link it stays off for this long, and for twice as long each time that the rival is still there. */
-const [FIRST_REST_MS, LONGEST_REST_MS] = [3000, 30_000];
+const [FIRST_REST_MS, LONGEST_REST_MS] = [8000, 60_000];
+/** A queue this long that meets the first bytes after a pause was there before them. */
+const [PAUSE_MS, FOUND_QUEUE_MS] = [3000, 100];
 
 /**
  * Keeps the queue of a full link short. Each TCP connection probes for itself, so together they overflow it, and a new
@@ -22,7 +34,13 @@ const [FIRST_REST_MS, LONGEST_REST_MS] = [3000, 30_000];
 export class Brake {
   /** In bytes a second; infinite while it is off. */
   rate = Number.POSITIVE_INFINITY;
+  /**
+   * Set while someone else keeps a queue of several round trips. BBR puts no more than two in flight, and so gets next
+   * to nothing beside a sender that fills the queue until it overflows.
+   */
+  isOutqueued = false;
   #deliveredBytes = 0;
+  #spell = { lastMs: Number.NEGATIVE_INFINITY, bytes: 0 };
   /** Oldest first, for as long as is remembered. */
   #history: { atMs: number; deliveredBytes: number; rate: number }[] = [];
   #queuedMs = Number.NEGATIVE_INFINITY;
@@ -33,10 +51,20 @@ export class Brake {
     const targetMs = 20 + leastRttMs / 10;
     const linkRate = this.#measure(deliveredBytes, leastRttMs, nowMs);
     if (queueMs > targetMs / 2) this.#queuedMs = nowMs;
+    if (nowMs - this.#spell.lastMs > PAUSE_MS) this.#spell.bytes = 0;
+    if (this.#spell.bytes < LEAST_SAMPLE_BYTES && queueMs > targetMs + FOUND_QUEUE_MS) this.#letGo(nowMs);
+    this.#spell = { lastMs: nowMs, bytes: this.#spell.bytes + deliveredBytes };
     this.#watchForRival(queueMs, targetMs, leastRttMs, nowMs);
+    if (nowMs < this.#rest.untilMs) this.isOutqueued ||= queueMs > 2 * leastRttMs + FOUND_QUEUE_MS / 2;
+    if (queueMs < targetMs) this.isOutqueued = false;
     const isOn = nowMs >= this.#rest.untilMs && nowMs - this.#queuedMs < 200 + 2 * leastRttMs && linkRate > 0;
-    const gain = 1 + (targetMs - queueMs) / Math.max(200, 2.5 * leastRttMs);
+    const gain = 1 + (targetMs - queueMs) / Math.max(200, 1.75 * leastRttMs);
     this.rate = isOn ? linkRate * Math.max(LEAST_GAIN, Math.min(MOST_GAIN, gain)) : Number.POSITIVE_INFINITY;
+  }
+
+  /** To be called while a viewer is short of film. Finding out whether a rival has left would cost it seconds. */
+  press(nowMs: number): void {
+    if (this.isOutqueued) this.#rest.untilMs = Math.max(this.#rest.untilMs, nowMs + PAUSE_MS);
   }
 
   /** The best recent rate, or 0 if too little has been seen to tell. */
@@ -45,7 +73,8 @@ export class Brake {
     this.#history = this.#history.filter(({ atMs }) => nowMs - atMs < MEMORY_MS + 2 * leastRttMs);
     const from = this.#history.findLast(
       ({ atMs, deliveredBytes }) =>
-        nowMs - atMs >= AVERAGE_MS && this.#deliveredBytes - deliveredBytes >= LEAST_SAMPLE_BYTES,
+        nowMs - atMs >= Math.max(AVERAGE_MS, 1.25 * leastRttMs) &&
+        this.#deliveredBytes - deliveredBytes >= LEAST_SAMPLE_BYTES,
     );
     const rate = from ? (1000 * (this.#deliveredBytes - from.deliveredBytes)) / (nowMs - from.atMs) : 0;
     this.#history.push({ atMs: nowMs, deliveredBytes: this.#deliveredBytes, rate });
@@ -62,7 +91,11 @@ export class Brake {
     draining.mostMs = Math.max(draining.mostMs, queueMs);
     const hasDrained = queueMs < draining.mostMs - Math.max(targetMs, draining.mostMs / 20);
     this.#draining = hasDrained ? undefined : draining;
-    if (hasDrained || nowMs - draining.sinceMs < 1000 + 2 * (leastRttMs + queueMs)) return;
+    if (!hasDrained && nowMs - draining.sinceMs > 800 + 3 * leastRttMs + 1.5 * queueMs) this.#letGo(nowMs);
+  }
+
+  #letGo(nowMs: number): void {
+    if (nowMs < this.#rest.untilMs) return;
     this.#rest = { untilMs: nowMs + this.#rest.nextMs, nextMs: Math.min(LONGEST_REST_MS, 2 * this.#rest.nextMs) };
   }
 }

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import type { TcpSample } from "@covey/policy";
 import { ConnectResponse } from "@covey/proto";
-import { limitBackOff, type TcpInfo, tcpInfoOf } from "@covey/runtime";
+import { limitBackOff, setCongestionControl, type TcpInfo, tcpInfoOf } from "@covey/runtime";
 import type { Mark } from "./delivery-rate.ts";
 import type { Flight } from "./flight.ts";
 
@@ -20,7 +20,10 @@ export interface Writable {
 export class Connection {
   /** The chunks that have not been confirmed, oldest first. */
   readonly flights: { flight: Flight; mark: Mark }[] = [];
+  /** Of those that have not been given up. */
   bytesInFlight = 0;
+  /** When the kernel was last seen to get anything across. */
+  deliveredMs = 0;
   #confirmed = 0;
   /** Written to gRPC, and not yet by it to the kernel. */
   #unflushedBytes = 0;
@@ -54,8 +57,12 @@ export class Connection {
       limitBackOff(this.socket, rttMs);
     }
     const deliveredBytes = info.deliveredBytes - this.#deliveredBytes;
-    this.#deliveredBytes = info.deliveredBytes;
+    [this.#deliveredBytes, this.deliveredMs] = [info.deliveredBytes, nowMs];
     return { deliveredBytes, queueMs: rttMs - leastRttMs, leastRttMs };
+  }
+
+  use(control: "bbr" | "cubic"): void {
+    if (this.socket) setCongestionControl(this.socket, control);
   }
 
   /** Whether a chunk would leave at once, as far as can be told. */
@@ -82,11 +89,21 @@ export class Connection {
     });
   }
 
-  /** Takes the receiver's count of this connection's chunks, and returns those that it confirms. */
+  /** Has some of its chunks sent again by another way. */
+  giveUp(isWorthRepeating: (flight: Flight) => boolean): void {
+    for (const { flight } of this.flights) {
+      if (flight.isOver || !isWorthRepeating(flight)) continue;
+      this.bytesInFlight -= flight.piece.bytes.length;
+      flight.lose();
+    }
+  }
+
+  /** Takes the receiver's count of this connection's chunks, and returns those that it confirms in time. */
   confirm(chunks: number): Connection["flights"] {
     const confirmed = this.flights.splice(0, Math.max(0, chunks - this.#confirmed));
     this.#confirmed += confirmed.length;
-    for (const { flight } of confirmed) this.bytesInFlight -= flight.piece.bytes.length;
-    return confirmed;
+    const inTime = confirmed.filter(({ flight }) => !flight.isOver);
+    for (const { flight } of inTime) this.bytesInFlight -= flight.piece.bytes.length;
+    return inTime;
   }
 }

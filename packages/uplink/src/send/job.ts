@@ -1,8 +1,10 @@
 import { CHUNK_BYTES, type Requester } from "@covey/library";
-import type { Candidate, Deadline } from "@covey/policy";
+import { type Candidate, type Deadline, dueMsAt, priorityAt } from "@covey/policy";
 import { Notifier } from "@covey/runtime";
 import { type Range, startingAt } from "../gaps.ts";
 import type { RateLimit } from "./rate-limit.ts";
+
+const PRESSING_MS = 6000;
 
 export interface Piece {
   position: number;
@@ -66,6 +68,12 @@ export class Job implements Requester, Candidate {
   /** Set once the bytes that were read before the failure have gone. */
   get failure(): { error: unknown } | undefined {
     return this.hasBytes ? undefined : this.#failure;
+  }
+
+  /** Whether its viewer is short of film. */
+  isPressing(nowMs: number): boolean {
+    const { deadline, position } = this;
+    return priorityAt(deadline, position) === "play" && dueMsAt(deadline, position, nowMs) < nowMs + PRESSING_MS;
   }
 
   /** To be called only while it has bytes. */

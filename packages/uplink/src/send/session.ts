@@ -79,6 +79,7 @@ export class Session implements Outlet {
   send(job: Job, maxBytes: number, nowMs: number): number {
     this.#spokeMs = nowMs;
     if (this.#isFed && job.deadline.priority !== "fill") this.#site.feed.noteTaker(this, nowMs);
+    if (job.isPressing(nowMs)) this.#site.brake.press(nowMs);
     const sent = this.#path.send(this.#running.get(job)?.id ?? 0, job, maxBytes, nowMs);
     if (this.#path === this.tcp) this.#site.brake.limit.take(sent, nowMs);
     return sent;
@@ -172,6 +173,7 @@ export class Session implements Outlet {
   #tick(nowMs: number): void {
     this.packets?.tick(nowMs);
     this.#site.brake.hear(this.tcp.sample(nowMs), nowMs);
+    this.tcp.compete(this.#site.brake.isOutqueued);
     this.#site.feed.trial.advance(nowMs);
     // Where chunks are queued a beat would only queue behind them, without bound.
     if (nowMs - this.#spokeMs > BEAT_MS && this.tcp.connections[0]?.isClear) this.#say({});

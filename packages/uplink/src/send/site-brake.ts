@@ -1,6 +1,5 @@
-import { Brake, type TcpSample } from "@covey/policy";
+import { Brake, sumOfSamples, type TcpSample } from "@covey/policy";
 import { RateLimit } from "./rate-limit.ts";
-import { sumOf } from "./tcp-path.ts";
 
 const STEP_MS = 20;
 /** On a LAN or on loopback, a longer round trip means a busy process and not a queue. */
@@ -13,10 +12,18 @@ export class SiteBrake {
   #samples: TcpSample[] = [];
   #steppedMs = 0;
 
+  get isOutqueued(): boolean {
+    return this.#brake.isOutqueued;
+  }
+
+  press(nowMs: number): void {
+    this.#brake.press(nowMs);
+  }
+
   hear(samples: readonly TcpSample[], nowMs: number): void {
     this.#samples.push(...samples.filter(({ leastRttMs }) => leastRttMs > NEAR_MS));
     if (this.#samples.length === 0 || nowMs - this.#steppedMs < STEP_MS) return;
-    this.#brake.step(sumOf(this.#samples), nowMs);
+    this.#brake.step(sumOfSamples(this.#samples), nowMs);
     [this.limit.rate, this.#samples, this.#steppedMs] = [this.#brake.rate, [], nowMs];
   }
 }

@@ -1,5 +1,5 @@
 import { CHUNK_BYTES } from "@covey/library";
-import { dueMsAt, priorityAt, type TcpSample } from "@covey/policy";
+import { sumOfSamples, type TcpSample } from "@covey/policy";
 import type { Connection } from "./connection.ts";
 import { DeliveryRate } from "./delivery-rate.ts";
 import { Flight } from "./flight.ts";
@@ -9,12 +9,12 @@ import type { Job } from "./job.ts";
 const CHUNK_SECONDS = 0.008;
 /** Two full segments, with the framing. */
 const LEAST_CHUNK_BYTES = 2800;
-const WINDOW_BYTES = { first: 96 * 1024, least: 24 * 1024, most: 64 * 1024 * 1024 };
+/** The first is for each connection, and about what TCP sends before it has heard anything. */
+const WINDOW_BYTES = { first: 16 * 1024, least: 8 * 1024, most: 64 * 1024 * 1024 };
 /** A connection that loses a packet in fifty still keeps this much in flight. A link that holds less needs no more. */
 const BYTES_A_CONNECTION = 8 * 1024;
-/** Slow start is slow on a long link, so it begins with one more connection for each such time in its round trip. */
-const LONG_RTT_MS = 100;
-const PRESSED_MS = 6000;
+/** Slow start is slow on a link this long, so it begins with two connections. */
+const LONG_RTT_MS = 150;
 const FRESH_MS = 100;
 
 /**
@@ -28,44 +28,44 @@ export class TcpPath {
   #turn = 0;
   /** How many of the connections are used. */
   #width: number | undefined;
-  #wasFull = false;
-  #wasPressed = false;
-  #adjustedMs = 0;
+  #sinceAdjusted = { atMs: 0, wasFull: false, wasPressed: false };
+  #isOutqueued = false;
   #sampled: { sample: TcpSample; atMs: number } | undefined;
-  /** When the newest chunk that has arrived was sent. */
-  #newestSentMs = 0;
-
-  get chunkBytes(): number {
-    return Math.max(LEAST_CHUNK_BYTES, Math.min(CHUNK_BYTES, Math.floor(this.#delivery.rate * CHUNK_SECONDS)));
-  }
+  /** When the newest chunk was sent, and the newest that has arrived. */
+  #sentMs = 0;
+  #arrivedSentMs = 0;
 
   /** How soon it is worth looking for room again. */
   pollMs(nowMs: number): number {
     if (!this.#isMoving(nowMs)) return 25;
-    return Math.max(4, Math.min(25, (500 * this.chunkBytes) / (this.#delivery.rate || Number.POSITIVE_INFINITY)));
+    return Math.max(4, Math.min(25, (500 * this.#chunkBytes) / (this.#delivery.rate || Number.POSITIVE_INFINITY)));
   }
 
   room(nowMs: number): number {
-    const { chunkBytes } = this;
-    const inUse = this.#inUse(nowMs);
+    const chunkBytes = this.#chunkBytes;
+    this.#width ??= this.#leastRttMs(nowMs) < LONG_RTT_MS ? 1 : 2;
+    // One that is stuck makes way for a spare.
+    const inUse = this.connections.filter((each) => !this.#isStuck(each, nowMs, nowMs)).slice(0, this.#width);
+    const inTurn = inUse.map((_, i) => inUse[(this.#turn + i) % inUse.length]);
     const window = this.#window();
     const isOpen = (connection: Connection): boolean =>
       connection.hasRoom(chunkBytes, nowMs) &&
       (connection.info(nowMs) !== undefined || connection.bytesInFlight < window / inUse.length);
-    const inFlight = inUse.reduce((sum, { bytesInFlight }) => sum + bytesInFlight, 0);
-    const inTurn = inUse.map((_, i) => inUse[(this.#turn + i) % inUse.length]);
-    this.#next = inFlight < window ? inTurn.find(isOpen) : undefined;
-    if (!this.#next) this.#wasFull = this.#delivery.wasFull = true;
+    const inFlight = this.connections.reduce((sum, { bytesInFlight }) => sum + bytesInFlight, 0);
+    // After an outage a spare may get through long before the others try again.
+    const isProbeDue = nowMs - Math.max(this.#sentMs, this.#delivery.confirmedMs) > 2 * this.#delivery.rttMs + 1000;
+    this.#next = inFlight < window || isProbeDue ? inTurn.find(isOpen) : undefined;
+    if (!this.#next) this.#sinceAdjusted.wasFull = this.#delivery.wasFull = true;
     return this.#next ? chunkBytes : 0;
   }
 
   /** To be called only after `room` has found some. */
   send(id: number, job: Job, maxBytes: number, nowMs: number): number {
-    const isFirst = this.connections.every(({ flights }) => flights.length === 0);
+    const isFirst = this.connections.every(({ bytesInFlight }) => bytesInFlight === 0);
+    this.#sinceAdjusted.wasPressed ||= job.isPressing(nowMs);
     const piece = job.take(maxBytes);
-    const { deadline } = job;
-    this.#wasPressed ||= priorityAt(deadline, piece.position) === "play" && dueMsAt(deadline, piece.position, nowMs) < nowMs + PRESSED_MS;
     this.#next?.send(id, new Flight(job, piece, nowMs), this.#delivery.mark(isFirst, nowMs));
+    this.#sentMs = nowMs;
     this.#turn++;
     return piece.bytes.length;
   }
@@ -74,14 +74,22 @@ export class TcpPath {
   isCrowded(nowMs: number): boolean {
     if (!this.#isMoving(nowMs)) return false;
     const { rttMs, leastRttMs } = this.#delivery;
+    // A proxy on the way hides the link from the kernel.
     if (!this.#sampled || this.#sampled.sample.leastRttMs < leastRttMs / 50) return rttMs > 1.5 * leastRttMs + 50;
     const { sample, atMs } = this.#sampled;
     return nowMs - atMs < FRESH_MS + sample.queueMs && sample.queueMs > Math.max(10, sample.leastRttMs / 10);
   }
 
+  /** Beside a sender that keeps a deep queue full, only its own methods get a share. */
+  compete(isOutqueued: boolean): void {
+    if (isOutqueued === this.#isOutqueued) return;
+    this.#isOutqueued = isOutqueued;
+    for (const connection of this.connections) connection.use(isOutqueued ? "cubic" : "bbr");
+  }
+
   sample(nowMs: number): TcpSample[] {
     const samples = this.connections.flatMap((connection) => connection.sample(nowMs) ?? []);
-    if (samples.length > 0) this.#sampled = { sample: sumOf(samples), atMs: nowMs };
+    if (samples.length > 0) this.#sampled = { sample: sumOfSamples(samples), atMs: nowMs };
     return samples;
   }
 
@@ -89,16 +97,16 @@ export class TcpPath {
   confirm(connection: Connection, chunks: number, nowMs: number): number {
     let bytes = 0;
     for (const { flight, mark } of connection.confirm(chunks)) {
-      if (flight.isOver) continue;
       flight.arrive();
       bytes += flight.piece.bytes.length;
       this.#delivery.confirm(flight.piece.bytes.length, flight.sentMs, mark, nowMs);
-      this.#newestSentMs = Math.max(this.#newestSentMs, flight.sentMs);
+      this.#arrivedSentMs = Math.max(this.#arrivedSentMs, flight.sentMs);
     }
     for (const other of this.connections) {
-      if (!this.#isStuck(other, this.#newestSentMs)) continue;
-      // Bytes that nobody is waiting for are not worth crossing twice.
-      for (const { flight } of other.flights) if (flight.job.deadline.priority !== "fill") flight.lose();
+      if (!this.#isStuck(other, this.#arrivedSentMs, nowMs)) continue;
+      // While TCP is at work on a loss, only a viewer who is short of film is worth sending bytes twice for.
+      const isAsleep = nowMs - other.deliveredMs > this.#patienceMs(other, nowMs);
+      other.giveUp(({ job }) => isAsleep || job.isPressing(nowMs));
     }
     this.#adjustWidth(nowMs);
     return bytes;
@@ -106,22 +114,37 @@ export class TcpPath {
 
   remove(connection: Connection): void {
     this.connections.splice(this.connections.indexOf(connection), 1);
-    for (const { flight } of connection.flights) flight.lose();
+    connection.giveUp(() => true);
+  }
+
+  get #chunkBytes(): number {
+    return Math.max(LEAST_CHUNK_BYTES, Math.min(CHUNK_BYTES, Math.floor(this.#delivery.rate * CHUNK_SECONDS)));
+  }
+
+  get #othersQueueMs(): number {
+    return this.#isOutqueued ? (this.#sampled?.sample.queueMs ?? 0) : 0;
+  }
+
+  #leastRttMs(nowMs: number): number {
+    return this.connections[0]?.info(nowMs)?.leastRttMs ?? this.#delivery.leastRttMs;
   }
 
   #isMoving(nowMs: number): boolean {
     return nowMs - this.#delivery.confirmedMs < 2 * this.#delivery.rttMs + 200;
   }
 
-  #isStuck({ flights }: Connection, asOfMs: number): boolean {
-    return flights.length > 0 && asOfMs - flights[0].flight.sentMs > 2 * this.#delivery.rttMs + 150;
+  /** Time for a chunk to be lost once, sent again by TCP and confirmed. */
+  #patienceMs(connection: Connection, nowMs: number): number {
+    return 2.5 * Math.max(this.#delivery.rttMs, connection.info(nowMs)?.rttMs ?? 0) + 150;
   }
 
-  /** One that is stuck makes way for a spare. */
-  #inUse(nowMs: number): Connection[] {
-    const sound = this.connections.filter((each) => !this.#isStuck(each, nowMs - this.#delivery.rttMs));
-    this.#width ??= 1 + Math.floor(this.#leastRttMs(nowMs) / LONG_RTT_MS);
-    return this.#delivery.rate === 0 ? this.connections.slice(0, this.#width) : sound.slice(0, this.#width);
+  #isStuck(connection: Connection, asOfMs: number, nowMs: number): boolean {
+    const [oldest] = connection.flights;
+    return (
+      oldest !== undefined &&
+      this.#delivery.rate > 0 &&
+      asOfMs - oldest.flight.sentMs > this.#patienceMs(connection, nowMs)
+    );
   }
 
   /**
@@ -130,36 +153,23 @@ export class TcpPath {
    */
   #adjustWidth(nowMs: number): void {
     const { rate, rttMs } = this.#delivery;
-    if (!this.#wasFull || nowMs - this.#adjustedMs < Math.max(100, 2 * rttMs)) return;
-    const useful = 1 + Math.floor((rate * this.#leastRttMs(nowMs)) / 1000 / BYTES_A_CONNECTION);
-    const width = (this.#width ?? 1) + (this.isCrowded(nowMs) && !this.#wasPressed ? -1 : 1);
-    this.#width = Math.max(1, Math.min(width, useful, this.connections.length));
-    [this.#wasFull, this.#wasPressed, this.#adjustedMs] = [false, false, nowMs];
-  }
-
-  #leastRttMs(nowMs: number): number {
-    const { leastRttMs } = this.#delivery;
-    return this.connections[0]?.info(nowMs)?.leastRttMs ?? (Number.isFinite(leastRttMs) ? leastRttMs : LONG_RTT_MS);
+    const { atMs, wasFull, wasPressed } = this.#sinceAdjusted;
+    const leastRttMs = this.#leastRttMs(nowMs);
+    if (!wasFull || nowMs - atMs < Math.max(100, Math.min(rttMs, 2 * leastRttMs))) return;
+    const useful = 1 + Math.floor((rate * (leastRttMs + this.#othersQueueMs)) / 1000 / BYTES_A_CONNECTION);
+    const was = this.#width ?? 1;
+    // A link that is slow to carry even one chunk is full before any queue shows.
+    const isSlow = rate * leastRttMs < 1000 * BYTES_A_CONNECTION && this.#delivery.leastRttMs > leastRttMs + 100;
+    const width = this.isCrowded(nowMs) || isSlow ? Math.min(useful, was + (wasPressed ? 1 : -1)) : 2 * was;
+    this.#width = Math.max(1, Math.min(width, this.connections.length));
+    this.#sinceAdjusted = { atMs: nowMs, wasFull: false, wasPressed: false };
   }
 
   /** Where the kernel cannot be asked, or a proxy hides the link, this alone keeps the queue with us. */
   #window(): number {
     const { rate, leastRttMs } = this.#delivery;
-    if (rate === 0) return WINDOW_BYTES.first;
-    const rttMs = Math.max(
-      leastRttMs,
-      this.#sampled ? this.#sampled.sample.leastRttMs + this.#sampled.sample.queueMs : 0,
-    );
-    return Math.max(WINDOW_BYTES.least, Math.min(WINDOW_BYTES.most, (rate * (4 * rttMs + 200)) / 1000));
+    if (rate === 0) return WINDOW_BYTES.first * (this.#width ?? 1);
+    const bytes = (rate * (4 * leastRttMs + 1.5 * this.#othersQueueMs + 200)) / 1000;
+    return Math.max(WINDOW_BYTES.least, Math.min(WINDOW_BYTES.most, bytes));
   }
-}
-
-/** Several connections' samples as one. Those that have delivered most know the queue best. */
-export function sumOf(samples: readonly TcpSample[]): TcpSample {
-  const deliveredBytes = samples.reduce((sum, sample) => sum + sample.deliveredBytes, 0);
-  return {
-    deliveredBytes,
-    queueMs: samples.reduce((sum, sample) => sum + sample.queueMs * sample.deliveredBytes, 0) / deliveredBytes,
-    leastRttMs: Math.min(...samples.map(({ leastRttMs }) => leastRttMs)),
-  };
 }
