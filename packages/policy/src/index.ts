@@ -30,4 +30,5 @@ export {
 } from "./uplink/deadline.ts";
 export { Playhead } from "./uplink/playhead.ts";
 export { readAheadBytes } from "./uplink/read-ahead.ts";
+export { RequestWindow } from "./uplink/request-window.ts";
 export { type Candidate, Scheduler } from "./uplink/scheduler.ts";
