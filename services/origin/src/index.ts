@@ -38,7 +38,7 @@ export function startOrigin(
   return Lifetime.start(log, async (life) => {
     const metrics = new Metrics();
     const opened = /^https?:\/\//i.test(location)
-      ? openWeb(location, settings, life, log)
+      ? openWeb(location, settings, metrics, life, log)
       : await startFolder(location, settings.rescan, life, log);
     const library = new OriginLibrary(opened, await RtspSources.start(settings, life, log), metrics);
     const meter = new WireMeter();
@@ -101,12 +101,13 @@ export function startOrigin(
 function openWeb(
   location: string,
   settings: Pick<Settings<"origin">, "rescan" | "upstreamTimeout">,
+  metrics: Metrics,
   life: Lifetime,
   log: Log,
 ): OpenSource {
   const base = URL.canParse(location) ? new URL(location) : undefined;
   if (!base || base.search || base.hash)
     throw new UsageError("the library's URL must be of the form https://host/base/");
-  const source = life.own(new WebSource(base, settings, log));
+  const source = life.own(new WebSource(base, settings, metrics, log));
   return { source, indexer: new Indexer(source, log), catalogue: source.catalogue };
 }

@@ -1,13 +1,22 @@
 import { failureOf, LibraryError, titleKey } from "@covey/library";
 import type { Title } from "@covey/proto";
-import { messageOf, pause, SingleFlight } from "@covey/runtime";
+import { messageOf, SingleFlight } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import { differ, extentOf, type Validators, validatorsOf } from "./headers.ts";
 import { Spool } from "./spool.ts";
-import { type Answer, drop, RETRY_PAUSES_MS, upstreamFault, type WebServer } from "./web-server.ts";
+import { type Answer, drop, upstreamFault, type WebServer } from "./web-server.ts";
 
 const MAX_SPOOLS = 64;
 const SPOOL_BYTES = 8 * 1024 ** 3;
+
+/** One version of a file on the server. */
+export interface RemoteFile {
+  readonly key: string;
+  readonly sizeBytes: number;
+  /** Whether the server honours ranges of it, or is sending it whole, or has yet to show which. */
+  access(): "ranges" | "spooled" | "untried";
+  read(start: number, end: number): AsyncIterable<Buffer>;
+}
 
 /** Reads ranges of exactly one version from a server, and trusts nothing that the server has not spelled out. */
 export class RangeReader {
@@ -20,11 +29,33 @@ export class RangeReader {
   /** Until a range of a title has been honoured, its requests go one at a time, lest each begin a download. */
   readonly #firstRequests = new SingleFlight<unknown>();
   readonly #honoured = new LRUCache<string, true>({ max: 10_000 });
+  #hasIgnoredRange = false;
 
   constructor(private readonly server: WebServer) {}
 
-  async *read(title: Title, validators: Validators, start: number, end: number): AsyncGenerator<Buffer> {
-    for (let at = start, failures = 0; at < end; ) {
+  /** A server's word that it `offersRanges` saves a round trip, and is taken until it has once ignored one. */
+  fileOf(title: Title, validators: Validators, offersRanges: boolean): RemoteFile {
+    const key = titleKey(title);
+    if (offersRanges && !this.#hasIgnoredRange) this.#honoured.set(key, true);
+    return {
+      key,
+      sizeBytes: title.sizeBytes,
+      access: () => (this.#spoolOf(key) ? "spooled" : this.#honoured.has(key) ? "ranges" : "untried"),
+      read: (start, end) => this.#read(title, validators, start, end),
+    };
+  }
+
+  close(): void {
+    this.#spools.clear();
+  }
+
+  #spoolOf(key: string): Spool | undefined {
+    const spool = this.#spools.get(key);
+    return spool?.failure ? undefined : spool;
+  }
+
+  async *#read(title: Title, validators: Validators, start: number, end: number): AsyncGenerator<Buffer> {
+    for (let at = start, patience = this.server.patience(); at < end; ) {
       const before = at;
       const chunks = await this.#open(title, validators, at, end);
       try {
@@ -35,21 +66,17 @@ export class RangeReader {
         if (at === before) throw new Error("it sent no bytes");
       } catch (error) {
         if (failureOf(error)) throw error;
-        if (failures === RETRY_PAUSES_MS.length) throw upstreamFault(title.path, messageOf(error));
-        await pause(RETRY_PAUSES_MS[failures++]);
+        if (at > before) patience = this.server.patience();
+        if (!(await patience.allowsRetry(error))) throw upstreamFault(title.path, messageOf(error));
       }
     }
-  }
-
-  close(): void {
-    this.#spools.clear();
   }
 
   /** Some or all of a range, from its start. */
   async #open(title: Title, validators: Validators, start: number, end: number): Promise<AsyncIterable<Buffer>> {
     const key = titleKey(title);
-    const spool = this.#spools.get(key);
-    if (spool && !spool.failure) return spool.read(start, end);
+    const spool = this.#spoolOf(key);
+    if (spool) return spool.read(start, end);
     if (this.#honoured.get(key)) return this.#request(title, validators, start, end);
     let mine: Promise<AsyncIterable<Buffer>> | undefined;
     await this.#firstRequests.run(key, () => {
@@ -92,6 +119,12 @@ export class RangeReader {
       return slice(answer, start - extent.start, Math.min(end, extent.end) - extent.start);
     }
     this.#honoured.delete(titleKey(title));
+    this.#hasIgnoredRange = true;
+    const begun = this.#spoolOf(titleKey(title));
+    if (begun) {
+      drop(answer);
+      return begun.read(start, end);
+    }
     // A body of unstated length may be only the range, labelled as the whole, until it has run past the range's length.
     const spool = new Spool(answer.body, sizeBytes, isUnstated ? Math.min(sizeBytes, end - start + 1) : 0);
     this.#spools.set(titleKey(title), spool, { size: Math.min(SPOOL_BYTES, sizeBytes) });

@@ -1,10 +1,12 @@
 import type { IncomingHttpHeaders } from "node:http";
+import type { Socket } from "node:net";
 import { unescape as percentDecode } from "node:querystring";
 import { encodePath, LibraryError, notFound } from "@covey/library";
-import { messageOf, pause } from "@covey/runtime";
+import { messageOf, type WireMeter } from "@covey/runtime";
 import { type Dispatcher, Pool } from "undici";
+import { Connections, KEEP_ALIVE_MS } from "./connections.ts";
+import { Patience } from "./patience.ts";
 
-export const RETRY_PAUSES_MS = [100, 500];
 const MAX_REDIRECTS = 3;
 const CONNECTIONS = 64;
 
@@ -17,13 +19,29 @@ export interface Answer {
 /** The one HTTP server, or bucket, that an origin reads. Nothing outside its base URL is ever asked for. */
 export class WebServer {
   readonly #base: URL;
+  readonly #connections: Connections;
   readonly #pool: Pool;
+  /** A new connection for each request: after a reboot or a change of address, all the kept ones are dead. */
+  readonly #retries: Pool;
   readonly #headers: Record<string, string> = { "accept-encoding": "identity", "user-agent": "Covey" };
 
-  constructor(base: URL, timeoutMs: number) {
+  constructor(base: URL, timeoutMs: number, meter: WireMeter) {
     this.#base = new URL(base.pathname.replace(/\/?$/, "/"), base.origin);
-    const timeouts = { connectTimeout: timeoutMs, headersTimeout: timeoutMs, bodyTimeout: timeoutMs };
-    this.#pool = new Pool(base.origin, { connections: CONNECTIONS, ...timeouts });
+    this.#connections = new Connections(this.#base, timeoutMs, meter);
+    const poolOf = (connect: () => Promise<Socket>, options: Pool.Options): Pool =>
+      new Pool(base.origin, {
+        connections: CONNECTIONS,
+        connect: (_, done) =>
+          connect().then(
+            (socket) => done(null, socket),
+            (error) => done(error, null),
+          ),
+        headersTimeout: timeoutMs,
+        bodyTimeout: timeoutMs,
+        ...options,
+      });
+    this.#pool = poolOf(() => this.#connections.take(), { keepAliveTimeout: KEEP_ALIVE_MS });
+    this.#retries = poolOf(() => this.#connections.open(), { pipelining: 0 });
     if (base.username || base.password) {
       // A % that begins no escape is taken as itself.
       const credentials = percentDecode(`${base.username}:${base.password}`);
@@ -52,22 +70,29 @@ export class WebServer {
     throw upstreamFault(path, "it redirects too often");
   }
 
-  close(): Promise<void> {
-    return this.#pool.destroy();
+  patience(): Patience {
+    return new Patience(this.#connections);
+  }
+
+  async close(): Promise<void> {
+    const destroyed = Promise.all([this.#pool.destroy(), this.#retries.destroy()]);
+    this.#connections.close();
+    await destroyed;
   }
 
   async #askPatiently(method: string, url: URL, headers: Record<string, string>): Promise<Answer> {
-    for (let attempt = 0; ; attempt++) {
+    const patience = this.patience();
+    for (let pool = this.#pool; ; pool = this.#retries) {
       try {
         const request = { method, path: url.pathname + url.search, headers: { ...this.#headers, ...headers } };
-        const response = await this.#pool.request(request);
+        // Left to itself, undici closes the connection after a HEAD.
+        const response = await pool.request({ ...request, reset: pool === this.#retries });
         const answer = { status: response.statusCode, headers: response.headers, body: response.body };
         if (answer.status !== 429 && (answer.status < 500 || answer.status === 501)) return answer;
         drop(answer);
         throw new Error(`it answers ${answer.status}`);
       } catch (error) {
-        if (attempt === RETRY_PAUSES_MS.length || this.#pool.destroyed) throw error;
-        await pause(RETRY_PAUSES_MS[attempt]);
+        if (pool.destroyed || !(await patience.allowsRetry(error))) throw error;
       }
     }
   }

@@ -1,14 +1,14 @@
 import { gunzipSync } from "node:zlib";
 import { Catalogue, checkPath, type Found, failureOf, LibraryError, notFound, titleKey } from "@covey/library";
 import { Freshness, Title } from "@covey/proto";
-import { type Log, messageOf, type Settings, SingleFlight } from "@covey/runtime";
+import { type Log, type Metrics, messageOf, type Settings, SingleFlight, WireMeter } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import { typeOfFile } from "../file-types.ts";
 import type { ReadOptions, Source } from "../source.ts";
 import { isPlaylist, MAX_PLAYLIST_BYTES, readPlaylist } from "../trees/playlist.ts";
 import { Trees } from "../trees/trees.ts";
+import { Fetcher } from "./fetcher.ts";
 import { extentOf, freshnessOf, type Validators, validatorsOf, versionOf } from "./headers.ts";
-import { PageCache } from "./page-cache.ts";
 import { RangeReader } from "./range-reader.ts";
 import { type Answer, drop, upstreamFault, WebServer } from "./web-server.ts";
 
@@ -19,6 +19,7 @@ const STALE_MS = 5000;
 interface Entry {
   title: Title;
   validators: Validators;
+  offersRanges: boolean;
   expiresMs: number;
 }
 
@@ -37,16 +38,24 @@ export class WebSource implements Source {
   });
   readonly #trees = new Trees((playlist) => this.#entries.has(playlist));
   readonly #checks = new SingleFlight<Entry>();
-  readonly #pages = new PageCache();
+  readonly #fetcher = new Fetcher();
   readonly #server: WebServer;
   readonly #ranges: RangeReader;
 
   constructor(
     base: URL,
     private readonly settings: Pick<Settings<"origin">, "rescan" | "upstreamTimeout">,
+    metrics: Metrics,
     private readonly log: Log,
   ) {
-    this.#server = new WebServer(base, settings.upstreamTimeout);
+    const meter = new WireMeter();
+    metrics.totalsBy(
+      "covey_origin_upstream_bytes_total",
+      "All bytes between this origin and the library's web server, with HTTP and IP headers",
+      "direction",
+      () => meter.totals,
+    );
+    this.#server = new WebServer(base, settings.upstreamTimeout, meter);
     this.#ranges = new RangeReader(this.#server);
   }
 
@@ -60,23 +69,16 @@ export class WebSource implements Source {
     return { title: entry.title, freshMs: Math.max(0, Math.floor(entry.expiresMs - performance.now())) };
   }
 
-  async *read(
-    title: Title,
-    start: number,
-    end: number,
-    { isForIndex = false }: ReadOptions = {},
-  ): AsyncIterable<Buffer> {
+  async *read(title: Title, start: number, end: number, options: ReadOptions = {}): AsyncIterable<Buffer> {
     const { path, version } = title;
     const isWhole = isPlaylist(path);
     const known = isWhole && !this.#playlists.has(titleKey(title)) ? undefined : this.#entries.get(path);
-    const { validators, title: current } = known ?? (await this.#check(path));
+    const { validators, offersRanges, title: current } = known ?? (await this.#check(path));
     const text = this.#playlists.get(titleKey(title));
     if (text) return yield text.subarray(start, end);
     if (current.version !== version || isWhole) throw new LibraryError("replaced", `${path} has been replaced`);
     try {
-      yield* this.#pages.read(title, start, end, isForIndex, (from, to) =>
-        this.#ranges.read(title, validators, from, to),
-      );
+      yield* this.#fetcher.read(this.#ranges.fileOf(title, validators, offersRanges), start, end, options);
     } catch (error) {
       const mayHaveChanged = failureOf(error) === "replaced" || failureOf(error) === "not-found";
       if (!mayHaveChanged || (await this.#check(path)).title.version !== version) throw error;
@@ -160,7 +162,8 @@ export class WebSource implements Source {
       freshness,
       tree: this.#trees.treeOf(facts.path),
     });
-    return { title, validators, expiresMs: performance.now() + freshMs };
+    const offersRanges = headers["accept-ranges"] === "bytes";
+    return { title, validators, offersRanges, expiresMs: performance.now() + freshMs };
   }
 }
 
