@@ -8,6 +8,8 @@ type Listener = (path: string, before: Title | undefined) => void;
 export class Catalogue {
   /** True for a library that cannot be listed: a title missing from here may exist all the same. */
   isPartial = false;
+  /** The folders of the library that cannot be read now; "" is all of it. Their titles stay listed. */
+  away: readonly string[] = [];
   readonly #titles = new Map<string, Title>();
   readonly #forgetListeners: ((title: Title) => void)[] = [];
   readonly #listeners = new Set<Listener>();
@@ -43,6 +45,10 @@ export class Catalogue {
     if (!before) return;
     this.#titles.delete(path);
     this.#changed(path, before, hashOf(before));
+  }
+
+  setAway(folders: readonly string[]): void {
+    this.away = folders;
   }
 
   /** Drops a title to save memory, which is no news to anyone. */

@@ -2,6 +2,9 @@ import type { Socket } from "node:net";
 import {
   type GetLineageResponse,
   type GetTitleResponse,
+  type HashRangesRequest,
+  type HashRangesResponse,
+  HashServiceService,
   LibraryServiceClient,
   type ReadIndexRequest,
   type ReadLayersRequest,
@@ -48,6 +51,26 @@ export class LibraryClient implements Library {
 
   async readLayers(request: ReadLayersRequest): Promise<Buffer> {
     return (await this.#ask<ReadLayersResponse>((...rest) => this.#line.stub.readLayers(request, ...rest))).layers;
+  }
+
+  async hashRanges(request: HashRangesRequest): Promise<HashRangesResponse> {
+    const { path, requestSerialize, responseDeserialize } = HashServiceService.hashRanges;
+    // On the library's own connection, which is open already.
+    const response = await this.#ask<HashRangesResponse>((...rest) =>
+      this.#line.stub.makeUnaryRequest(
+        path,
+        requestSerialize,
+        responseDeserialize,
+        request,
+        rest[0],
+        rest[1],
+        (error, answer) => rest[2](error, answer as HashRangesResponse),
+      ),
+    );
+    const count = request.isIndex ? 1 : request.bounds.length / 2;
+    if (response.hashes.length !== count || (request.wantsRolling && response.rolling.length !== count))
+      throw fromStatus(new Error("it answered with other hashes"), this.address);
+    return response;
   }
 
   async getLineage(): Promise<string[]> {

@@ -1,6 +1,8 @@
 export { Catalogue } from "./catalogue.ts";
 export { LibraryClient } from "./client.ts";
 export { type Failure, failureOf, fromStatus, LibraryError, toStatus } from "./errors.ts";
+export { RollingSearch, strongHash } from "./hashes/checksums.ts";
+export { Hasher, hashRequest, MAX_HASHED, piecesOf } from "./hashes/hasher.ts";
 export { CHUNK_BYTES, type Found, type Library, MAX_INDEX_BYTES, type Requester } from "./library.ts";
 export { isLive, type LiveChannel, LiveChannels } from "./live-channels.ts";
 export { blockKey, checkPath, decodePath, encodePath, isIndexed, notFound, titleKey, unitOf } from "./paths.ts";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { addLibraryService } from "@covey/library";
-import { MemberServiceService } from "@covey/proto";
+import { HashServiceService, MemberServiceService } from "@covey/proto";
 import {
   type Bus,
   bindingOf,
@@ -19,6 +19,7 @@ import {
 import { LinkServer, RangeSender, Sites } from "@covey/uplink";
 import { relaySchedule } from "./broadcast/relay-schedule.ts";
 import { NEWS_MS, sendHeartbeats } from "./cluster/heartbeats.ts";
+import { memberHashes } from "./cluster/member-hashes.ts";
 import { MemberLibrary } from "./cluster/member-library.ts";
 import { memberService } from "./cluster/member-service.ts";
 import { obeyPlan } from "./cluster/obey-plan.ts";
@@ -50,6 +51,7 @@ export function startMember(
         const sites = new Sites({ library });
         addLibraryService(server, library, new RangeSender(sites));
         new LinkServer(sites, log).addTo(server, socketOf);
+        server.addService(HashServiceService, memberHashes(parts));
         server.addService(MemberServiceService, memberService(parts));
         relaySchedule(server, parts.tuner.line, origin);
       }),

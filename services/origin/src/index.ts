@@ -1,4 +1,5 @@
 import { addLibraryService } from "@covey/library";
+import { HashServiceService } from "@covey/proto";
 import {
   type Bus,
   bindingOf,
@@ -18,6 +19,7 @@ import {
 import { FeedSocket, LegacyFeedServer, LinkServer, RangeSender, Sites } from "@covey/uplink";
 import { Broadcaster } from "./broadcast/broadcaster.ts";
 import { startFolder } from "./folder/start-folder.ts";
+import { hashService } from "./hash-service.ts";
 import { Indexer } from "./indexer.ts";
 import { type OpenSource, OriginLibrary } from "./origin-library.ts";
 import { RtspSources } from "./rtsp/rtsp-sources.ts";
@@ -69,6 +71,7 @@ export function startOrigin(
           links.addTo(server, socketOf);
           legacyFeeds.addTo(server);
           broadcaster.addTo(server);
+          server.addService(HashServiceService, hashService(library, metrics));
         },
         (socket) => {
           meter.watch(socket);

@@ -71,9 +71,13 @@ export class OriginLibrary implements Library {
   }
 
   async readIndex(request: ReadIndexRequest): Promise<Buffer> {
-    const index = await this.#encodedIndex(await this.#version(request));
+    const index = await this.encodedIndex(request);
     this.#countIndex(index.length);
     return index;
+  }
+
+  async encodedIndex(request: Pick<Wanted, "path" | "version">): Promise<Buffer> {
+    return this.#encodedIndex(await this.#version(request));
   }
 
   async *readRange(request: Wanted): AsyncIterable<ReadRangeResponse> {

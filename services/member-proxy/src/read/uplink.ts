@@ -2,6 +2,8 @@ import type { Roster } from "@covey/cluster";
 import { type Found, type Library, LibraryClient, LibraryError } from "@covey/library";
 import {
   Delivery,
+  type HashRangesRequest,
+  type HashRangesResponse,
   type ReadLayersRequest,
   type WatchCatalogueResponse,
   type WatchLiveRequest,
@@ -92,6 +94,11 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
 
   async fetchIndex(fetch: Omit<Fetch, "put">): Promise<Buffer> {
     return this.#upstream(this.#link).fetchIndex(this.#forSite(fetch));
+  }
+
+  /** The origin's hashes of some pieces of a title, by which bytes from anywhere else are confirmed. */
+  async hashRanges(request: HashRangesRequest): Promise<HashRangesResponse> {
+    return this.#upstream(this.#client).hashRanges({ ...request, site: this.site });
   }
 
   async readLayers(request: ReadLayersRequest): Promise<Buffer> {
