@@ -125,6 +125,7 @@ export class GrpcLine<C extends Client> {
   #connectingSinceMs: number | undefined;
   #socket: Socket | undefined;
   #earlierBytes = 0;
+  #isClosed = false;
 
   constructor(
     private readonly Stub: Parameters<typeof connectGrpc<C>>[0],
@@ -142,8 +143,7 @@ export class GrpcLine<C extends Client> {
     if (channel.getConnectivityState(false) !== connectivityState.CONNECTING) {
       this.#connectingSinceMs = undefined;
     } else if (performance.now() - (this.#connectingSinceMs ?? Number.POSITIVE_INFINITY) > CONNECTING_MS) {
-      this.#stub.close();
-      [this.#stub, this.#connectingSinceMs] = [this.#connect(), undefined];
+      this.hangUp();
     } else {
       this.#connectingSinceMs ??= performance.now();
     }
@@ -152,10 +152,14 @@ export class GrpcLine<C extends Client> {
 
   /** Drops a connection that has gone dead, so that the next call makes a new one. */
   hangUp(): void {
+    if (this.#isClosed) return;
     this.#socket?.destroy();
+    this.#stub.close();
+    [this.#stub, this.#connectingSinceMs] = [this.#connect(), undefined];
   }
 
   close(): void {
+    this.#isClosed = true;
     this.#stub.close();
   }
 

@@ -12,6 +12,8 @@ interface Contest {
   rate: number;
   sinceMs: number;
   backedOffMs: number;
+  /** As in TCP, the window grows exponentially until the first loss, or until the queue is longer than this. */
+  slowStartMs: number;
   /** When a queue was last seen. */
   queuedMs: number;
 }
@@ -61,7 +63,14 @@ export class FeedRate {
     if (!this.#isOthersQueue(feedback, nowMs)) return;
 
     const rate = this.#contestedRate || Math.max(deliveredRate, this.#clearRate / 2);
-    this.#contest = { windowBytes: (rate * rttMs) / 1000, rate, sinceMs: nowMs, backedOffMs: nowMs, queuedMs: nowMs };
+    this.#contest = {
+      windowBytes: (rate * rttMs) / 1000,
+      rate,
+      sinceMs: nowMs,
+      backedOffMs: nowMs,
+      queuedMs: nowMs,
+      slowStartMs: this.hasRival ? 0 : queueMs + rttMs / 2,
+    };
     [this.#contestedRate, this.#standing] = [rate, undefined];
   }
 
@@ -79,12 +88,14 @@ export class FeedRate {
     { packets, lostPackets, queueMs, rttMs, wasBacklogged }: FeedFeedback,
     nowMs: number,
   ): void {
-    if (lostPackets > 0 && nowMs - contest.backedOffMs > 2 * rttMs) {
+    const isSlowStart = queueMs < contest.slowStartMs && contest.slowStartMs > 0;
+    if (!isSlowStart || lostPackets > 0) contest.slowStartMs = 0;
+    if (lostPackets > 0 && (isSlowStart || nowMs - contest.backedOffMs > 2 * rttMs)) {
       contest.windowBytes *= BACK_OFF;
       contest.backedOffMs = nowMs;
       if (lostPackets > Math.max(3, HEAVY_LOSS * packets)) this.#clearRate *= BACK_OFF;
     } else if (wasBacklogged) {
-      contest.windowBytes += (PACKET_BYTES * REPORT_MS) / rttMs;
+      contest.windowBytes += ((isSlowStart ? contest.windowBytes / 2 : PACKET_BYTES) * REPORT_MS) / rttMs;
     }
     contest.windowBytes = Math.max(contest.windowBytes, 2 * PACKET_BYTES);
     this.#contestedRate = contest.rate = Math.max((1000 * contest.windowBytes) / rttMs, LEAST_SHARE * this.#clearRate);

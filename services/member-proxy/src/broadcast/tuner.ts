@@ -118,7 +118,7 @@ export class Tuner {
         if (transfer.received === length) return;
         const position = start + transfer.received;
         listener ??= [...station.listeners.values()].find((each) => each.isInTime(position, isAtHand));
-        if (!listener?.expects(position)) return;
+        if (!listener?.expects(position) || transfer.holdsUpSeek(performance.now())) return;
         await listener.changed.next(station.deserted.signal);
       }
     } finally {

@@ -96,6 +96,14 @@ export class Transfer {
     return mostUrgent(deadlines) ?? flatDeadline(this.isWanted ? "fill" : "paused");
   }
 
+  /** Whether a player that has jumped into the film cannot start without it. */
+  holdsUpSeek(nowMs: number): boolean {
+    return [...this.needs].some((need) => {
+      const position = need.start > 0 ? this.firstMissing(need) : undefined;
+      return position !== undefined && need.pace(position, nowMs).burstBytes > 0;
+    });
+  }
+
   /** Takes bytes by their position in the title. Those that are here already are never overwritten. */
   put(position: number, bytes: Buffer): void {
     const at = position - this.start;
