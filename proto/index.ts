@@ -1,5 +1,6 @@
 export * from "./gen/covey/v1/broadcast.ts";
 export * from "./gen/covey/v1/cluster.ts";
+export * from "./gen/covey/v1/donor.ts";
 export * from "./gen/covey/v1/feed.ts";
 export * from "./gen/covey/v1/hash.ts";
 export * from "./gen/covey/v1/library.ts";

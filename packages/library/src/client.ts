@@ -16,10 +16,15 @@ import {
   type WatchLiveResponse,
 } from "@covey/proto";
 import { askGrpc, GrpcLine, receiveStream, silenceError, Watchdog } from "@covey/runtime";
-import type { ClientReadableStream } from "@grpc/grpc-js";
+import type { ClientReadableStream, MethodDefinition } from "@grpc/grpc-js";
 import { fromStatus, LibraryError } from "./errors.ts";
 import { type Found, type Library, MAX_INDEX_BYTES } from "./library.ts";
 import { bytesIn, rangesOf } from "./ranges.ts";
+
+type Method<Request, Response> = Pick<
+  MethodDefinition<Request, Response>,
+  "path" | "requestSerialize" | "responseDeserialize"
+>;
 
 /** However busy its connection is. */
 const LONGEST_CALL_MS = 10 * 60_000;
@@ -54,23 +59,27 @@ export class LibraryClient implements Library {
   }
 
   async hashRanges(request: HashRangesRequest): Promise<HashRangesResponse> {
-    const { path, requestSerialize, responseDeserialize } = HashServiceService.hashRanges;
-    // On the library's own connection, which is open already.
-    const response = await this.#ask<HashRangesResponse>((...rest) =>
+    const response = await this.ask(HashServiceService.hashRanges, request);
+    const count = request.isIndex ? 1 : request.bounds.length / 2;
+    if (response.hashes.length !== count || (request.wantsRolling && response.rolling.length !== count))
+      throw fromStatus(new Error("it answered with other hashes"), this.address);
+    return response;
+  }
+
+  /** A unary call of another service of the same server, on this connection, which is open already. */
+  ask<Request, Response>(method: Method<Request, Response>, request: Request): Promise<Response> {
+    const { path, requestSerialize, responseDeserialize } = method;
+    return this.#ask<Response>((metadata, options, answer) =>
       this.#line.stub.makeUnaryRequest(
         path,
         requestSerialize,
         responseDeserialize,
         request,
-        rest[0],
-        rest[1],
-        (error, answer) => rest[2](error, answer as HashRangesResponse),
+        metadata,
+        options,
+        (error, response) => answer(error, response as Response),
       ),
     );
-    const count = request.isIndex ? 1 : request.bounds.length / 2;
-    if (response.hashes.length !== count || (request.wantsRolling && response.rolling.length !== count))
-      throw fromStatus(new Error("it answered with other hashes"), this.address);
-    return response;
   }
 
   async getLineage(): Promise<string[]> {

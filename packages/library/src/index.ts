@@ -1,7 +1,7 @@
 export { Catalogue } from "./catalogue.ts";
 export { LibraryClient } from "./client.ts";
 export { type Failure, failureOf, fromStatus, LibraryError, toStatus } from "./errors.ts";
-export { RollingSearch, strongHash } from "./hashes/checksums.ts";
+export { RollingSearch, rollingChecksum, strongHash } from "./hashes/checksums.ts";
 export { Hasher, hashRequest, MAX_HASHED, piecesOf } from "./hashes/hasher.ts";
 export { CHUNK_BYTES, type Found, type Library, MAX_INDEX_BYTES, type Requester } from "./library.ts";
 export { isLive, type LiveChannel, LiveChannels } from "./live-channels.ts";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { addLibraryService } from "@covey/library";
-import { HashServiceService, MemberServiceService } from "@covey/proto";
+import { DonorServiceService, HashServiceService, MemberServiceService } from "@covey/proto";
 import {
   type Bus,
   bindingOf,
@@ -25,6 +25,7 @@ import { memberService } from "./cluster/member-service.ts";
 import { obeyPlan } from "./cluster/obey-plan.ts";
 import { serveHttp } from "./http/server.ts";
 import { assemble, type MemberSettings } from "./parts.ts";
+import { donorService } from "./reuse/own-donors.ts";
 import { serveRtsp } from "./rtsp/server.ts";
 
 /** How long a starting member waits to meet the origin and its peers before it serves without them. */
@@ -51,6 +52,7 @@ export function startMember(
         const sites = new Sites({ library });
         addLibraryService(server, library, new RangeSender(sites));
         new LinkServer(sites, log).addTo(server, socketOf);
+        server.addService(DonorServiceService, donorService(parts.ownDonors));
         server.addService(HashServiceService, memberHashes(parts));
         server.addService(MemberServiceService, memberService(parts));
         relaySchedule(server, parts.tuner.line, origin);

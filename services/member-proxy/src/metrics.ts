@@ -38,6 +38,10 @@ export class MemberMetrics extends Metrics {
     "way",
     ["channel", "repair"],
   );
+  readonly reused = this.counter(
+    "covey_reused_bytes_total",
+    "Bytes that the site held under another name or version, and that the origin confirmed instead of sending",
+  );
   readonly thinned = this.counter(
     "covey_thinned_frames_total",
     "Frames left out for RTSP viewers because the uplink could not carry them",

@@ -21,6 +21,9 @@ import { SparseReader } from "./read/sparse-reader.ts";
 import { ThinLink } from "./read/thin-link.ts";
 import { Uplink } from "./read/uplink.ts";
 import { Visits } from "./read/visits.ts";
+import { OwnDonors } from "./reuse/own-donors.ts";
+import { Reuse } from "./reuse/reuse.ts";
+import { Successors } from "./reuse/successors.ts";
 import { Search } from "./search.ts";
 import { Stage } from "./store/stage.ts";
 import { openStorage } from "./store/storage.ts";
@@ -65,7 +68,9 @@ export async function assemble(
   const ether = life.own(new Ether(settings, log, bus));
   const tuner = life.own(new Tuner({ ...common, cache, origin, plan, indexes, ether }, settings.origin));
   const scraps = new Scraps(cache.blockSize);
-  const fetcher = new Fetcher({ ...common, cache, sources, scraps, tuner, signal: lateSignal });
+  const ownDonors = new OwnDonors(cache, titles);
+  const reuse = new Reuse({ ...common, cache, ownDonors, sources, origin, signal: lateSignal });
+  const fetcher = new Fetcher({ ...common, cache, sources, scraps, tuner, reuse, signal: lateSignal });
   const readPath = new ReadPath(cache, fetcher, demand);
 
   const sparse = new SparseReader({ ...common, cache, readPath, scraps, sources, origin });
@@ -80,6 +85,9 @@ export async function assemble(
   const live = life.own(new Live(sources, metrics));
   life.repeat("staging", CHORE_MS, (signal) => titles.isKnown && stage.catchUp(signal));
   life.repeat("filling gaps", CHORE_MS, (signal) => thinLink.fillGaps(signal));
+
+  const successors = new Successors({ ...common, ...storage, reuse, readPath, indexes, scraps, sources, origin });
+  life.repeat("confirming held bytes", CHORE_MS, (signal) => successors.catchUp(signal));
 
   const usage = new UsageReporter(self, titles, bus, life);
   const visits = new Visits(cache, sources);
@@ -106,6 +114,7 @@ export async function assemble(
     sources,
     readPath,
     scraps,
+    ownDonors,
     sparse,
     stage,
     thinLink,

@@ -4,9 +4,6 @@ import { firstPage, pages } from "@covey/runtime";
 import type { Titles } from "../read/titles.ts";
 import type { Cache } from "../store/cache.ts";
 
-/** A title in more scraps than this is announced by its first ones. */
-const MAX_RANGES = 256;
-
 /** What this member holds of the library's current titles, as numbered changes and as a whole list. */
 export class Holdings {
   /** Starts above 0, so a listener's first heartbeat makes it fetch the list of what survived a restart. */
@@ -53,17 +50,9 @@ export class Holdings {
   }
 
   *#describe(paths: Iterable<string>): Generator<Holding> {
-    const { blockSize } = this.cache;
     for (const path of paths) {
       const title = this.titles.catalogue.get(path);
-      const holding = Holding.create(title ?? { path });
-      const { ranges } = holding;
-      for (const block of title ? Uint32Array.from(this.cache.blocksOf(title)).sort() : []) {
-        const [start, end] = [block * blockSize, Math.min((block + 1) * blockSize, holding.sizeBytes)];
-        if (ranges.at(-1) === start) ranges[ranges.length - 1] = end;
-        else if (ranges.length < 2 * MAX_RANGES) ranges.push(start, end);
-      }
-      yield holding;
+      yield Holding.create(title ? { ...title, ranges: this.cache.rangesOf(title) } : { path });
     }
   }
 }

@@ -3,6 +3,7 @@ import { Freshness, type MemberInfo, Reach, ReadRangeRequest, type Title, type U
 import { LRUCache } from "lru-cache";
 import type { Tuner } from "../broadcast/tuner.ts";
 import type { MemberMetrics } from "../metrics.ts";
+import type { Reuse } from "../reuse/reuse.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Demand } from "./demand.ts";
 import { ACROSS_THE_UPLINK, Lane } from "./lane.ts";
@@ -29,6 +30,7 @@ interface FetcherParts {
   demand: Demand;
   scraps: Scraps;
   tuner: Tuner;
+  reuse: Reuse;
   metrics: MemberMetrics;
   /** Aborts at shutdown. */
   signal: AbortSignal;
@@ -148,28 +150,35 @@ export class Fetcher {
 
   /** Takes the rest of a block from one upstream. */
   async #pull(transfer: Transfer, upstream: Upstream): Promise<void> {
-    const { scraps, signal } = this.parts;
+    const { scraps, reuse, signal } = this.parts;
     const { title, start, length } = transfer;
-    if (upstream.role === "origin")
+    if (upstream.role === "origin" && transfer.isWanted) {
       for (const { offset, bytes } of await scraps.within(title, { start, end: start + length }))
         transfer.put(offset, bytes);
+      await reuse.supply(transfer, () => transfer.stop.abort());
+    }
+    if (!transfer.isWhole)
+      await this.#fetch(transfer, upstream, signal).catch((error) => transfer.isWhole || Promise.reject(error));
+    scraps.forget(title, transfer.block);
+  }
+
+  async #fetch(transfer: Transfer, upstream: Upstream, signal: AbortSignal): Promise<void> {
+    const { title } = transfer;
     if (!transfer.isWanted) this.#giveUp(transfer);
     signal.throwIfAborted();
     transfer.stop.signal.throwIfAborted();
 
     const request = ReadRangeRequest.create({ path: title.path, version: title.version, reach: upstream.reach });
-    if (!transfer.isWhole)
-      await upstream.fetch({
-        request: withRanges(request, transfer.missing),
-        deadline: (nowMs) => transfer.deadline(nowMs),
-        urgency: () => transfer.urgency,
-        put: (position, bytes, uplinkBytes) => {
-          this.#count(transfer, upstream, bytes.length, uplinkBytes);
-          transfer.put(position, bytes);
-        },
-        signal: transfer.stop.signal,
-      });
-    scraps.forget(title, transfer.block);
+    await upstream.fetch({
+      request: withRanges(request, transfer.missing),
+      deadline: (nowMs) => transfer.deadline(nowMs),
+      urgency: () => transfer.urgency,
+      put: (position, bytes, uplinkBytes) => {
+        this.#count(transfer, upstream, bytes.length, uplinkBytes);
+        transfer.put(position, bytes);
+      },
+      signal: transfer.stop.signal,
+    });
   }
 
   #count({ title, isForViewer }: Transfer, { role }: Upstream, bytes: number, uplinkBytes: number): void {

@@ -72,6 +72,11 @@ export class Indexes {
     return this.#fetching.run(`${home && `${home.id} ${isAwaited}`}\0${key}`, () => this.#fetch(title, home, urgency));
   }
 
+  /** Takes an index that the origin has confirmed. */
+  adopt(title: Title, encoded: Buffer): void {
+    this.#encoded.set(titleKey(title), encoded);
+  }
+
   /** Stores the index of a title that has blocks here, so that it plays over every protocol with the origin down. */
   keep(title: Title): Promise<void> {
     return this.#keeping.run(titleKey(title), async () => {

@@ -1,8 +1,16 @@
 import { covers, type Peer, type Roster } from "@covey/cluster";
 import { failureOf, type Library, LibraryClient, unitOf } from "@covey/library";
 import { homesAmong } from "@covey/policy";
-import { Freshness, type MemberInfo, Reach, ReadIndexRequest, type Title } from "@covey/proto";
-import { type Log, messageOf } from "@covey/runtime";
+import {
+  type Donation,
+  DonorServiceService,
+  Freshness,
+  type MemberInfo,
+  Reach,
+  ReadIndexRequest,
+  type Title,
+} from "@covey/proto";
+import { type Log, messageOf, pause } from "@covey/runtime";
 import { type Fetch, fetchInOrder } from "@covey/uplink";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
@@ -10,6 +18,8 @@ import type { Uplink } from "./uplink.ts";
 
 /** A peer speaks every second even while it waits for the origin, so this much silence means that it hangs. */
 const PEER_SILENCE_MS = 3000;
+/** A peer that is slower than this to say what it holds is left out. */
+const DONORS_MS = 2000;
 const SHUN_MS = 10_000;
 const MAX_HOLDERS_TRIED = 2;
 
@@ -101,6 +111,23 @@ export class Sources {
     }
   }
 
+  /** What peers hold that may have a title's bytes. One that cannot say has none. */
+  async listDonors(title: Title): Promise<{ donation: Donation; peer: Upstream }[]> {
+    const request = { title: { ...title, description: undefined } };
+    const answered = new AbortController();
+    const late = pause(DONORS_MS, answered.signal);
+    const lists = this.#peers()
+      .filter(({ info }) => !this.#shunned.has(info.id))
+      .map(async ({ info }) => {
+        const asking = this.#client(info)
+          .ask(DonorServiceService.listDonors, request)
+          .catch(() => undefined);
+        const answer = await Promise.race([asking, late]);
+        return (answer?.donations ?? []).map((donation) => ({ donation, peer: this.#upstream("holder", info) }));
+      });
+    return (await Promise.all(lists).finally(() => answered.abort())).flat();
+  }
+
   close(): void {
     this.#clients.clear();
   }
@@ -127,12 +154,17 @@ export class Sources {
     });
   }
 
-  #upstream(role: "holder" | "home", { id, grpcAddress }: MemberInfo): Upstream {
-    const library = this.#clients.get(grpcAddress) ?? new LibraryClient(grpcAddress, PEER_SILENCE_MS);
-    this.#clients.set(grpcAddress, library);
+  #client({ grpcAddress }: MemberInfo): LibraryClient {
+    const client = this.#clients.get(grpcAddress) ?? new LibraryClient(grpcAddress, PEER_SILENCE_MS);
+    this.#clients.set(grpcAddress, client);
+    return client;
+  }
+
+  #upstream(role: "holder" | "home", info: MemberInfo): Upstream {
+    const library = this.#client(info);
     return {
       role,
-      name: id,
+      name: info.id,
       reach: role === "home" ? Reach.HOME : Reach.HELD,
       library,
       fetch: (fetch) => fetchInOrder(library, fetch),

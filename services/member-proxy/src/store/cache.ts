@@ -19,6 +19,7 @@ import type { CacheFolder } from "./cache-folder.ts";
 import { OpenBlocks } from "./open-blocks.ts";
 import { DamagedError, TitleFolder } from "./title-folder.ts";
 
+const MAX_RANGES = 256;
 const COMPLAINT_PAUSE_MS = 60_000;
 /** The layouts of titles that are not stored are kept for this many blocks in all. */
 const LAYOUT_BLOCKS = 2_000_000;
@@ -98,6 +99,17 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
     return [...(this.#folderOf(title)?.blocks.keys() ?? [])];
   }
 
+  /** Start and end of each run of bytes that is here, ascending. A title in more scraps gives its first ones. */
+  rangesOf(title: Title): number[] {
+    const ranges: number[] = [];
+    for (const block of Uint32Array.from(this.blocksOf(title)).sort()) {
+      const [start, end] = [block * this.blockSize, Math.min((block + 1) * this.blockSize, title.sizeBytes)];
+      if (ranges.at(-1) === start) ranges[ranges.length - 1] = end;
+      else if (ranges.length < 2 * MAX_RANGES) ranges.push(start, end);
+    }
+    return ranges;
+  }
+
   has(title: Title, block: number): boolean {
     return this.#folderOf(title)?.blocks.has(block) ?? false;
   }
@@ -122,8 +134,7 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
       if (!(folder && error instanceof DamagedError)) throw error;
       if (folder.blocks.has(block)) {
         this.#reportDamage(title, `block ${block}`, error);
-        this.#shelf.remove(folder.key, block);
-        await this.#delete(folder, block);
+        await this.discard(title, block);
         this.emit("loss", title);
       }
       return undefined;
@@ -164,6 +175,13 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
       await this.#delete(folder, block);
       return false;
     }
+  }
+
+  async discard(title: Title, block: number): Promise<void> {
+    const folder = this.#folderOf(title);
+    if (!folder?.blocks.has(block)) return;
+    this.#shelf.remove(folder.key, block);
+    await this.#delete(folder, block);
   }
 
   async purge(title: Title): Promise<void> {

@@ -1,0 +1,121 @@
+import { bytesIn, hashRequest, spanOf, titleKey } from "@covey/library";
+import { Freshness, type Title, type Urgency } from "@covey/proto";
+import { type Log, messageOf, pause } from "@covey/runtime";
+import { LRUCache } from "lru-cache";
+import type { MemberMetrics } from "../metrics.ts";
+import type { Transfer } from "../read/transfer.ts";
+import type { Uplink } from "../read/uplink.ts";
+import { Match } from "./match.ts";
+import type { Describe } from "./pieces.ts";
+import { findDonors, type SiteDonorsParts } from "./site-donors.ts";
+
+/** What the site holds changes, so donors are looked for again after a time. */
+const TTL_MS = { withDonors: 5 * 60_000, without: 10_000 };
+/** How long a fetch is put off for the search: at the least, and for those who have time. */
+const PATIENCE_MS = { forPeers: 250, forHashes: 1000, download: 10_000, fill: 120_000 };
+/** Time for bytes that are not found after all to cross the link. */
+const FETCHING_MS = 3000;
+/** On a shorter link than this, a viewer does not notice one more round trip. */
+const NEAR_MS = 10;
+const POLL_MS = 25;
+
+interface ReuseParts extends SiteDonorsParts {
+  origin: Pick<Uplink, "hashRanges" | "rttMs">;
+  metrics: MemberMetrics;
+  log: Log;
+}
+
+interface Entry {
+  found: Promise<Match>;
+  match?: Match;
+}
+
+/** Takes what it can of a title from bytes that the site holds under other names and versions. */
+export class Reuse {
+  readonly #matches = new LRUCache<string, Entry>({ max: 256, ttl: TTL_MS.withDonors });
+
+  constructor(private readonly parts: ReuseParts) {}
+
+  matchFor(title: Title): Promise<Match> {
+    return this.#entryFor(title).found;
+  }
+
+  /** To be called when a title may have new donors, or its match has met a failure. */
+  forget(title: Title): void {
+    this.#matches.delete(titleKey(title));
+  }
+
+  describer({ path, version }: Title, urgency: () => Urgency): Describe {
+    return async (ranges, wantsRolling) => {
+      const request = hashRequest({ path, version, wantsRolling, urgency: urgency() }, ranges);
+      const { hashes, rolling } = await this.parts.origin.hashRanges(request);
+      return ranges.map((range, i) => ({ ...range, hash: hashes[i], rolling: rolling[i] }));
+    };
+  }
+
+  /**
+   * Puts confirmed bytes into a transfer. Resolves when the search is over, or when its readers can wait no longer.
+   * It then goes on beside the fetch, and calls `onWhole` if it wins.
+   */
+  async supply(transfer: Transfer, onWhole: () => void): Promise<void> {
+    if (transfer.title.freshness === Freshness.UNSTORED || transfer.isWhole) return;
+    const entry = this.#entryFor(transfer.title);
+    const over = new AbortController();
+    const beganMs = performance.now();
+    void this.#recover(entry, transfer).then(() => {
+      over.abort();
+      if (transfer.isWhole) onWhole();
+    });
+    while (!over.signal.aborted && !transfer.isOver && this.#canWait(entry, transfer, beganMs))
+      await pause(entry.match ? POLL_MS : POLL_MS / 5, over.signal);
+  }
+
+  async #recover({ found }: Entry, transfer: Transfer): Promise<void> {
+    const { title } = transfer;
+    try {
+      const finds = await (await found).recover(
+        spanOf(transfer.missing),
+        this.describer(title, () => transfer.urgency),
+      );
+      const before = bytesIn(transfer.missing);
+      for (const { piece, bytes } of finds) transfer.put(piece.start, bytes);
+      this.parts.metrics.reused(before - bytesIn(transfer.missing));
+    } catch (error) {
+      // The fetch meets any failure that matters. An upstream that cannot confirm is not asked for each block.
+      this.parts.log.debug({ path: title.path, cause: messageOf(error) }, "could not confirm held bytes");
+      const match = new Match(title.sizeBytes, []);
+      this.#matches.set(titleKey(title), { found: Promise.resolve(match), match }, { ttl: TTL_MS.without });
+    }
+  }
+
+  #canWait({ match }: Entry, transfer: Transfer, beganMs: number): boolean {
+    const nowMs = performance.now();
+    const { priority, dueMs } = transfer.deadline(nowMs);
+    const { rttMs } = this.parts.origin;
+    const forHashes = match?.isPromising || rttMs < NEAR_MS ? PATIENCE_MS.forHashes + 3 * rttMs : 0;
+    const least = match ? forHashes : PATIENCE_MS.forPeers;
+    const most =
+      priority === "play"
+        ? dueMs - FETCHING_MS - beganMs
+        : priority === "download"
+          ? PATIENCE_MS.download
+          : PATIENCE_MS.fill;
+    return nowMs - beganMs < Math.max(least, most);
+  }
+
+  #entryFor(title: Title): Entry {
+    const key = titleKey(title);
+    const known = this.#matches.get(key);
+    if (known) return known;
+    const entry: Entry = {
+      found: findDonors(this.parts, title).then((donors) => {
+        entry.match = new Match(title.sizeBytes, donors);
+        if (donors.length === 0 && this.#matches.peek(key) === entry)
+          this.#matches.set(key, { ...entry }, { ttl: TTL_MS.without });
+        return entry.match;
+      }),
+    };
+    this.#matches.set(key, entry);
+    return entry;
+  }
+}

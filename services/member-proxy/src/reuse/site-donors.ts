@@ -1,0 +1,62 @@
+import { closeSync } from "node:fs";
+import { cutIntoBlocks, titleKey } from "@covey/library";
+import { flatDeadline } from "@covey/policy";
+import { type Donation, type Holding, Reach, ReadRangeRequest, type Title, Urgency } from "@covey/proto";
+import { copyPiece } from "../read/piece.ts";
+import type { Sources, Upstream } from "../read/sources.ts";
+import type { Cache } from "../store/cache.ts";
+import { Donor, type Part } from "./donor.ts";
+import { MOST_DONORS } from "./lookalikes.ts";
+import type { OwnDonors } from "./own-donors.ts";
+
+export interface SiteDonorsParts {
+  cache: Cache;
+  ownDonors: OwnDonors;
+  sources: Sources;
+  signal: AbortSignal;
+}
+
+/** The likeliest donors for a title, on this member and on all its peers. */
+export async function findDonors(parts: SiteDonorsParts, title: Title): Promise<Donor[]> {
+  const offers = [
+    ...parts.ownDonors.for(title).map((donation) => ({ donation, peer: undefined })),
+    ...(await parts.sources.listDonors(title)),
+  ];
+  const byKey = new Map<string, { donation: Donation; holding: Holding; parts: Part[] }>();
+  for (const { donation, peer } of offers) {
+    const { holding } = donation;
+    if (!holding) continue;
+    const entry = byKey.get(titleKey(holding)) ?? { donation, holding, parts: [] };
+    byKey.set(titleKey(holding), entry);
+    entry.parts.push({ holding, read: peer ? fromPeer(peer, holding, parts.signal) : fromDisk(parts.cache, holding) });
+  }
+  return Array.from(byKey.values(), (entry) => new Donor(entry.holding, entry.donation.likeness, entry.parts))
+    .sort((a, b) => b.likeness - a.likeness)
+    .slice(0, 2 * MOST_DONORS);
+}
+
+function fromDisk(cache: Cache, holding: Holding): Part["read"] {
+  return async (range, into) => {
+    for (const { block, start, end } of cutIntoBlocks(range, cache.blockSize)) {
+      const title = cache.find(holding);
+      const file = title && (await cache.open(title, block));
+      if (file === undefined) throw new Error("the block has gone");
+      try {
+        const piece = { file, position: start - block * cache.blockSize, length: end - start };
+        copyPiece(piece, 0, into.subarray(start - range.start, end - range.start));
+      } finally {
+        closeSync(file);
+      }
+    }
+  };
+}
+
+function fromPeer(peer: Upstream, { path, version }: Holding, signal: AbortSignal): Part["read"] {
+  return (range, into) =>
+    peer.fetch({
+      request: ReadRangeRequest.create({ path, version, ...range, reach: Reach.HELD, urgency: Urgency.FILL }),
+      deadline: () => flatDeadline("fill"),
+      put: (position, bytes) => bytes.copy(into, position - range.start),
+      signal,
+    });
+}
