@@ -69,7 +69,7 @@ export class FeedRate {
       sinceMs: nowMs,
       backedOffMs: nowMs,
       queuedMs: nowMs,
-      slowStartMs: this.hasRival ? 0 : queueMs + rttMs / 2,
+      slowStartMs: this.hasRival ? 0 : queueMs + rttMs,
     };
     [this.#contestedRate, this.#standing] = [rate, undefined];
   }
