@@ -36,6 +36,19 @@ test("a renamed and a re-tagged film are ready before anyone asks, and so play w
   expectSameFilm(await playRtsp(rtspUrl(cluster.members[0], "autumn/b.mp4"), "tcp"), await play(other));
 });
 
+test("a film that is remuxed, so that hardly a run of its bytes stays together, is found through its index", async () => {
+  const film = clip({ seconds: 8, size: "640x360", more: "-b:v 1M" });
+  const cluster = await startUp({ "a.mp4": film }, { "block-size": "128KiB" });
+  await watch(cluster.members[0], "a.mp4");
+  for (const [i, how] of ["-chunk_duration 700000", "-ss 2 -an"].entries()) {
+    const remuxed = render(["-i", film, "-c", "copy", ...how.split(" ")]);
+    const before = await cluster.originSent();
+    cluster.put("a.mp4", remuxed);
+    await expect.poll(() => served(cluster.members[1 + i], "a.mp4")).toBe(hash(readFileSync(remuxed)));
+    expect((await cluster.originSent()) - before, how).toBeLessThan(0.05 * statSync(remuxed).size);
+  }
+});
+
 test("a cluster behind another's member confirms a copy and an edit through it", async () => {
   const film = noise(4 * MiB);
   const parent = await startUp({ "a.bin": film }, { members: 1 });

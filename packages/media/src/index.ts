@@ -9,6 +9,7 @@ export { MediaError } from "./mp4/media-error.ts";
 export type { ByteRange, MediaIndex, Track } from "./mp4/media-index.ts";
 export { indexMemoryBytes } from "./mp4/media-index.ts";
 export { firstNeeds, playOrder } from "./mp4/play-order.ts";
+export { type Move, sampleMoves } from "./mp4/sample-moves.ts";
 export { decodeSeconds, keySampleAt, presentationSeconds, sampleAt } from "./mp4/timeline.ts";
 export { isKeyPayload } from "./recording/key-packets.ts";
 export { encodePacketSample, packetTrack, type RecordedSample } from "./recording/packet-track.ts";

@@ -69,7 +69,7 @@ export async function assemble(
   const tuner = life.own(new Tuner({ ...common, cache, origin, plan, indexes, ether }, settings.origin));
   const scraps = new Scraps(cache.blockSize);
   const ownDonors = new OwnDonors(cache, titles);
-  const reuse = new Reuse({ ...common, cache, ownDonors, sources, origin, signal: lateSignal });
+  const reuse = new Reuse({ ...common, cache, ownDonors, indexes, sources, origin, signal: lateSignal });
   const fetcher = new Fetcher({ ...common, cache, sources, scraps, tuner, reuse, signal: lateSignal });
   const readPath = new ReadPath(cache, fetcher, demand);
 
@@ -86,7 +86,7 @@ export async function assemble(
   life.repeat("staging", CHORE_MS, (signal) => titles.isKnown && stage.catchUp(signal));
   life.repeat("filling gaps", CHORE_MS, (signal) => thinLink.fillGaps(signal));
 
-  const successors = new Successors({ ...common, ...storage, reuse, readPath, indexes, scraps, sources, origin });
+  const successors = new Successors({ ...common, ...storage, reuse, readPath, indexes, scraps, origin });
   life.repeat("confirming held bytes", CHORE_MS, (signal) => successors.catchUp(signal));
 
   const usage = new UsageReporter(self, titles, bus, life);

@@ -6,7 +6,6 @@ import type { Demand } from "../read/demand.ts";
 import type { Indexes } from "../read/indexes.ts";
 import type { ReadPath } from "../read/read-path.ts";
 import type { Scraps } from "../read/scraps.ts";
-import type { Sources } from "../read/sources.ts";
 import type { Uplink } from "../read/uplink.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Match } from "./match.ts";
@@ -24,7 +23,6 @@ export interface CarryParts {
   readPath: ReadPath;
   indexes: Indexes;
   scraps: Scraps;
-  sources: Sources;
   demand: Demand;
   origin: Pick<Uplink, "hashRanges">;
   metrics: MemberMetrics;
@@ -59,21 +57,18 @@ export class CarryOver {
       const describe = reuse.describer(title, () => Urgency.FILL);
       await match.vet(describe);
       await this.#carryBlocks(match, mayDiscard);
-      if (this.#isMissing(0.5 * oldBlocks.length)) await match.survey(describe);
+      if (cache.blocksOf(title).length < Math.min(oldBlocks.length / 2, this.#blocks.length))
+        await match.survey(describe);
       await this.#carryBlocks(match, mayDiscard);
     } finally {
       release();
     }
-    if (wasWhole && this.#carriedBytes >= (1 - NEW_SHARE) * title.sizeBytes)
-      for (const { block, start, end } of this.#blocks)
-        if (!this.parts.sources.isWithPeer(title, [start, end]) && !(await readPath.fill(title, block, signal, true)))
-          break;
+    const missing = this.#blocks.filter(({ block }) => !cache.has(title, block));
+    const isMostlyHere =
+      missing.length <= NEW_SHARE * this.#blocks.length || this.#carriedBytes >= (1 - NEW_SHARE) * title.sizeBytes;
+    if (wasWhole && isMostlyHere && this.#carriedBytes > 0)
+      for (const { block } of missing) if (!(await readPath.fill(title, block, signal, true))) break;
     return this.#carriedBytes;
-  }
-
-  #isMissing(blocks: number): boolean {
-    const { cache, sources } = this.parts;
-    return cache.blocksOf(this.title).length < Math.min(blocks, this.#blocks.length) && !sources.isWithPeer(this.title);
   }
 
   async #carryIndex(): Promise<void> {
@@ -103,17 +98,17 @@ export class CarryOver {
 
   /** Each member carries over what it held, so the site's copies stay as they were spread. */
   #isOurs(match: Match, range: ByteRange & { block: number }): boolean {
-    const { cache, sources } = this.parts;
+    const { cache } = this.parts;
     if (this.#tried.has(range.block) || cache.has(this.title, range.block)) return false;
     const isHeldHere = (at: ByteRange): boolean =>
+      at.start < at.end &&
       cache.coverage(this.old, Math.max(0, at.start), Math.min(this.old.sizeBytes, at.end)) !== "none";
-    return (
-      match
-        .leadsFor(range)
-        .some(
-          ({ donor, shift }) => titleKey(donor.title) === titleKey(this.old) && isHeldHere(shifted(range, shift)),
-        ) && !sources.isWithPeer(this.title, [range.start, range.end])
-    );
+    return match
+      .leadsFor(range)
+      .some(
+        ({ donor, shift }) =>
+          titleKey(donor.title) === titleKey(this.old) && isHeldHere(donor.sourceOf(shifted(range, shift))),
+      );
   }
 
   /** On a full disk the old blocks whose last bytes have just been taken make the room, and nothing else is evicted. */
@@ -121,7 +116,7 @@ export class CarryOver {
     const { cache } = this.parts;
     for (const { donor, shift, piece } of finds) {
       if (titleKey(donor.title) !== titleKey(this.old)) continue;
-      for (const { block, end } of cutIntoBlocks(shifted(piece, shift), cache.blockSize))
+      for (const { block, end } of cutIntoBlocks(donor.spentBy(shifted(piece, shift)), cache.blockSize))
         if (end % cache.blockSize === 0 || end === this.old.sizeBytes) await cache.discard(this.old, block);
     }
   }

@@ -7,6 +7,7 @@ export interface Part {
   holding: Holding;
   /** Copies held bytes into `into`, which is as long as the range. */
   read(range: ByteRange, into: Buffer): Promise<void>;
+  readIndex?(): Promise<Buffer | undefined>;
 }
 
 export function rangesIn({ ranges }: Holding): ByteRange[] {
@@ -36,6 +37,25 @@ export class Donor {
   holdsAll({ start, end }: ByteRange): boolean {
     const [first] = this.held.within(start, end);
     return first?.start === start && first.end === end;
+  }
+
+  /** Where some of its bytes lie in the title that is stored. */
+  sourceOf(range: ByteRange): ByteRange {
+    return range;
+  }
+
+  /** The stored bytes that a reader who has got this far will not come back for. */
+  spentBy(range: ByteRange): ByteRange {
+    return range;
+  }
+
+  /** The stored title's, if any member has it. */
+  async readIndex(): Promise<Buffer | undefined> {
+    for (const { readIndex } of this.#parts) {
+      const index = await readIndex?.().catch(() => undefined);
+      if (index) return index;
+    }
+    return undefined;
   }
 
   /** Whatever is not held, or cannot be read, comes as zeros, and will simply not match. */

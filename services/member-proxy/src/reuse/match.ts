@@ -28,6 +28,8 @@ export class Match {
   constructor(
     private readonly sizeBytes: number,
     donors: readonly Donor[],
+    /** A donor as it would be if it had been remuxed into the title, where both have an index. */
+    private readonly remux: (donor: Donor) => Promise<Donor | undefined> = async () => undefined,
   ) {
     this.#donors = donors;
     this.isPromising = donors.some(({ likeness }) => likeness !== Likeness.POSSIBLE);
@@ -85,6 +87,7 @@ export class Match {
   /** Searches the donors from end to end, once, and drops those in which nothing is found. */
   survey(describe: Describe): Promise<void> {
     this.#surveyed ??= (async () => {
+      if (await this.#followSamples(describe)) return;
       if (this.#donors.length > 0) await survey(this.#donors, this.sizeBytes, describe, (find) => this.#learn(find));
       const fruitful = new Set(Array.from(this.#anchors.values(), ({ donor }) => donor));
       await this.#keepIfSampled((donor) => !fruitful.has(donor), describe);
@@ -92,6 +95,18 @@ export class Match {
       this.isPromising = this.#donors.length > 0;
     })();
     return this.#surveyed;
+  }
+
+  /** Two indexes tell where every sample has gone, with no search. True if that has been borne out. */
+  async #followSamples(describe: Describe): Promise<boolean> {
+    const remuxed = (await Promise.all(this.#donors.map(this.remux))).flatMap((donor) => donor ?? []);
+    const finds = await sample(
+      remuxed.map((donor) => ({ donor, shift: 0 })),
+      this.sizeBytes,
+      describe,
+    );
+    this.#donors = [...new Set([...finds.map((find) => this.#learn(find).donor), ...this.#donors])];
+    return finds.length > 0;
   }
 
   async #keepIfSampled(isDoubted: (donor: Donor) => boolean, describe: Describe): Promise<void> {

@@ -1,12 +1,16 @@
-import { bytesIn, hashRequest, spanOf, titleKey } from "@covey/library";
-import { Freshness, type Title, type Urgency } from "@covey/proto";
+import { bytesIn, hashRequest, isIndexed, spanOf, titleKey } from "@covey/library";
+import { decodeIndex, sampleMoves } from "@covey/media";
+import { Freshness, type Title, Urgency } from "@covey/proto";
 import { type Log, messageOf, pause } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
+import type { Indexes } from "../read/indexes.ts";
 import type { Transfer } from "../read/transfer.ts";
 import type { Uplink } from "../read/uplink.ts";
+import type { Donor } from "./donor.ts";
 import { Match } from "./match.ts";
 import type { Describe } from "./pieces.ts";
+import { Remuxed } from "./remuxed.ts";
 import { findDonors, type SiteDonorsParts } from "./site-donors.ts";
 
 /** What the site holds changes, so donors are looked for again after a time. */
@@ -21,6 +25,7 @@ const POLL_MS = 25;
 
 interface ReuseParts extends SiteDonorsParts {
   origin: Pick<Uplink, "hashRanges" | "rttMs">;
+  indexes: Indexes;
   metrics: MemberMetrics;
   log: Log;
 }
@@ -88,6 +93,13 @@ export class Reuse {
     }
   }
 
+  async #remux(donor: Donor, title: Title): Promise<Donor | undefined> {
+    const before = isIndexed(title) && !title.tree ? await donor.readIndex() : undefined;
+    if (!before) return undefined;
+    const moves = sampleMoves(await decodeIndex(before), await this.parts.indexes.get(title, Urgency.READ_AHEAD));
+    return new Remuxed(donor, title.sizeBytes, moves);
+  }
+
   #canWait({ match }: Entry, transfer: Transfer, beganMs: number): boolean {
     const nowMs = performance.now();
     const { priority, dueMs } = transfer.deadline(nowMs);
@@ -109,7 +121,7 @@ export class Reuse {
     if (known) return known;
     const entry: Entry = {
       found: findDonors(this.parts, title).then((donors) => {
-        entry.match = new Match(title.sizeBytes, donors);
+        entry.match = new Match(title.sizeBytes, donors, (donor) => this.#remux(donor, title).catch(() => undefined));
         if (donors.length === 0 && this.#matches.peek(key) === entry)
           this.#matches.set(key, { ...entry }, { ttl: TTL_MS.without });
         return entry.match;

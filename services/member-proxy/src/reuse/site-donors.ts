@@ -1,7 +1,7 @@
 import { closeSync } from "node:fs";
 import { cutIntoBlocks, titleKey } from "@covey/library";
 import { flatDeadline } from "@covey/policy";
-import { type Donation, type Holding, Reach, ReadRangeRequest, type Title, Urgency } from "@covey/proto";
+import { type Donation, type Holding, Reach, ReadRangeRequest, Title, Urgency } from "@covey/proto";
 import { copyPiece } from "../read/piece.ts";
 import type { Sources, Upstream } from "../read/sources.ts";
 import type { Cache } from "../store/cache.ts";
@@ -28,35 +28,44 @@ export async function findDonors(parts: SiteDonorsParts, title: Title): Promise<
     if (!holding) continue;
     const entry = byKey.get(titleKey(holding)) ?? { donation, holding, parts: [] };
     byKey.set(titleKey(holding), entry);
-    entry.parts.push({ holding, read: peer ? fromPeer(peer, holding, parts.signal) : fromDisk(parts.cache, holding) });
+    entry.parts.push(peer ? onPeer(peer, holding, parts.signal) : onDisk(parts.cache, holding));
   }
   return Array.from(byKey.values(), (entry) => new Donor(entry.holding, entry.donation.likeness, entry.parts))
     .sort((a, b) => b.likeness - a.likeness)
     .slice(0, 2 * MOST_DONORS);
 }
 
-function fromDisk(cache: Cache, holding: Holding): Part["read"] {
-  return async (range, into) => {
-    for (const { block, start, end } of cutIntoBlocks(range, cache.blockSize)) {
-      const title = cache.find(holding);
-      const file = title && (await cache.open(title, block));
-      if (file === undefined) throw new Error("the block has gone");
-      try {
-        const piece = { file, position: start - block * cache.blockSize, length: end - start };
-        copyPiece(piece, 0, into.subarray(start - range.start, end - range.start));
-      } finally {
-        closeSync(file);
+function onDisk(cache: Cache, holding: Holding): Part {
+  const title = Title.create(holding);
+  return {
+    holding,
+    readIndex: () => cache.readIndex(title),
+    async read(range, into) {
+      for (const { block, start, end } of cutIntoBlocks(range, cache.blockSize)) {
+        const file = await cache.open(title, block);
+        if (file === undefined) throw new Error("the block has gone");
+        try {
+          const piece = { file, position: start - block * cache.blockSize, length: end - start };
+          copyPiece(piece, 0, into.subarray(start - range.start, end - range.start));
+        } finally {
+          closeSync(file);
+        }
       }
-    }
+    },
   };
 }
 
-function fromPeer(peer: Upstream, { path, version }: Holding, signal: AbortSignal): Part["read"] {
-  return (range, into) =>
-    peer.fetch({
-      request: ReadRangeRequest.create({ path, version, ...range, reach: Reach.HELD, urgency: Urgency.FILL }),
-      deadline: () => flatDeadline("fill"),
-      put: (position, bytes) => bytes.copy(into, position - range.start),
-      signal,
-    });
+function onPeer(peer: Upstream, holding: Holding, signal: AbortSignal): Part {
+  const request = ReadRangeRequest.create({ ...holding, reach: Reach.HELD, urgency: Urgency.FILL });
+  const fetch = { request, deadline: () => flatDeadline("fill"), signal };
+  return {
+    holding,
+    readIndex: () => peer.fetchIndex(fetch),
+    read: (range, into) =>
+      peer.fetch({
+        ...fetch,
+        request: { ...request, start: range.start, end: range.end },
+        put: (position, bytes) => bytes.copy(into, position - range.start),
+      }),
+  };
 }
