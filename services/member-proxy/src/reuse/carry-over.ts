@@ -52,10 +52,11 @@ export class CarryOver {
     // Being out of the library, they would be the first to go when the new blocks need room.
     const release = demand.hold(old, oldBlocks);
     try {
-      await this.#carryIndex();
       const match = await reuse.matchFor(title);
       const describe = reuse.describer(title, () => Urgency.FILL);
       await match.vet(describe);
+      if (!match.hasDonor(old)) return 0;
+      await this.#carryIndex();
       await this.#carryBlocks(match, mayDiscard);
       if (cache.blocksOf(title).length < Math.min(oldBlocks.length / 2, this.#blocks.length))
         await match.survey(describe);

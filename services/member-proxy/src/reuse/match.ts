@@ -1,5 +1,6 @@
+import { titleKey } from "@covey/library";
 import type { ByteRange } from "@covey/media";
-import { Likeness } from "@covey/proto";
+import { Likeness, type Title } from "@covey/proto";
 import type { Donor } from "./donor.ts";
 import { type Describe, type Find, follow, type Lead, pieceBytesFor, search, shifted } from "./pieces.ts";
 import { plainLeads, probeSpacingFor, sample, survey } from "./survey.ts";
@@ -19,6 +20,7 @@ export class Match {
   /** The latest lead that held in each stretch of the title, and in all. */
   readonly #anchors = new Map<number, Lead>();
   #latest: Lead | undefined;
+  #remuxes: Lead[] = [];
   /** The last range came whole by one lead, so the next is first tried by a single hash. */
   #isSmooth = true;
   #vetted: Promise<void> | undefined;
@@ -33,6 +35,10 @@ export class Match {
   ) {
     this.#donors = donors;
     this.isPromising = donors.some(({ likeness }) => likeness !== Likeness.POSSIBLE);
+  }
+
+  hasDonor(title: Pick<Title, "path" | "version">): boolean {
+    return this.#donors.some((donor) => titleKey(donor.title) === titleKey(title));
   }
 
   /** Where a range's bytes may be, best guess first. */
@@ -54,7 +60,7 @@ export class Match {
       ({ donor, shift }) =>
         !this.#isSurveyed || !donor.holdsAll(shifted({ start: first * spacing, end: (last + 1) * spacing }, shift)),
     );
-    return [...anchored, ...guessed]
+    return [...this.#remuxes, ...anchored, ...guessed]
       .filter(
         ({ donor, shift }, i, all) => i === all.findIndex((other) => other.donor === donor && other.shift === shift),
       )
@@ -105,7 +111,7 @@ export class Match {
       this.sizeBytes,
       describe,
     );
-    this.#donors = [...new Set([...finds.map((find) => this.#learn(find).donor), ...this.#donors])];
+    this.#remuxes = Array.from(new Set(finds.map((find) => this.#learn(find).donor)), (donor) => ({ donor, shift: 0 }));
     return finds.length > 0;
   }
 
@@ -143,8 +149,8 @@ export class Match {
       const { start, end } = shifted(range, shift);
       take(await search(donor, { start: start - NEARBY_BYTES, end: end + NEARBY_BYTES }, [...unfound], length));
     }
-    // The rest of a range that has only begun to match may have come from anywhere.
-    if (unfound.size > starts.length / 4) await this.survey(describe);
+    // One small edit explains two pieces. Any more may have come from anywhere.
+    if (unfound.size > Math.min(2, starts.length - 1)) await this.survey(describe);
     if (unfound.size > 0) await followLeads();
     this.#isSmooth = unfound.size === 0 && finds.every(({ shift }) => shift === finds[0].shift);
     return finds;

@@ -1,7 +1,7 @@
 import { closeSync } from "node:fs";
 import { cutIntoBlocks, titleKey } from "@covey/library";
 import { flatDeadline } from "@covey/policy";
-import { type Donation, type Holding, Reach, ReadRangeRequest, Title, Urgency } from "@covey/proto";
+import { type Donation, type Holding, Likeness, Reach, ReadRangeRequest, Title, Urgency } from "@covey/proto";
 import { copyPiece } from "../read/piece.ts";
 import type { Sources, Upstream } from "../read/sources.ts";
 import type { Cache } from "../store/cache.ts";
@@ -30,7 +30,13 @@ export async function findDonors(parts: SiteDonorsParts, title: Title): Promise<
     byKey.set(titleKey(holding), entry);
     entry.parts.push(peer ? onPeer(peer, holding, parts.signal) : onDisk(parts.cache, holding));
   }
-  return Array.from(byKey.values(), (entry) => new Donor(entry.holding, entry.donation.likeness, entry.parts))
+  const donors = Array.from(byKey.values(), (entry) => new Donor(entry.holding, entry.donation.likeness, entry.parts));
+  const isSameSize = (donor: Donor): boolean => donor.title.sizeBytes === title.sizeBytes;
+  const isDoubtful = (donor: Donor): boolean => donor.likeness === Likeness.POSSIBLE;
+  // In a renamed folder each title has its old self, and its neighbours are not worth a question.
+  const hasTwin = donors.some((donor) => donor.likeness === Likeness.LIKELY && isSameSize(donor));
+  return donors
+    .filter((donor) => !hasTwin || !isDoubtful(donor))
     .sort((a, b) => b.likeness - a.likeness)
     .slice(0, 2 * MOST_DONORS);
 }
