@@ -21,6 +21,7 @@ export class Match {
   readonly #anchors = new Map<number, Lead>();
   #latest: Lead | undefined;
   #remuxes: Lead[] = [];
+  #unfoundPieces = 0;
   /** The last range came whole by one lead, so the next is first tried by a single hash. */
   #isSmooth = true;
   #vetted: Promise<void> | undefined;
@@ -150,7 +151,8 @@ export class Match {
       take(await search(donor, { start: start - NEARBY_BYTES, end: end + NEARBY_BYTES }, [...unfound], length));
     }
     // One small edit explains two pieces. Any more may have come from anywhere.
-    if (unfound.size > Math.min(2, starts.length - 1)) await this.survey(describe);
+    this.#unfoundPieces += unfound.size;
+    if (unfound.size > 0 && (this.#unfoundPieces > 2 || finds.length === 0)) await this.survey(describe);
     if (unfound.size > 0) await followLeads();
     this.#isSmooth = unfound.size === 0 && finds.every(({ shift }) => shift === finds[0].shift);
     return finds;
