@@ -38,6 +38,10 @@ export class Match {
     this.isPromising = donors.some(({ likeness }) => likeness !== Likeness.POSSIBLE);
   }
 
+  get hasFinds(): boolean {
+    return this.#latest !== undefined;
+  }
+
   hasDonor(title: Pick<Title, "path" | "version">): boolean {
     return this.#donors.some((donor) => titleKey(donor.title) === titleKey(title));
   }

@@ -16,7 +16,7 @@ import { findDonors, type SiteDonorsParts } from "./site-donors.ts";
 /** What the site holds changes, so donors are looked for again after a time. */
 const TTL_MS = { withDonors: 5 * 60_000, without: 10_000 };
 /** How long a fetch is put off for the search: at the least, and for those who have time. */
-const PATIENCE_MS = { forPeers: 250, forHashes: 1000, download: 10_000, fill: 120_000 };
+const PATIENCE_MS = { forPeers: 750, forHashes: 2500, download: 10_000, fill: 120_000 };
 /** Time for bytes that are not found after all to cross the link. */
 const FETCHING_MS = 3000;
 /** On a shorter link than this, a viewer does not notice one more round trip. */
@@ -32,6 +32,7 @@ interface ReuseParts extends SiteDonorsParts {
 
 interface Entry {
   found: Promise<Match>;
+  beganMs: number;
   match?: Match;
 }
 
@@ -89,7 +90,7 @@ export class Reuse {
       // The fetch meets any failure that matters. An upstream that cannot confirm is not asked for each block.
       this.parts.log.debug({ path: title.path, cause: messageOf(error) }, "could not confirm held bytes");
       const match = new Match(title.sizeBytes, []);
-      this.#matches.set(titleKey(title), { found: Promise.resolve(match), match }, { ttl: TTL_MS.without });
+      this.#matches.set(titleKey(title), { found: Promise.resolve(match), match, beganMs: 0 }, { ttl: TTL_MS.without });
     }
   }
 
@@ -100,7 +101,10 @@ export class Reuse {
     return new Remuxed(donor, title.sizeBytes, moves);
   }
 
-  #canWait({ match }: Entry, transfer: Transfer, beganMs: number): boolean {
+  #canWait(entry: Entry, transfer: Transfer, askedMs: number): boolean {
+    const { match } = entry;
+    // A search that has found nothing is waited for once, and not again for each block.
+    const beganMs = match?.hasFinds ? askedMs : entry.beganMs;
     const nowMs = performance.now();
     const { priority, dueMs } = transfer.deadline(nowMs);
     const { rttMs } = this.parts.origin;
@@ -120,6 +124,7 @@ export class Reuse {
     const known = this.#matches.get(key);
     if (known) return known;
     const entry: Entry = {
+      beganMs: performance.now(),
       found: findDonors(this.parts, title).then((donors) => {
         entry.match = new Match(title.sizeBytes, donors, (donor) => this.#remux(donor, title).catch(() => undefined));
         if (donors.length === 0 && this.#matches.peek(key) === entry)
