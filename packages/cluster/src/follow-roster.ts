@@ -1,9 +1,18 @@
 import { ListHoldingsResponse, type MemberInfo, MemberServiceClient } from "@covey/proto";
-import { type Bus, connectGrpc, type Lifetime, type Log, messageOf, receiveStream, SingleFlight } from "@covey/runtime";
+import {
+  awakeMs,
+  type Bus,
+  connectGrpc,
+  type Lifetime,
+  type Log,
+  messageOf,
+  receiveStream,
+  SingleFlight,
+} from "@covey/runtime";
 import { Roster } from "./roster.ts";
 import { HEARTBEATS, MEMBER_TIMEOUT_MS } from "./topics.ts";
 
-/** A roster that heartbeats keep current, on the clock of `performance.now()`. */
+/** A roster that heartbeats keep current, on the clock of `awakeMs()`. */
 export function followRoster(bus: Bus, life: Lifetime, log: Log): Roster {
   const roster = new Roster();
   const listings = new SingleFlight<void>();
@@ -18,7 +27,7 @@ export function followRoster(bus: Bus, life: Lifetime, log: Log): Roster {
 
   life.own(
     bus.subscribe(HEARTBEATS, (heartbeat) => {
-      const peer = roster.hear(heartbeat, performance.now());
+      const peer = roster.hear(heartbeat, awakeMs());
       if (peer && !peer.holdingsCurrent) void listings.run(peer.info.incarnation, () => repair(peer.info));
     }),
   );

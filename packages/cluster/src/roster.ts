@@ -1,6 +1,6 @@
 import type { Heartbeat, Holding, ListHoldingsResponse, MemberInfo } from "@covey/proto";
 import { heldBytes } from "./holdings.ts";
-import { MEMBER_TIMEOUT_MS } from "./topics.ts";
+import { HEARTBEAT_MS, MEMBER_TIMEOUT_MS } from "./topics.ts";
 
 const MAX_MEMBERS = 1024;
 /** Until then a member that comes back needs to send only its changes. */
@@ -104,9 +104,10 @@ export class Roster {
   hear(heartbeat: Heartbeat, nowMs: number): Peer | undefined {
     const { member } = heartbeat;
     if (!member) return undefined;
-    this.lastHeardMs = nowMs;
     let peer = this.#peers.get(member.id);
     const isKnown = peer?.info.incarnation === member.incarnation;
+    if (peer && isKnown && peer.heardAtMs > this.lastHeardMs - MEMBER_TIMEOUT_MS) this.#excuseSilence(nowMs);
+    this.lastHeardMs = nowMs;
     if (heartbeat.leaving) {
       // As if it had just timed out: no viewer is sent there, but the head gives it time to come back.
       if (peer && isKnown) peer.heardAtMs = nowMs - MEMBER_TIMEOUT_MS;
@@ -134,6 +135,13 @@ export class Roster {
   /** The members that are alive, or were until less than `graceMs` ago. */
   recent(nowMs: number, graceMs: number): Peer[] {
     return [...this.#peers.values()].filter((peer) => peer.heardAtMs > nowMs - MEMBER_TIMEOUT_MS - graceMs);
+  }
+
+  /** A member that went unheard with all the rest is alive, so the bus or the site stood still. The rest get their turn. */
+  #excuseSilence(nowMs: number): void {
+    const silenceMs = nowMs - this.lastHeardMs;
+    if (silenceMs < 2 * HEARTBEAT_MS) return;
+    for (const peer of this.#peers.values()) peer.heardAtMs += silenceMs;
   }
 
   #forgetLongGone(nowMs: number): void {

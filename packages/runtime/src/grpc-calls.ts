@@ -23,10 +23,16 @@ export function askGrpc<Response>(
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     const cancel = (): void => underWay.cancel();
-    const underWay = call(new Metadata(), { deadline: Date.now() + timeoutMs }, (error, response) => {
+    const underWay = call(new Metadata(), {}, (error, response) => {
+      watchdog.stop();
       signal?.removeEventListener("abort", cancel);
       if (error) reject(error);
       else resolve(response);
+    });
+    // gRPC's own deadline would run on while this process stands still.
+    const watchdog = new Watchdog(timeoutMs, () => {
+      reject(silenceError(timeoutMs));
+      cancel();
     });
     signal?.addEventListener("abort", cancel);
   });

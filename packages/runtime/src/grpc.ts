@@ -8,6 +8,7 @@ import {
   Server,
   ServerCredentials,
 } from "@grpc/grpc-js";
+import { awakeMs } from "./awake-clock.ts";
 import { UsageError } from "./errors.ts";
 import { type Binding, listen } from "./listen.ts";
 import { type Identity, identityOf } from "./tls.ts";
@@ -142,10 +143,10 @@ export class GrpcLine<C extends Client> {
     const channel = this.#stub.getChannel();
     if (channel.getConnectivityState(false) !== connectivityState.CONNECTING) {
       this.#connectingSinceMs = undefined;
-    } else if (performance.now() - (this.#connectingSinceMs ?? Number.POSITIVE_INFINITY) > CONNECTING_MS) {
+    } else if (awakeMs() - (this.#connectingSinceMs ?? Number.POSITIVE_INFINITY) > CONNECTING_MS) {
       this.hangUp();
     } else {
-      this.#connectingSinceMs ??= performance.now();
+      this.#connectingSinceMs ??= awakeMs();
     }
     return this.#stub;
   }

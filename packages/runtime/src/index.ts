@@ -1,4 +1,5 @@
 export { type AdminRoutes, serveAdmin } from "./admin.ts";
+export { awakeMs } from "./awake-clock.ts";
 export { Bus, type Topic } from "./bus/bus.ts";
 export { MemoryTransport } from "./bus/memory-transport.ts";
 export { NatsTransport } from "./bus/nats-transport.ts";

@@ -1,38 +1,48 @@
+import { awakeMs } from "./awake-clock.ts";
+
 /** Pings and reminders alone stay below this, and are no sign that a call is queued behind other bytes. */
 const BUSY_BYTES = 1024;
 
-/** Barks after a silence. Slow is not dead: while bytes arrive on the connection, it keeps waiting. */
+/**
+ * Barks after a silence. Slow is not dead: while bytes arrive on the connection, it keeps waiting. Nor does time count
+ * in which this process stood still.
+ */
 export class Watchdog {
-  readonly #timer: NodeJS.Timeout;
-  #heardBytes: number;
-  #isFed = false;
+  #timer: NodeJS.Timeout | undefined;
+  #heardBytes = 0;
+  #fedMs = 0;
+  #isStopped = false;
 
   constructor(
-    silenceMs: number,
-    onSilence: () => void,
+    private readonly silenceMs: number,
+    private readonly onSilence: () => void,
     private readonly heardBytes: () => number = () => 0,
   ) {
-    this.#heardBytes = heardBytes();
-    const judge = (): void => {
-      if (this.#isFed) return;
-      if (heardBytes() - this.#heardBytes > BUSY_BYTES) this.feed();
-      else onSilence();
-    };
-    this.#timer = setTimeout(() => {
-      this.#isFed = false;
-      // If it was this process that stood still, what has come meanwhile is read first.
-      setImmediate(judge);
-    }, silenceMs);
+    this.feed();
   }
 
   feed(): void {
-    this.#isFed = true;
+    this.#fedMs = awakeMs();
     this.#heardBytes = this.heardBytes();
-    this.#timer.refresh();
+    this.#judgeIn(this.silenceMs);
   }
 
   stop(): void {
-    this.#isFed = true;
+    this.#isStopped = true;
     clearTimeout(this.#timer);
+  }
+
+  #judgeIn(ms: number): void {
+    // What has come meanwhile is read first.
+    if (!this.#isStopped) this.#timer ??= setTimeout(() => setImmediate(() => this.#judge()), ms);
+  }
+
+  #judge(): void {
+    if (this.#isStopped) return;
+    this.#timer = undefined;
+    const leftMs = this.#fedMs + this.silenceMs - awakeMs();
+    if (leftMs > 0) this.#judgeIn(Math.ceil(leftMs));
+    else if (this.heardBytes() - this.#heardBytes > BUSY_BYTES) this.feed();
+    else this.onSilence();
   }
 }

@@ -2,6 +2,7 @@ import { entryWireBytes, followRoster, type Roster } from "@covey/cluster";
 import { consolePage } from "@covey/console";
 import { type GetPlanResponse, type PlanServiceServer, PlanServiceService } from "@covey/proto";
 import {
+  awakeMs,
   type Bus,
   bindingOf,
   hostAndPort,
@@ -55,7 +56,7 @@ export function startHead(
       return leadership.isStoreUp || leadership.otherLeader ? undefined : "waiting for Redis";
     };
     const traffic = new Traffic();
-    life.repeat("sampling traffic", 250, () => traffic.sample(roster.alive(performance.now()), Date.now()));
+    life.repeat("sampling traffic", 250, () => traffic.sample(roster.alive(awakeMs()), Date.now()));
     const routes = {
       ...apiRoutes({ leadership, roster, traffic }, settings),
       pageAt: (path: string) => consolePage(path, "operator"),
@@ -92,7 +93,7 @@ function* planPages({ term }: Leadership): Generator<GetPlanResponse> {
 
 function declareGauges(metrics: Metrics, leadership: Leadership, roster: Roster, periodMs: number): void {
   const plan = () => leadership.term?.plan ?? leadership.otherLeader;
-  const alive = () => roster.alive(performance.now());
+  const alive = () => roster.alive(awakeMs());
   metrics.gauge("covey_head_leader", "1 on the head that holds the lease", () => (leadership.term ? 1 : 0));
   metrics.gauge(
     "covey_head_epoch",

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { CACHE_UPDATES, USAGE_REPORTS } from "@covey/cluster";
 import type { CacheUpdate } from "@covey/proto";
-import type { Lifetime } from "@covey/runtime";
+import { awakeMs, type Lifetime } from "@covey/runtime";
 import { Term, type TermParts } from "./term.ts";
 
 const WORK_PAUSE_MS = 250;
@@ -30,7 +30,7 @@ export class Leadership {
 
   /** The last word of another head that seems to lead. */
   get otherLeader(): CacheUpdate | undefined {
-    return this.#other && performance.now() - this.#other.heardMs < this.leaseMs ? this.#other.update : undefined;
+    return this.#other && awakeMs() - this.#other.heardMs < this.leaseMs ? this.#other.update : undefined;
   }
 
   start(life: Lifetime): void {
@@ -39,7 +39,7 @@ export class Leadership {
     life.own(
       bus.subscribe(CACHE_UPDATES, (update) => {
         if (update.headGrpcAddress === addresses.grpc || update.epoch < (this.otherLeader?.epoch ?? 0)) return;
-        this.#other = { update, heardMs: performance.now() };
+        this.#other = { update, heardMs: awakeMs() };
       }),
     );
     life.defer(async () => {
@@ -80,7 +80,7 @@ export class Leadership {
   #seenEpoch(): number {
     const { epoch = 0, number = 0 } = this.#lastTerm?.plan ?? {};
     const reported = this.parts.roster
-      .alive(performance.now())
+      .alive(awakeMs())
       .map((peer) => (peer.planEpoch === epoch && peer.planNumber > number ? epoch + 1 : peer.planEpoch));
     return Math.max(epoch, this.#other?.update.epoch ?? 0, ...reported);
   }

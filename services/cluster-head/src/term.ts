@@ -7,7 +7,7 @@ import {
   USAGE_RECEIPTS,
 } from "@covey/cluster";
 import { Plan, type PlanChanges, type Prefix, type UsageReceipt, type UsageReport } from "@covey/proto";
-import { type Bus, firstPage, type Log, type Settings } from "@covey/runtime";
+import { awakeMs, type Bus, firstPage, type Log, type Settings } from "@covey/runtime";
 import { Broadcasts } from "./broadcasts.ts";
 import { inSlices } from "./in-slices.ts";
 import { Ledger } from "./ledger.ts";
@@ -35,7 +35,7 @@ export interface TermParts {
 export class Term {
   #unsaved: RecordChanges = new Map();
   readonly #unsent = new Map<string, UsageReceipt>();
-  readonly #beganMs = performance.now();
+  readonly #beganMs = awakeMs();
   readonly #broadcasts = new Broadcasts();
   #periodEndsMs: number;
   /** The members, orders and time of day that the plan was made for. */
@@ -81,7 +81,7 @@ export class Term {
 
   askForSchedule(): Promise<void> {
     return this.#broadcasts.askIfDue(
-      this.parts.roster.alive(performance.now()),
+      this.parts.roster.alive(awakeMs()),
       this.ledger.history,
       this.parts.settings.period,
     );
@@ -90,7 +90,7 @@ export class Term {
   /** Plans if a period has ended or anything that the plan was made for has changed. */
   async planIfDue(): Promise<void> {
     const { roster, settings, log, onPlan } = this.parts;
-    const nowMs = performance.now();
+    const nowMs = awakeMs();
     const isPeriodOver = nowMs >= this.#periodEndsMs;
     if (isPeriodOver) {
       this.#periodEndsMs = Math.max(nowMs, this.#periodEndsMs + settings.period);
@@ -101,8 +101,9 @@ export class Term {
     if (roster.alive(nowMs).length === 0) return;
     // A member that this head has yet to hear from would lose its copies to the others.
     if (this.plan.entries.length > 0 && nowMs - this.#beganMs < MEMBER_TIMEOUT_MS) return;
+    // As of the last heartbeat, or a silence of all would drop them one by one.
     const members = roster
-      .recent(nowMs, Math.min(MEMBER_GRACE_MS, settings.period))
+      .recent(roster.lastHeardMs, Math.min(MEMBER_GRACE_MS, settings.period))
       .filter(({ info }) => !this.orders.draining.has(info.id));
     const mayFill = isWithin(settings.fillWindow, new Date());
     const situation = JSON.stringify([describe(members), this.orders.revision, mayFill, this.#broadcasts.prefixes]);

@@ -1,6 +1,6 @@
 import { heldBytes, type Peer, type Roster } from "@covey/cluster";
 import type { MemberInfo, Title } from "@covey/proto";
-import { Refusal } from "@covey/runtime";
+import { awakeMs, Refusal } from "@covey/runtime";
 import type { Tuner } from "./broadcast/tuner.ts";
 import type { Drain } from "./cluster/drain.ts";
 import type { UsageReporter } from "./cluster/usage-reporter.ts";
@@ -106,7 +106,7 @@ export class Viewings {
     if (!redirect || (!wantsNone && (title.tree || cache.coverage(title) === "all"))) return undefined;
     const loadOf = (peer: Peer): number => peer.viewers + this.#sentSinceHeard(peer);
     const peers = roster
-      .alive(performance.now())
+      .alive(awakeMs())
       .filter((peer) => peer.info.id !== id && !peer.draining && !peer.full)
       .sort((a, b) => loadOf(a) - loadOf(b));
     const holder = peers.find(({ holdings }) => {

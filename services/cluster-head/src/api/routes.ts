@@ -1,6 +1,6 @@
 import type { Roster } from "@covey/cluster";
 import type { TrafficView } from "@covey/console";
-import { type AdminRoutes, messageOf, Refusal, type Settings } from "@covey/runtime";
+import { type AdminRoutes, awakeMs, messageOf, Refusal, type Settings } from "@covey/runtime";
 import type { Leadership } from "../leadership.ts";
 import { ACTIONS } from "./actions.ts";
 import type { Traffic } from "./traffic.ts";
@@ -46,7 +46,7 @@ export function apiRoutes(
       if (urlKey && !isOperator) throw new Refusal(401, "this needs the admin token");
       const { term } = leadership;
       return term
-        ? view({ term, members: roster.alive(performance.now()), signingKey: urlKey?.[0] }, query)
+        ? view({ term, members: roster.alive(awakeMs()), signingKey: urlKey?.[0] }, query)
         : forward(path, query, isOperator);
     };
   }
@@ -54,7 +54,7 @@ export function apiRoutes(
     routes.actions[path] = async (body, query) => {
       const { term } = leadership;
       if (!term) return forward(path, query, true, body);
-      const answer = await act({ term, members: roster.alive(performance.now()) }, body);
+      const answer = await act({ term, members: roster.alive(awakeMs()) }, body);
       // An order that has been answered is never lost.
       await term.save().catch((error) => {
         throw new Error(

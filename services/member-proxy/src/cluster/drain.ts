@@ -2,7 +2,7 @@ import { covers, type Roster } from "@covey/cluster";
 import { unitOf } from "@covey/library";
 import { homesAmong } from "@covey/policy";
 import { MemberServiceClient, type Title } from "@covey/proto";
-import { askGrpc, connectGrpc, type Lifetime } from "@covey/runtime";
+import { askGrpc, awakeMs, connectGrpc, type Lifetime } from "@covey/runtime";
 import type { Titles } from "../read/titles.ts";
 import type { Cache } from "../store/cache.ts";
 import type { StandingOrders } from "./standing-orders.ts";
@@ -39,7 +39,7 @@ export class Drain {
 
   async #handOver(signal: AbortSignal): Promise<void> {
     const { id, roster, cache, titles } = this.parts;
-    const heirs = roster.alive(performance.now()).filter(({ info, draining }) => info.id !== id && !draining);
+    const heirs = roster.alive(awakeMs()).filter(({ info, draining }) => info.id !== id && !draining);
     const isSole = ({ path, version }: Title, start: number, end: number): boolean =>
       !heirs.some(({ holdings }) => {
         const holding = holdings.get(path);

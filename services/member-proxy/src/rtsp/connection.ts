@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import { formatResponse, MessageParser, type RtspRequest } from "@covey/rtsp";
-import { hostAndPort, type Log, messageOf, Notifier, Refusal } from "@covey/runtime";
+import { awakeMs, hostAndPort, type Log, messageOf, Notifier, Refusal } from "@covey/runtime";
 import type { SystemCalls } from "../system-calls.ts";
 import { toRefusal } from "./refusal.ts";
 import type { Session } from "./session.ts";
@@ -23,7 +23,7 @@ export interface Reply {
 export class Connection {
   readonly host: string;
   readonly ownUrl: string;
-  lastHeardMs = performance.now();
+  lastHeardMs = awakeMs();
   /** How long the requests that lead up to the first packet have taken us. */
   startupMs = 0;
   /** The sessions set up on this connection. Any sign of life on it keeps them all. */
@@ -101,7 +101,7 @@ export class Connection {
   }
 
   #keepAlive(): void {
-    this.lastHeardMs = performance.now();
+    this.lastHeardMs = awakeMs();
     for (const session of this.sessions) session.lastHeardMs = this.lastHeardMs;
   }
 

@@ -1,7 +1,7 @@
 import { encodePath, isLive } from "@covey/library";
 import type { Title } from "@covey/proto";
 import { parseTransport, type RtspRequest, type TransportOffer } from "@covey/rtsp";
-import { Refusal } from "@covey/runtime";
+import { awakeMs, Refusal } from "@covey/runtime";
 import { queryOf, readMpeg7 } from "@covey/search";
 import { newNonce } from "../gate.ts";
 import { VIA } from "../viewings.ts";
@@ -176,7 +176,7 @@ export class Methods {
   #sink(session: Session, offer: Exclude<TransportOffer, { kind: "multicast" }>): Sink {
     if (offer.kind === "tcp") return this.connection.sinkFor(session, offer.channels);
     const onRtcp = (): void => {
-      session.lastHeardMs = performance.now();
+      session.lastHeardMs = awakeMs();
     };
     return this.parts.udp.sinkFor({ ...offer, host: this.connection.host, onRtcp });
   }

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { awakeMs } from "@covey/runtime";
 import type { Reply } from "./connection.ts";
 import type { Sink } from "./sink.ts";
 
@@ -16,7 +17,7 @@ export interface Offer {
 export abstract class Session {
   readonly id = randomUUID().replaceAll("-", "").slice(-24);
   state: "ready" | "playing" | "paused" | "ended" | "closed" = "ready";
-  lastHeardMs = performance.now();
+  lastHeardMs = awakeMs();
 
   constructor(
     readonly offer: Offer,

@@ -1,3 +1,4 @@
+import { awakeMs } from "@covey/runtime";
 import type { Viewings } from "../viewings.ts";
 import type { Offer, Session } from "./session.ts";
 
@@ -28,7 +29,7 @@ export class Sessions {
   find(header: string, host: string): Session | undefined {
     const session = this.#sessions.get(header.split(";")[0].trim());
     if (session?.host !== host) return undefined;
-    session.lastHeardMs = performance.now();
+    session.lastHeardMs = awakeMs();
     return session;
   }
 
@@ -43,7 +44,7 @@ export class Sessions {
   }
 
   isOverdue(lastHeardMs: number): boolean {
-    return performance.now() - lastHeardMs > this.timeoutMs * PATIENCE;
+    return awakeMs() - lastHeardMs > this.timeoutMs * PATIENCE;
   }
 
   expire(): void {
