@@ -1,6 +1,10 @@
-import { createHash } from "node:crypto";
-import { Title, WatchCatalogueResponse } from "@covey/proto";
-import { firstPage, Notifier, pages } from "@covey/runtime";
+import { isDeepStrictEqual } from "node:util";
+import type { Comparison, Title, WatchCatalogueResponse } from "@covey/proto";
+import { feedCatalogue } from "./catalogue-feed.ts";
+import { type Entry, hashOf, type Snapshot, takeSnapshot } from "./catalogue-snapshot.ts";
+import { unpackHashes } from "./catalogue-summary.ts";
+
+const MAX_AWAY = 100;
 
 type Listener = (path: string, before: Title | undefined) => void;
 
@@ -10,14 +14,18 @@ export class Catalogue {
   isPartial = false;
   /** The folders of the library that cannot be read now; "" is all of it. Their titles stay listed. */
   away: readonly string[] = [];
-  readonly #titles = new Map<string, Title>();
+  /** True while an origin that has just started has yet to describe its titles. */
+  isDescribing = false;
+  readonly #entries = new Map<string, Entry>();
+  readonly #statusListeners = new Set<() => void>();
+  #snapshot: { isBare: boolean; taken: Promise<Snapshot> } | undefined;
   readonly #forgetListeners: ((title: Title) => void)[] = [];
   readonly #listeners = new Set<Listener>();
   /** The exclusive or of every title's hash, which is the same whatever order they came in. */
   #digest = 0n;
 
   get size(): number {
-    return this.#titles.size;
+    return this.#entries.size;
   }
 
   get digest(): string {
@@ -25,39 +33,49 @@ export class Catalogue {
   }
 
   get(path: string): Title | undefined {
-    return this.#titles.get(path);
+    return this.#entries.get(path)?.title;
   }
 
-  values(): IterableIterator<Title> {
-    return this.#titles.values();
+  *values(): IterableIterator<Title> {
+    for (const { title } of this.#entries.values()) yield title;
   }
 
   set(title: Title): void {
-    const before = this.#titles.get(title.path);
-    const difference = hashOf(title) ^ (before ? hashOf(before) : 0n);
-    if (difference === 0n) return;
-    this.#titles.set(title.path, title);
-    this.#changed(title.path, before, difference);
+    const before = this.#entries.get(title.path);
+    const hash = hashOf(title);
+    if (hash === before?.hash) return;
+    this.#entries.set(title.path, { title, hash });
+    this.#changed(title.path, before?.title, hash ^ (before?.hash ?? 0n));
   }
 
   delete(path: string): void {
-    const before = this.#titles.get(path);
+    const before = this.#entries.get(path);
     if (!before) return;
-    this.#titles.delete(path);
-    this.#changed(path, before, hashOf(before));
+    this.#entries.delete(path);
+    this.#changed(path, before.title, before.hash);
   }
 
   setAway(folders: readonly string[]): void {
-    this.away = folders;
+    const away = [...new Set(folders)].sort().slice(0, MAX_AWAY);
+    if (isDeepStrictEqual(away, this.away)) return;
+    this.away = away;
+    for (const listener of this.#statusListeners) listener();
+  }
+
+  setDescribing(isDescribing: boolean): void {
+    if (isDescribing === this.isDescribing) return;
+    this.isDescribing = isDescribing;
+    for (const listener of this.#statusListeners) listener();
   }
 
   /** Drops a title to save memory, which is no news to anyone. */
   forget(path: string): void {
-    const title = this.#titles.get(path);
-    if (!title) return;
-    this.#digest ^= hashOf(title);
-    this.#titles.delete(path);
-    for (const listener of this.#forgetListeners) listener(title);
+    const entry = this.#entries.get(path);
+    if (!entry) return;
+    this.#digest ^= entry.hash;
+    this.#snapshot = undefined;
+    this.#entries.delete(path);
+    for (const listener of this.#forgetListeners) listener(entry.title);
   }
 
   /** For whatever keeps something for each title, and must shrink with the catalogue. */
@@ -70,6 +88,12 @@ export class Catalogue {
     return { close: () => this.#listeners.delete(listener) };
   }
 
+  /** For changes of `away` and `isDescribing`. */
+  onStatus(listener: () => void): { close(): void } {
+    this.#statusListeners.add(listener);
+    return { close: () => this.#statusListeners.delete(listener) };
+  }
+
   /** Makes this catalogue the union of others from now on. Where two have a path, the first counts. */
   mirror(others: readonly Catalogue[]): void {
     const update = (path: string): void => {
@@ -77,7 +101,13 @@ export class Catalogue {
       if (title) this.set(title);
       else this.delete(path);
     };
+    const updateStatus = (): void => {
+      this.setAway(others.flatMap((other) => other.away));
+      this.setDescribing(others.some((other) => other.isDescribing));
+    };
+    updateStatus();
     for (const other of others) {
+      other.onStatus(updateStatus);
       this.isPartial ||= other.isPartial;
       other.onForget((title) => this.get(title.path) === title && this.forget(title.path));
       other.onChange(update);
@@ -85,32 +115,33 @@ export class Catalogue {
     }
   }
 
-  /** The messages that bring a watcher's copy up to date and keep it so. */
-  async *feed(watcherDigest: string, signal: AbortSignal): AsyncGenerator<WatchCatalogueResponse> {
-    // Paths rather than events: however slow the watcher is, each path waits here once.
-    const unsent = new Set<string>();
-    const changed = new Notifier();
-    const subscription = this.onChange((path) => {
-      unsent.add(path);
-      changed.notify();
-    });
-    try {
-      if (watcherDigest !== this.digest) yield* this.#listing();
-      yield WatchCatalogueResponse.create({ current: true, partial: this.isPartial });
-      while (!signal.aborted) {
-        if (unsent.size > 0) yield this.#takeChanges(unsent);
-        else await changed.next(signal);
-      }
-    } finally {
-      subscription.close();
-    }
+  /** Watchers come in crowds and ask several times, so the last one is kept until something changes. */
+  snapshot(isBare: boolean): Promise<Snapshot> {
+    if (this.#snapshot?.isBare !== isBare)
+      this.#snapshot = { isBare, taken: takeSnapshot([...this.#entries.values()], isBare) };
+    return this.#snapshot.taken;
   }
 
-  /** Makes this catalogue follow another's feed, until that ends. */
-  async follow(feed: AsyncIterable<WatchCatalogueResponse>, onCurrent: () => void): Promise<void> {
+  /** The messages that bring a watcher's copy up to date and keep it so. */
+  feed(watcherDigest: string, signal: AbortSignal, comparison?: Comparison): AsyncGenerator<WatchCatalogueResponse> {
+    return feedCatalogue(this, watcherDigest, signal, comparison);
+  }
+
+  /** Makes this catalogue follow another's feed, until that ends, perhaps by asking for another comparison. */
+  async follow(
+    feed: AsyncIterable<WatchCatalogueResponse>,
+    onCurrent: () => void,
+    isBare = false,
+  ): Promise<WatchCatalogueResponse["compareAgain"]> {
     let unlisted = new Set<string>();
+    let again: WatchCatalogueResponse["compareAgain"];
     for await (const message of feed) {
-      if (message.listingBegins) unlisted = new Set(this.#titles.keys());
+      if (message.listingBegins) unlisted = new Set(this.#entries.keys());
+      if (message.differencesBegin) {
+        const { staleHashes, listedBuckets } = message.differencesBegin;
+        const doubtful = (await this.snapshot(isBare)).select(unpackHashes(staleHashes), listedBuckets);
+        unlisted = new Set(doubtful.map(({ path }) => path));
+      }
       for (const title of message.titles) {
         unlisted.delete(title.path);
         // An origin that has just started lists its titles before it has described them.
@@ -123,39 +154,18 @@ export class Catalogue {
       }
       for (const path of message.removedPaths) this.delete(path);
       if (message.listingEnds) for (const path of unlisted) this.delete(path);
+      if (message.away || message.current) this.setAway(message.away?.folders ?? []);
+      again ??= message.compareAgain;
       if (!message.current) continue;
       this.isPartial = message.partial;
       onCurrent();
     }
-  }
-
-  *#listing(): Generator<WatchCatalogueResponse> {
-    yield WatchCatalogueResponse.create({ listingBegins: true });
-    for (const titles of pages([...this.values()], wireBytes)) yield WatchCatalogueResponse.create({ titles });
-    if (!this.isPartial) yield WatchCatalogueResponse.create({ listingEnds: true });
-  }
-
-  #takeChanges(unsent: Set<string>): WatchCatalogueResponse {
-    const message = WatchCatalogueResponse.create();
-    for (const path of firstPage(unsent, (path) => wireBytes(this.get(path) ?? Title.create({ path })))) {
-      unsent.delete(path);
-      const title = this.get(path);
-      if (title) message.titles.push(title);
-      else message.removedPaths.push(path);
-    }
-    return message;
+    return again;
   }
 
   #changed(path: string, before: Title | undefined, difference: bigint): void {
     this.#digest ^= difference;
+    this.#snapshot = undefined;
     for (const listener of this.#listeners) listener(path, before);
   }
-}
-
-function wireBytes(title: Title): number {
-  return Title.encode(title).finish().length + 4;
-}
-
-function hashOf(title: Title): bigint {
-  return createHash("sha256").update(Title.encode(title).finish()).digest().readBigUInt64BE();
 }

@@ -1,5 +1,6 @@
 import type { Socket } from "node:net";
 import {
+  type Comparison,
   type GetLineageResponse,
   type GetTitleResponse,
   type HashRangesRequest,
@@ -17,6 +18,7 @@ import {
 } from "@covey/proto";
 import { askGrpc, GrpcLine, receiveStream, silenceError, Watchdog } from "@covey/runtime";
 import type { ClientReadableStream, MethodDefinition } from "@grpc/grpc-js";
+import { unpack } from "./catalogue-packing.ts";
 import { fromStatus, LibraryError } from "./errors.ts";
 import { type Found, type Library, MAX_INDEX_BYTES } from "./library.ts";
 import { bytesIn, rangesOf } from "./ranges.ts";
@@ -41,9 +43,18 @@ export class LibraryClient implements Library {
     this.#line = new GrpcLine(LibraryServiceClient, address, onSocket);
   }
 
-  watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse> {
+  async *watchCatalogue(
+    digest: string,
+    signal: AbortSignal,
+    comparison?: Comparison,
+  ): AsyncIterable<WatchCatalogueResponse> {
     const reminderMs = Math.floor(0.75 * this.silenceMs);
-    return this.#receive(() => this.#line.stub.watchCatalogue({ digest, reminderMs }), signal);
+    const begin = () => this.#line.stub.watchCatalogue({ digest, reminderMs, comparison });
+    for await (const message of this.#receive(begin, signal)) {
+      yield await unpack(message).catch((error) => {
+        throw fromStatus(error, this.address);
+      });
+    }
   }
 
   async getTitle(path: string): Promise<Found> {

@@ -1,4 +1,5 @@
 export { Catalogue } from "./catalogue.ts";
+export { CatalogueWatch } from "./catalogue-watch.ts";
 export { LibraryClient } from "./client.ts";
 export { type Failure, failureOf, fromStatus, LibraryError, toStatus } from "./errors.ts";
 export { RollingSearch, rollingChecksum, strongHash } from "./hashes/checksums.ts";

@@ -1,5 +1,6 @@
 import type { Deadline } from "@covey/policy";
 import type {
+  Comparison,
   ReadIndexRequest,
   ReadLayersRequest,
   ReadRangeRequest,
@@ -26,7 +27,7 @@ export interface Requester {
 
 /** The upstream contract of library.proto, as its servers implement it and its clients offer it. */
 export interface Library {
-  watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse>;
+  watchCatalogue(digest: string, signal: AbortSignal, comparison?: Comparison): AsyncIterable<WatchCatalogueResponse>;
   getTitle(path: string): Promise<Found>;
   readIndex(request: ReadIndexRequest): Promise<Buffer>;
   readRange(request: ReadRangeRequest, signal: AbortSignal, requester?: Requester): AsyncIterable<ReadRangeResponse>;

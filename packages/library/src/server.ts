@@ -3,11 +3,13 @@ import {
   LibraryServiceService,
   ReadIndexResponse,
   ReadRangeResponse,
+  type WatchCatalogueRequest,
   WatchCatalogueResponse,
   WatchLiveResponse,
 } from "@covey/proto";
 import { sendStream } from "@covey/runtime";
 import type { handleUnaryCall, Server } from "@grpc/grpc-js";
+import { packed } from "./catalogue-packing.ts";
 import { LibraryError, toStatus } from "./errors.ts";
 import { CHUNK_BYTES, type Library } from "./library.ts";
 
@@ -20,9 +22,13 @@ export function addLibraryService(
   library: Library,
   ranges: Pick<Library, "readRange"> = library,
 ): void {
+  const watch = ({ digest, comparison }: WatchCatalogueRequest, signal: AbortSignal) => {
+    const feed = library.watchCatalogue(digest, signal, comparison);
+    return comparison ? packed(feed) : feed;
+  };
   const service: LibraryServiceServer = {
     watchCatalogue: (call) =>
-      sendStream(call, (signal) => library.watchCatalogue(call.request.digest, signal), {
+      sendStream(call, (signal) => watch(call.request, signal), {
         stillAlive: WatchCatalogueResponse.create(),
         quietMs: Math.min(WATCH_REMINDER_MS.most, Math.max(WATCH_REMINDER_MS.least, call.request.reminderMs)),
         statusOf: toStatus,

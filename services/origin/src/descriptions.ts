@@ -23,6 +23,7 @@ export class Descriptions {
     private readonly indexer: Indexer,
     private readonly log: Log,
   ) {
+    this.catalogue.setDescribing(true);
     source.catalogue.onChange((path) => this.#note(path));
     for (const { path } of source.catalogue.values()) this.#note(path);
   }
@@ -42,6 +43,7 @@ export class Descriptions {
       if (title !== this.source.catalogue.get(path) || sidecar !== this.#sidecarOf(path)) this.#due.add(path);
       else if (title) this.catalogue.set({ ...title, description });
     }
+    this.catalogue.setDescribing(false);
   }
 
   #note(path: string): void {

@@ -10,6 +10,7 @@ import {
 } from "@covey/library";
 import { decodeIndex, type MediaIndex } from "@covey/media";
 import type {
+  Comparison,
   ReadIndexRequest,
   ReadLayersRequest,
   ReadRangeRequest,
@@ -60,8 +61,8 @@ export class OriginLibrary implements Library {
     );
   }
 
-  watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse> {
-    return this.catalogue.feed(digest, signal);
+  watchCatalogue(digest: string, signal: AbortSignal, comparison?: Comparison): AsyncIterable<WatchCatalogueResponse> {
+    return this.catalogue.feed(digest, signal, comparison);
   }
 
   async getTitle(path: string): Promise<Found> {

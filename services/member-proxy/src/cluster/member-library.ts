@@ -1,6 +1,7 @@
 import { CHUNK_BYTES, checkRange, type Found, type Library, LibraryError, type Requester } from "@covey/library";
 import type { Deadline } from "@covey/policy";
 import {
+  type Comparison,
   Reach,
   type ReadIndexRequest,
   type ReadRangeRequest,
@@ -39,11 +40,11 @@ interface LibraryParts {
 export class MemberLibrary implements Library {
   constructor(private readonly parts: LibraryParts) {}
 
-  watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse> {
+  watchCatalogue(digest: string, signal: AbortSignal, comparison?: Comparison): AsyncIterable<WatchCatalogueResponse> {
     const { titles } = this.parts;
     // An empty listing would tell the watcher that every title is gone.
     if (!titles.isKnown) throw new LibraryError("unavailable", "this member has no catalogue yet");
-    return titles.catalogue.feed(digest, signal);
+    return titles.catalogue.feed(digest, signal, comparison);
   }
 
   async getTitle(path: string): Promise<Found> {

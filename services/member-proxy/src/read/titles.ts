@@ -1,4 +1,4 @@
-import { Catalogue, checkPath, failureOf, type Library, LibraryError, notFound } from "@covey/library";
+import { Catalogue, CatalogueWatch, checkPath, failureOf, type Library, LibraryError, notFound } from "@covey/library";
 import { Freshness, type SavedCatalogue, type Title } from "@covey/proto";
 import { type Lifetime, pause, SingleFlight } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
@@ -37,9 +37,10 @@ export class Titles {
     this.isKnown = last !== undefined;
     this.catalogue.onChange(() => saved.saveSoon(() => ({ titles: [...this.catalogue.values()] })));
 
+    const watch = new CatalogueWatch(this.catalogue, this.origin);
     life.repeat("watching the origin's catalogue", RECONNECT_MS, async (signal) => {
       try {
-        await this.catalogue.follow(this.origin.watchCatalogue(this.catalogue.digest, signal), () => {
+        await watch.run(signal, () => {
           this.isKnown = this.isCurrent = true;
         });
       } finally {

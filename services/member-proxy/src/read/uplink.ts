@@ -1,6 +1,7 @@
 import type { Roster } from "@covey/cluster";
 import { type Found, type Library, LibraryClient, LibraryError } from "@covey/library";
 import {
+  type Comparison,
   Delivery,
   type HashRangesRequest,
   type HashRangesResponse,
@@ -35,6 +36,8 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
   loop: string | undefined;
   /** Rises whenever contact has been lost, and so whenever the upstream may have been restarted. */
   contact = 0;
+  /** From a failure of the catalogue's watch until the upstream is next heard. */
+  isUnreachable = false;
   readonly #client: LibraryClient;
   readonly #link: LinkClient;
   readonly #lineage: Lineage;
@@ -74,13 +77,22 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
     return this.#link.rttMs;
   }
 
-  async *watchCatalogue(digest: string, signal: AbortSignal): AsyncIterable<WatchCatalogueResponse> {
+  async *watchCatalogue(
+    digest: string,
+    signal: AbortSignal,
+    comparison?: Comparison,
+  ): AsyncIterable<WatchCatalogueResponse> {
     try {
-      yield* this.#upstream(this.#client).watchCatalogue(digest, signal);
-    } finally {
+      for await (const message of this.#upstream(this.#client).watchCatalogue(digest, signal, comparison)) {
+        this.isUnreachable = false;
+        yield message;
+      }
+    } catch (error) {
+      this.isUnreachable = true;
       this.contact++;
       this.#link.askAgain();
       this.#lineage.askAgain();
+      throw error;
     }
   }
 
