@@ -19,6 +19,8 @@ export interface Peer {
   readonly soleBytes: number;
   readonly servedBytes: number;
   readonly uplinkBytes: number;
+  readonly originUnreachable: boolean;
+  readonly awayFolders: readonly string[];
   readonly planEpoch: number;
   readonly planNumber: number;
   /** By path. */
@@ -38,6 +40,8 @@ class TrackedPeer implements Peer {
   soleBytes = 0;
   servedBytes = 0;
   uplinkBytes = 0;
+  originUnreachable = false;
+  awayFolders: readonly string[] = [];
   planEpoch = 0;
   planNumber = 0;
   readonly holdings = new Map<string, Holding>();

@@ -4,6 +4,12 @@ export interface ClusterView {
   members: MemberView[];
   /** The members that are drained, whether or not they are up. */
   draining: string[];
+  origin: {
+    /** The members that cannot reach it. */
+    unreachableFrom: string[];
+    /** The first few folders that it cannot read; "" is its whole library. */
+    awayFolders: string[];
+  };
 }
 
 export interface MemberView {

@@ -1,9 +1,10 @@
 import type { ClusterView, SearchView, TitlesView, TitleView } from "@covey/console";
 import { formatBytes, type Settings } from "@covey/runtime";
 import { askHead } from "../ask-head.ts";
-import { percent, print, table } from "../output/text.ts";
+import { percent, print, printable, table } from "../output/text.ts";
 
 const PAGE = 1000;
+const FOLDERS_NAMED = 5;
 
 export async function status(settings: Settings<"status">): Promise<void> {
   const cluster = await askHead<ClusterView>(settings, "cluster");
@@ -21,9 +22,29 @@ export async function status(settings: Settings<"status">): Promise<void> {
         ? table(["member", "state", "viewers", "used", "capacity", "served", "uplink", "address"], rows)
         : "No member is up.",
       "",
+      ...originTrouble(cluster),
       `Plan ${plan.epoch}.${plan.number} places ${plan.titles} titles. ${served > 0 ? `Uplink saved: ${percent(1 - fetched / served)}.` : "Nothing has been watched yet."}`,
     ].join("\n");
   });
+}
+
+/** An older head says nothing of the origin. */
+function originTrouble({ origin, members }: Pick<ClusterView, "members"> & Partial<ClusterView>): string[] {
+  const { unreachableFrom = [], awayFolders = [] } = origin ?? {};
+  const lines: string[] = [];
+  if (unreachableFrom.length > 0) {
+    const from = unreachableFrom.length < members.length ? ` from ${unreachableFrom.join(", ")}` : "";
+    lines.push(`The origin is unreachable${from}. Cached titles still play.`);
+  }
+  if (awayFolders.length > 0) {
+    const named = awayFolders.slice(0, FOLDERS_NAMED).map((folder) => printable(folder));
+    const others = awayFolders.length > FOLDERS_NAMED ? " and others" : "";
+    const what = awayFolders.includes("")
+      ? "The origin's library is away"
+      : `Part of the origin's library is away: ${named.join(", ")}${others}`;
+    lines.push(`${what}. Cached titles still play.`);
+  }
+  return lines;
 }
 
 export async function ls(settings: Settings<"ls">): Promise<void> {

@@ -41,6 +41,13 @@ function cluster({ term: { plan, orders }, members }: Situation): ClusterView {
       titles: plan.entries.filter(({ copies }) => copies.length > 0).length,
     },
     draining: [...orders.draining],
+    origin: {
+      unreachableFrom: members.flatMap((member) => (member.originUnreachable ? member.info.id : [])).sort(),
+      // What a member last heard before it lost the origin may no longer hold.
+      awayFolders: [
+        ...new Set(members.flatMap((member) => (member.originUnreachable ? [] : member.awayFolders))),
+      ].sort(),
+    },
     members: members
       .map(({ info, viewers, usedBytes, servedBytes, uplinkBytes, draining, soleBytes }) => {
         const { id, httpUrl: http, rtspUrl: rtsp, adminUrl: admin, capacityBytes } = info;

@@ -2,6 +2,8 @@ import { CACHE_UPDATES, HEARTBEAT_MS, HEARTBEATS, type PlanCopy } from "@covey/c
 import type { MemberInfo } from "@covey/proto";
 import type { Bus, Lifetime, Log } from "@covey/runtime";
 import type { MemberMetrics } from "../metrics.ts";
+import type { Titles } from "../read/titles.ts";
+import type { Uplink } from "../read/uplink.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Viewings } from "../viewings.ts";
 import type { Drain } from "./drain.ts";
@@ -9,6 +11,7 @@ import type { Holdings } from "./holdings.ts";
 
 /** News goes out within this time, rather than with the next regular heartbeat. */
 export const NEWS_MS = 50;
+const MAX_AWAY_FOLDERS = 10;
 
 interface HeartbeatParts {
   member: MemberInfo;
@@ -17,6 +20,8 @@ interface HeartbeatParts {
   cache: Cache;
   plan: PlanCopy;
   drain: Drain;
+  origin: Pick<Uplink, "isUnreachable">;
+  titles: Titles;
   metrics: MemberMetrics;
   bus: Bus;
   log: Log;
@@ -24,7 +29,7 @@ interface HeartbeatParts {
 
 /** Announces this member until its lifetime ends, and then says that it is leaving. */
 export function sendHeartbeats(
-  { member, holdings, viewings, cache, plan, drain, metrics, bus, log }: HeartbeatParts,
+  { member, holdings, viewings, cache, plan, drain, origin, titles, metrics, bus, log }: HeartbeatParts,
   life: Lifetime,
 ): void {
   let hasJoined = false;
@@ -44,6 +49,8 @@ export function sendHeartbeats(
       soleBytes: drain.soleBytes,
       servedBytes: metrics.served.total(),
       uplinkBytes: metrics.uplink.total(),
+      originUnreachable: origin.isUnreachable,
+      awayFolders: titles.catalogue.away.slice(0, MAX_AWAY_FOLDERS),
       leaving,
       joining: !hasJoined,
     });
