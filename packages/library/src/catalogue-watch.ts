@@ -1,4 +1,4 @@
-import { Comparison } from "@covey/proto";
+import { Comparison, type WatchCatalogueResponse } from "@covey/proto";
 import type { Catalogue } from "./catalogue.ts";
 import { ROOT } from "./catalogue-summary.ts";
 import { failureOf, LibraryError } from "./errors.ts";
@@ -32,12 +32,14 @@ export class CatalogueWatch {
         onCurrent();
       };
       const feed = this.upstream.watchCatalogue(this.copy.digest, signal, comparison);
-      const again = await this.copy.follow(feed, caughtUp, isBare).catch((error) => {
-        // The upstream says nothing until it has the whole comparison, which a link may be too slow to send in time.
-        if (round > 1 && failureOf(error) === "silent")
-          this.#budgetBytes = Math.max(COMPARISON_BYTES.least, this.#budgetBytes / 4);
-        throw error;
-      });
+      const again: WatchCatalogueResponse["compareAgain"] = await this.copy
+        .follow(feed, caughtUp, isBare)
+        .catch((error) => {
+          // The upstream says nothing until it has the whole comparison, which a link may be too slow to send in time.
+          if (round > 1 && failureOf(error) === "silent")
+            this.#budgetBytes = Math.max(COMPARISON_BYTES.least, this.#budgetBytes / 4);
+          throw error;
+        });
       if (!again) return;
       if (round > 0 && comparison.isLast) throw new LibraryError("unavailable", "the upstream compares without end");
       const isAfresh = round === 0 || again.isBare !== isBare;
