@@ -90,3 +90,15 @@ test("a full roster refuses a newcomer until others are long gone", () => {
   roster.hear(beat({}, "extra"), 3_600_000);
   expect(ids(roster.recent(3_600_000, Number.POSITIVE_INFINITY))).toEqual(["extra"]);
 });
+
+test("a silence of everyone is held against no one, and brings no one back who had gone before it", () => {
+  const roster = new Roster();
+  for (const id of ["gone", "first", "second", "dead"]) roster.hear(beat({}, id), 0);
+  for (let nowMs = 1000; nowMs <= 4000; nowMs += 1000)
+    for (const id of ["first", "second", "dead"]) roster.hear(beat({}, id), nowMs);
+  roster.hear(beat({}, "first"), 60_000);
+  expect(ids(roster.alive(60_000))).toEqual(["first", "second", "dead"]);
+  for (let nowMs = 61_000; nowMs <= 63_000; nowMs += 1000)
+    for (const id of ["first", "second"]) roster.hear(beat({}, id), nowMs);
+  expect(ids(roster.alive(60_000 + MEMBER_TIMEOUT_MS))).toEqual(["first", "second"]);
+});
