@@ -6,6 +6,7 @@ export { History, type Period } from "./placement/history.ts";
 export { homesAmong } from "./placement/home.ts";
 export { type Placement, type PlacementInput, place } from "./placement/place.ts";
 export { replicasOf, tierOf } from "./placement/popularity.ts";
+export { RenameFinder } from "./placement/renames.ts";
 export { addToTenths } from "./placement/tenths.ts";
 export { Yardstick } from "./placement/yardstick.ts";
 export { bestLayer, ExponentialRate, type Feedback, type RateController, REPORT_MS } from "./rate/exponential.ts";

@@ -52,3 +52,31 @@ test("the records stay few, however many reports and periods pass", () => {
   }
   expect(records.size).toBe(4);
 });
+
+test("a rename leaves the history that the new path would have had all along, also for the next leader", () => {
+  const steps = fc.array(fc.constantFrom("old", "new", "other", "period"), { maxLength: 30, size: "max" });
+  fc.assert(
+    fc.property(steps, steps, (before, after) => {
+      const records = new Map();
+      const [ledger, undisturbed] = [new Ledger(3, records), new Ledger(3, new Map())];
+      let sequence = 0;
+      const take = (step, path) => {
+        if (step === "period") for (const each of [ledger, undisturbed]) each.closePeriod();
+        else undisturbed.count(report(++sequence, step === "old" ? "new" : step));
+        if (step !== "period") ledger.count(report(sequence, path));
+        flush(ledger, records);
+      };
+      for (const step of before) take(step, step);
+      for (const incarnation of ["m1", "m2"])
+        ledger.count(
+          UsageReport.create({ incarnation, sequence: 1, renames: [{ from: "old", to: "new", sizeBytes: 9 }] }),
+        );
+      flush(ledger, records);
+      for (const step of after) take(step, step === "old" ? "new" : step);
+      for (const each of [ledger, new Ledger(3, records)]) {
+        expect(new Set(each.history.live())).toEqual(new Set(undisturbed.history.live()));
+        expect(sums(each)).toEqual(sums(undisturbed));
+      }
+    }),
+  );
+});

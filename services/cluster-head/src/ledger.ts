@@ -46,15 +46,19 @@ export class Ledger {
     for (const { incarnation, sequence } of counted) this.#counted.set(incarnation, sequence);
   }
 
-  count({ incarnation, sequence, titles }: UsageReport): void {
+  /** False for a report that has been counted before. */
+  count({ incarnation, sequence, titles, renames }: UsageReport): boolean {
     if (this.#receipts.size < MAX_REPORTERS) this.#receipts.set(incarnation, { incarnation, sequence });
-    if (sequence <= (this.#counted.get(incarnation) ?? 0)) return;
+    if (sequence <= (this.#counted.get(incarnation) ?? 0)) return false;
     this.#counted.set(incarnation, sequence);
     for (const title of titles) {
       this.history.add(title);
       this.yardstick.add(title, title.uplinkBytes);
       this.#unrecorded.push(title);
     }
+    const changed = new Set(renames.flatMap(({ from, to, sizeBytes }) => this.history.rename(from, to, sizeBytes)));
+    for (const period of changed) this.#merge(period);
+    return true;
   }
 
   closePeriod(): void {

@@ -6,6 +6,8 @@ import { pages } from "@covey/runtime";
 export interface Planning extends Omit<PlacementInput, "members" | "incumbentsOf"> {
   members: readonly Pick<Peer, "info" | "heldBytes">[];
   previous: readonly PlanEntry[];
+  /** New paths by old. A renamed title's copies stay on the members that have its bytes. */
+  renamed?: ReadonlyMap<string, string>;
   /** Times by path. */
   purges: ReadonlyMap<string, number>;
 }
@@ -14,13 +16,14 @@ export interface Planning extends Omit<PlacementInput, "members" | "incumbentsOf
 export function* makePlan({
   members,
   previous,
+  renamed,
   purges,
   ...input
 }: Planning): Steps<{ entries: PlanEntry[]; changes: PlanEntry[] }> {
   const incumbents = new Map<string, string[]>();
   yield* forEach(previous, ({ path, copies }) =>
     incumbents.set(
-      path,
+      renamed?.get(path) ?? path,
       copies.map((copy) => copy.memberId),
     ),
   );

@@ -1,4 +1,4 @@
-import { SavedOrders, type TitleUsage } from "@covey/proto";
+import { type Rename, SavedOrders, type TitleUsage } from "@covey/proto";
 import { formatBytes, Refusal } from "@covey/runtime";
 
 const MAX_PINS = 100_000;
@@ -75,6 +75,15 @@ export class Orders {
     if (!pin || sizeBytes === 0 || pin.sizeBytes === sizeBytes) return;
     pin.sizeBytes = sizeBytes;
     this.revision++;
+  }
+
+  /** If both paths are kept, the longer order stands. */
+  rename({ from, to, sizeBytes }: Rename): void {
+    const pin = this.pins.get(from);
+    if (!pin) return;
+    this.unpin(from);
+    const ends = [pin.untilMs, this.pins.get(to)?.untilMs ?? pin.untilMs];
+    this.pins.set(to, { sizeBytes: sizeBytes || pin.sizeBytes, untilMs: ends.includes(0) ? 0 : Math.max(...ends) });
   }
 
   encode(): Uint8Array {

@@ -40,6 +40,8 @@ export class Term {
   #periodEndsMs: number;
   /** The members, orders and time of day that the plan was made for. */
   #planned: string | undefined;
+  /** The new paths of planned titles, until the next plan. */
+  #renamed = new Map<string, string>();
   #savedOrders = 0;
   #saving: Promise<unknown> = Promise.resolve();
 
@@ -75,8 +77,14 @@ export class Term {
   }
 
   count(report: UsageReport): void {
-    this.ledger.count(report);
+    const isNew = this.ledger.count(report);
     for (const title of report.titles) this.orders.noteSize(title);
+    if (!isNew || report.renames.length === 0) return;
+    const planned = new Set(this.plan.entries.map(({ path }) => path));
+    for (const rename of report.renames) {
+      this.orders.rename(rename);
+      if (planned.has(rename.from)) this.#renamed.set(rename.from, rename.to);
+    }
   }
 
   askForSchedule(): Promise<void> {
@@ -107,7 +115,9 @@ export class Term {
       .filter(({ info }) => !this.orders.draining.has(info.id));
     const mayFill = isWithin(settings.fillWindow, new Date());
     const situation = JSON.stringify([describe(members), this.orders.revision, mayFill, this.#broadcasts.prefixes]);
-    if (!isPeriodOver && situation === this.#planned) return;
+    if (!isPeriodOver && situation === this.#planned && this.#renamed.size === 0) return;
+    const renamed = this.#renamed;
+    this.#renamed = new Map();
 
     const { history, yardstick } = this.ledger;
     yardstick.capacityBytes = members.reduce((sum, { info }) => sum + info.capacityBytes, 0);
@@ -122,7 +132,7 @@ export class Term {
       prefixes,
       mayFill,
     };
-    const { entries, changes } = await inSlices(makePlan({ ...input, members, previous: this.plan.entries }));
+    const { entries, changes } = await inSlices(makePlan({ ...input, members, previous: this.plan.entries, renamed }));
     this.#planned = situation;
     this.plan = { epoch: this.plan.epoch, number: this.plan.number + 1, madeMs: Date.now(), entries };
     this.announce(firstPage(changes, entryWireBytes).length === changes.length ? { entries: changes } : undefined);

@@ -24,6 +24,7 @@ export interface Period {
 
 /** Counts for one title in one period. Past this many, the oldest periods go early. */
 const MAX_ENTRIES = 4_000_000;
+const NOTHING = { viewings: 0, watchedBytes: 0, watchedTenths: [] };
 
 /**
  * Viewings over a sliding window of periods. A period without any does not count, so a holiday does not make a
@@ -90,6 +91,23 @@ export class History {
     return this.#open.titles.delete(path) ? [...closed, this.#open] : closed;
   }
 
+  /** Adds all that one path has to another's. Returns the periods that have changed. */
+  rename(from: string, to: string, sizeBytes: number): Period[] {
+    if (from === to || !(this.#totals.has(from) || this.#open.titles.has(from))) return [];
+    const changed = [...this.#closed, this.#open].filter(({ titles }) => titles.has(from) || titles.has(to));
+    for (const path of [from, to]) {
+      this.#entries -= this.#totals.get(path)?.periods ?? 0;
+      this.#totals.delete(path);
+    }
+    for (const period of changed) {
+      const { titles } = period;
+      addTo(titles, { ...(titles.get(from) ?? NOTHING), path: to, sizeBytes });
+      titles.delete(from);
+      if (period !== this.#open) this.#total(titles.get(to) as Usage, period.number);
+    }
+    return changed;
+  }
+
   /** Ends the open period, if anyone began a viewing in it. */
   closePeriod(): void {
     if ([...this.#open.titles.values()].some((usage) => usage.viewings > 0)) this.beginPeriod(this.#open.number + 1);
@@ -104,22 +122,26 @@ export class History {
 
   #enter(period: { number: number; titles: Map<string, Usage> }): void {
     this.#closed.push(period);
-    this.#entries += period.titles.size;
     const before = this.#viewings;
     for (const usage of period.titles.values()) {
-      const total = this.#totals.get(usage.path) ?? {
-        ...nothingOf(usage),
-        periods: 0,
-        firstPeriod: period.number,
-        lastPeriod: 0,
-      };
-      this.#totals.set(usage.path, total);
-      accumulate(total, usage, 1);
-      total.periods++;
-      total.lastPeriod = period.number;
+      this.#total(usage, period.number);
       this.#viewings += usage.viewings;
     }
     this.#marks.set(period.number, { before, after: this.#viewings });
+  }
+
+  #total(usage: Usage, period: number): void {
+    const total = this.#totals.get(usage.path) ?? {
+      ...nothingOf(usage),
+      periods: 0,
+      firstPeriod: period,
+      lastPeriod: 0,
+    };
+    this.#totals.set(usage.path, total);
+    accumulate(total, usage, 1);
+    total.periods++;
+    total.lastPeriod = period;
+    this.#entries++;
   }
 
   #dropOldest(): void {

@@ -1,7 +1,7 @@
 import { USAGE_RECEIPTS, USAGE_REPORTS } from "@covey/cluster";
 import { isLive, unitOf } from "@covey/library";
 import { addToTenths } from "@covey/policy";
-import { Freshness, type Title, TitleUsage, type UsageReport } from "@covey/proto";
+import { Freshness, type Rename, type Title, TitleUsage, type UsageReport } from "@covey/proto";
 import { type Bus, firstPage, type Lifetime, pause } from "@covey/runtime";
 import type { Titles } from "../read/titles.ts";
 
@@ -24,6 +24,7 @@ interface Counts {
 /** Tells the head what has been watched. One report is outstanding at a time, so each is counted exactly once. */
 export class UsageReporter {
   readonly #pending = new Map<string, TitleUsage>();
+  readonly #gone = new Set<string>();
   #outstanding: UsageReport | undefined;
   #sequence = 0;
   #sentMs = 0;
@@ -37,9 +38,16 @@ export class UsageReporter {
   ) {
     life.own(
       bus.subscribe(USAGE_RECEIPTS, ({ incarnation, sequence }) => {
-        if (incarnation === member.incarnation && sequence === this.#sequence) this.#outstanding = undefined;
+        if (incarnation !== member.incarnation || sequence !== this.#sequence) return;
+        titles.renames.forget(this.#outstanding?.renames ?? []);
+        this.#outstanding = undefined;
       }),
     );
+    // Until the head learns that a title is back, it plans no copy of it.
+    titles.catalogue.onChange((path) => {
+      const title = titles.catalogue.get(path);
+      if (title && this.#gone.delete(path)) this.add(title);
+    });
     life.defer(async () => {
       if (this.#outstanding && this.#pending.size > 0) await pause(LAST_RECEIPT_MS);
       this.#report();
@@ -54,6 +62,8 @@ export class UsageReporter {
   }
 
   addGone(path: string): void {
+    if (this.#gone.size >= MAX_TITLES) this.#gone.clear();
+    this.#gone.add(path);
     this.#add(path, 0, {});
   }
 
@@ -72,14 +82,26 @@ export class UsageReporter {
     if (reached) addToTenths(usage.watchedTenths, sizeBytes, reached.start, reached.end);
   }
 
+  /** Only from a current catalogue, since a rename may have been undone, and only after the old path's counts. */
+  *#renames(): Generator<Rename> {
+    const { titles } = this;
+    for (const rename of titles.isCurrent ? titles.renames.unreported() : []) {
+      if (this.#pending.has(rename.from)) return;
+      const title = titles.catalogue.get(rename.to);
+      rename.sizeBytes = title ? titles.unitSize(title) : 0;
+      yield rename;
+    }
+  }
+
   #report(): void {
     if (this.#outstanding && performance.now() - this.#sentMs < RESEND_MS) return;
     if (!this.#outstanding) {
-      if (this.#pending.size === 0) return;
       const titles = firstPage(this.#pending.values(), (usage) => 256 + Buffer.byteLength(usage.path));
       for (const { path } of titles) this.#pending.delete(path);
+      const renames = firstPage(this.#renames(), ({ from, to }) => 32 + Buffer.byteLength(from + to));
+      if (titles.length + renames.length === 0) return;
       const { id: memberId, incarnation } = this.member;
-      this.#outstanding = { memberId, incarnation, sequence: ++this.#sequence, titles };
+      this.#outstanding = { memberId, incarnation, sequence: ++this.#sequence, titles, renames };
     }
     this.#sentMs = performance.now();
     this.bus.publish(USAGE_REPORTS, this.#outstanding);

@@ -3,8 +3,10 @@ import { Freshness, type SavedCatalogue, type Title } from "@covey/proto";
 import { type Lifetime, pause, SingleFlight } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { SavedState } from "../store/saved-state.ts";
+import { Renames } from "./renames.ts";
 
 const RECONNECT_MS = 200;
+const RENAMES_MS = 1000;
 const PATIENCE_MS = 1500;
 /** How long a stale title is served before the origin is tried again. */
 const STALE_MS = 5000;
@@ -13,6 +15,7 @@ const MAX_EXPIRING = 200_000;
 /** Turns a path into its current title, from a copy of the origin's catalogue that works while the origin is down. */
 export class Titles {
   readonly catalogue = new Catalogue();
+  readonly renames = new Renames(this.catalogue);
   /** Whether the copy has ever been whole, in this run or an earlier one. */
   isKnown = false;
   /** Whether the origin is feeding the copy now. */
@@ -35,7 +38,15 @@ export class Titles {
     const last = await saved.load();
     for (const title of last?.titles ?? []) this.catalogue.set(title);
     this.isKnown = last !== undefined;
-    this.catalogue.onChange(() => saved.saveSoon(() => ({ titles: [...this.catalogue.values()] })));
+    if (last?.renames) this.renames.restore(last.renames);
+    const save = (): void =>
+      saved.saveSoon(() => ({ titles: [...this.catalogue.values()], renames: this.renames.toSaved() }));
+    this.renames.onChange = save;
+    this.catalogue.onChange((path, before) => {
+      if (this.isKnown) this.renames.note(path, before);
+      save();
+    });
+    life.repeat("looking for renames", RENAMES_MS, () => this.isCurrent && this.renames.settle());
 
     const watch = new CatalogueWatch(this.catalogue, this.origin);
     life.repeat("watching the origin's catalogue", RECONNECT_MS, async (signal) => {
