@@ -5,5 +5,6 @@ export * from "./gen/covey/v1/feed.ts";
 export * from "./gen/covey/v1/hash.ts";
 export * from "./gen/covey/v1/library.ts";
 export * from "./gen/covey/v1/link.ts";
+export * from "./gen/covey/v1/memory.ts";
 export * from "./gen/covey/v1/plan.ts";
 export * from "./gen/covey/v1/store.ts";
