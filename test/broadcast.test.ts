@@ -24,6 +24,7 @@ async function startSites(count: number, originFlags = {}) {
   const far = network.addHost();
   const started = await startWithin<ServiceAddresses>(far, ["origin", library], {
     host: far.address,
+    "data-dir": scratchFolder(),
     ...SCHEDULE,
     ...originFlags,
   });

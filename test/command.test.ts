@@ -30,7 +30,7 @@ test("a port in use or an unwritable folder stops the start with one line", asyn
   onTestFinished(() => void taken.close());
   await once(taken, "listening");
   const { port } = taken.address() as AddressInfo;
-  const inUse = await runCovey(["origin", folder, "--grpc-port", `${port}`], QUIET);
+  const inUse = await runCovey(["origin", folder, "--data-dir", scratchFolder(), "--grpc-port", `${port}`], QUIET);
   expect(inUse).toMatchObject({ status: 1, stderr: oneLine(`${port}.*in use.*--grpc-port`) });
 
   writeFileSync(join(folder, "file"), "");
@@ -87,7 +87,11 @@ test("services that start before NATS, Redis and the origin wait for them", asyn
 
   for (const server of [await startNats(nats), await startRedis(redis)])
     onTestFinished(() => void server.stop("SIGKILL"));
-  await start(["origin", "samples"], { "any-port": false, "grpc-port": origin, "admin-port": 0 });
+  await start(["origin", "samples", "--data-dir", scratchFolder()], {
+    "any-port": false,
+    "grpc-port": origin,
+    "admin-port": 0,
+  });
 
   await expect.poll(async () => (await ask(`${member.admin}/readyz`)).status).toBe(200);
   await watch(member, "test-card.mp4");

@@ -75,6 +75,7 @@ const cluster = dashboard("covey-cluster", "Covey cluster", {
     stat("Viewers", "short", "sum(covey_viewers)"),
     stat("Members", "short", "max(covey_members)"),
     stat("Titles", "short", "max(covey_origin_titles)"),
+    stat("Library folders away", "short", "max(covey_origin_away_folders)"),
     stat("Leading heads", "short", "sum(covey_head_leader)"),
     stat("Plan age", "s", "max(covey_plan_age_seconds)"),
   ],

@@ -179,6 +179,7 @@ export async function startCluster(files: Files, layout: Layout, defer: Defer = 
     "any-port": false,
     "admin-port": 0,
     "grpc-port": await freePort(),
+    "data-dir": cluster.dataDir("origin"),
     ...layout.origin,
   };
   cluster.originProcess = await cluster.run(["origin", cluster.library], originFlags, [], scripts.origin);

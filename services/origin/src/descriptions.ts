@@ -1,26 +1,31 @@
-import { Catalogue, isIndexed } from "@covey/library";
+import { Catalogue, failureOf, isIndexed, titleKey } from "@covey/library";
 import { decodeIndex } from "@covey/media";
 import { Description, type Title } from "@covey/proto";
 import { type Log, messageOf } from "@covey/runtime";
 import { readMpeg7 } from "@covey/search";
 import type { Indexer } from "./indexer.ts";
+import type { Memory } from "./memory/memory.ts";
 import { readWhole, type Source } from "./source.ts";
 
 const SIDECARS = [".mpeg7.xml", ".mp7.xml", ".xml"];
 const MAX_SIDECAR_BYTES = 16 * 1024 * 1024;
 
 const stemOf = (path: string): string => path.replace(/\.[^./]+$/, "");
+const keyOf = (sidecar: Title | undefined): string => (sidecar ? titleKey(sidecar) : "");
 
 /** A folder's titles with their descriptions. Each new file is indexed on the way, so a bad one is reported unasked. */
 export class Descriptions {
   readonly catalogue = new Catalogue();
   readonly #due = new Set<string>();
+  /** Paths whose files could not be read, which are tried again when a folder comes back. */
+  readonly #failed = new Set<string>();
   /** The paths that a description with each stem would be about. */
   readonly #byStem = new Map<string, string[]>();
 
   constructor(
     private readonly source: Source,
     private readonly indexer: Indexer,
+    private readonly memory: Memory,
     private readonly log: Log,
   ) {
     this.catalogue.setDescribing(true);
@@ -32,16 +37,27 @@ export class Descriptions {
     return this.#due.size === 0;
   }
 
+  setAway(folders: readonly string[]): void {
+    if (folders.length < this.catalogue.away.length) for (const path of this.#failed) this.#due.add(path);
+    this.catalogue.setAway(folders);
+  }
+
   async catchUp(signal: AbortSignal): Promise<void> {
     for (const path of this.#due) {
       if (signal.aborted) return;
       const title = this.source.catalogue.get(path);
       const sidecar = this.#sidecarOf(path);
-      const description = title && (await this.#describe(title, sidecar));
+      this.#failed.delete(path);
+      const file = title && this.memory.fileOf(title);
+      const remembered = file?.sidecar === keyOf(sidecar) ? file.description : undefined;
+      const description = remembered ?? (title && (await this.#describe(title, sidecar)));
+      if (file && !remembered && !this.#failed.has(path))
+        this.memory.update(file, { description, sidecar: keyOf(sidecar) });
       // If either has changed meanwhile, the path goes to the back of the queue.
       this.#due.delete(path);
       if (title !== this.source.catalogue.get(path) || sidecar !== this.#sidecarOf(path)) this.#due.add(path);
-      else if (title) this.catalogue.set({ ...title, description });
+      else if (title && description !== this.catalogue.get(path)?.description)
+        this.catalogue.set({ ...title, description });
     }
     this.catalogue.setDescribing(false);
   }
@@ -49,9 +65,13 @@ export class Descriptions {
   #note(path: string): void {
     const title = this.source.catalogue.get(path);
     const before = this.catalogue.get(path);
-    if (title)
-      this.catalogue.set({ ...title, description: before?.version === title.version ? before.description : undefined });
-    else this.catalogue.delete(path);
+    if (title) {
+      const { description } = (before?.version === title.version ? before : this.memory.fileOf(title)) ?? {};
+      this.catalogue.set({ ...title, description });
+    } else {
+      this.catalogue.delete(path);
+      this.#failed.delete(path);
+    }
 
     const endings = SIDECARS.filter((ending) => path.endsWith(ending));
     for (const ending of endings)
@@ -74,22 +94,27 @@ export class Descriptions {
       ? await this.indexer
           .get(title)
           .then(decodeIndex)
-          .catch(() => undefined)
+          .catch((error) => this.#noteFailure(title, error))
       : undefined;
     const tagged = fromTags(index?.tags ?? {});
-    const written = sidecar && (await this.#read(sidecar));
+    const written = sidecar && (await this.#read(sidecar, title));
     const filled = Object.entries(written ?? {}).filter(([, value]) => Array.isArray(value) && value.length > 0);
     return { ...tagged, ...Object.fromEntries(filled), durationSeconds: index?.durationSeconds ?? 0 };
   }
 
-  async #read(sidecar: Title): Promise<Description | undefined> {
+  async #read(sidecar: Title, about: Title): Promise<Description | undefined> {
     try {
       if (sidecar.sizeBytes > MAX_SIDECAR_BYTES) throw new Error(`it is over ${MAX_SIDECAR_BYTES} bytes`);
       return readMpeg7(await readWhole(this.source, sidecar, 0, sidecar.sizeBytes));
     } catch (error) {
       this.log.warn({ path: sidecar.path }, `cannot read the description ${sidecar.path}, ${messageOf(error)}`);
-      return undefined;
+      return this.#noteFailure(about, error);
     }
+  }
+
+  /** A fault in the bytes lasts as long as the version does. A failure to read them says nothing. */
+  #noteFailure({ path }: Title, error: unknown): undefined {
+    if (![undefined, "unplayable"].includes(failureOf(error))) this.#failed.add(path);
   }
 }
 

@@ -41,7 +41,7 @@ export function startOrigin(
     const metrics = new Metrics();
     const opened = /^https?:\/\//i.test(location)
       ? openWeb(location, settings, metrics, life, log)
-      : await startFolder(location, settings.rescan, life, log);
+      : await startFolder(location, settings, life, log);
     const library = new OriginLibrary(opened, await RtspSources.start(settings, life, log), metrics);
     const meter = new WireMeter();
     const sites = new Sites({ library: library.uncounted, count: library.countMedia, cap: settings.uplinkLimit });

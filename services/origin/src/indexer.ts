@@ -7,6 +7,12 @@ import { readWhole, type Source } from "./source.ts";
 
 const KEPT_BYTES = 64 * 1024 * 1024;
 
+/** Where indexes outlast the process. */
+export interface IndexStore {
+  read(title: Title): Promise<Buffer | undefined>;
+  write(title: Title, index: Buffer): Promise<void>;
+}
+
 /** Builds each title's index once, and remembers why a title has none. */
 export class Indexer {
   readonly #building = new SingleFlight<Buffer | LibraryError>();
@@ -18,6 +24,7 @@ export class Indexer {
   constructor(
     private readonly source: Source,
     private readonly log: Log,
+    private readonly store?: IndexStore,
   ) {}
 
   /** The encoded index. */
@@ -34,7 +41,9 @@ export class Indexer {
       readWhole(this.source, title, offset, offset + length);
     let result: Buffer | LibraryError;
     try {
-      result = await encodeIndex(await buildIndex({ size: title.sizeBytes, read }));
+      const stored = await this.store?.read(title);
+      result = stored ?? (await encodeIndex(await buildIndex({ size: title.sizeBytes, read })));
+      if (!stored) await this.store?.write(title, result);
     } catch (error) {
       if (!(error instanceof MediaError)) throw error;
       this.log.warn(

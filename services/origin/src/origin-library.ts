@@ -22,6 +22,7 @@ import type {
 } from "@covey/proto";
 import type { Metrics } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
+import type { Inheritance } from "./folder/inheritance.ts";
 import type { Indexer } from "./indexer.ts";
 import { layersOf } from "./layers.ts";
 import type { RtspSources } from "./rtsp/rtsp-sources.ts";
@@ -34,6 +35,7 @@ export interface OpenSource {
   indexer: Indexer;
   /** The source's titles, with whatever descriptions they have. */
   catalogue: Catalogue;
+  inheritance?: Inheritance;
 }
 
 /** Offers the library and the RTSP sources to members, and counts what it sends them. */
@@ -55,6 +57,11 @@ export class OriginLibrary implements Library {
     this.#countIndex = metrics.counter("covey_origin_sent_index_bytes_total", "Bytes of title indexes sent to members");
     metrics.gauge("covey_origin_titles", "Titles in the catalogue", () => this.catalogue.size);
     metrics.gauge(
+      "covey_origin_away_folders",
+      "Folders of the library that are unmounted or unreadable, and whose titles stay listed",
+      () => opened.catalogue.away.length,
+    );
+    metrics.gauge(
       "covey_origin_live_pulls",
       "Sessions with RTSP sources that viewers are following",
       () => rtsp.channels.size,
@@ -62,6 +69,7 @@ export class OriginLibrary implements Library {
   }
 
   watchCatalogue(digest: string, signal: AbortSignal, comparison?: Comparison): AsyncIterable<WatchCatalogueResponse> {
+    this.opened.inheritance?.noteWatcher(digest, this.catalogue.digest, signal);
     return this.catalogue.feed(digest, signal, comparison);
   }
 
@@ -131,6 +139,7 @@ export class OriginLibrary implements Library {
 
   async #version({ path, version }: { path: string; version: string }): Promise<Title> {
     const known = this.#sourceOf(path).catalogue.get(path);
+    if (known?.version !== version) this.opened.inheritance?.noteUnknownVersion({ path, version });
     const title = known?.version === version ? known : (await this.getTitle(path)).title;
     if (title.version !== version) throw new LibraryError("replaced", `${path} has been replaced`);
     return title;

@@ -44,7 +44,8 @@ async function serve(files = {}) {
   for (const [path, contents] of Object.entries(files)) write(path, contents);
 
   const log = { info: vi.fn(), warn: vi.fn(), error: vi.fn() };
-  const origin = await startOrigin(root, resolveSettings("origin", { anyPort: true, rescan: "1d" }), { log });
+  const settings = resolveSettings("origin", { anyPort: true, rescan: "1d", dataDir: at("../data") });
+  const origin = await startOrigin(root, settings, { log });
   const client = new LibraryClient(origin.addresses.grpc, 20_000);
   const { signal } = new AbortController();
   const catalogue = new Catalogue();
@@ -184,7 +185,8 @@ test.runIf(process.platform === "linux")("a name that is not UTF-8 is reported",
 });
 
 test("a library that is not a folder is a mistake that says so", async () => {
-  const start = (path) => startOrigin(path, resolveSettings("origin", { anyPort: true }), { log: {} });
+  const settings = resolveSettings("origin", { anyPort: true, dataDir: scratchFolder() });
+  const start = (path) => startOrigin(path, settings, { log: {} });
   await expect(start(join(scratchFolder(), "typo"))).rejects.toThrow("there is no such folder");
   await expect(start(import.meta.filename)).rejects.toThrow("it is not a folder");
 });

@@ -41,7 +41,7 @@ export const SERVER_SETTINGS = {
 
   dataDir: {
     kind: kinds.path,
-    help: "The folder for the cache, or for an origin's recordings",
+    help: "The folder for the cache, or for an origin's memory of its library and its recordings",
     on: { up: ".covey", origin: ".covey", member: ".covey" },
   },
   cacheSize: {

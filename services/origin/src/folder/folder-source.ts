@@ -1,174 +1,127 @@
-import { createHash } from "node:crypto";
-import { type BigIntStats, constants } from "node:fs";
-import { access, type FileHandle, open, readFile, realpath, stat } from "node:fs/promises";
-import { join, sep } from "node:path";
-import { Catalogue, CHUNK_BYTES, checkPath, type Found, LibraryError, notFound } from "@covey/library";
-import { Freshness, Title } from "@covey/proto";
-import { codeOf, type Log, messageOf, pause, UsageError } from "@covey/runtime";
-import { LRUCache } from "lru-cache";
-import { typeOfFile } from "../file-types.ts";
-import type { Source } from "../source.ts";
-import { isPlaylist, MAX_PLAYLIST_BYTES, readPlaylist } from "../trees/playlist.ts";
-import { Trees } from "../trees/trees.ts";
+import { constants } from "node:fs";
+import { type FileHandle, open } from "node:fs/promises";
+import { join } from "node:path";
+import { type Catalogue, CHUNK_BYTES, checkPath, type Found, LibraryError, notFound } from "@covey/library";
+import type { Title } from "@covey/proto";
+import { codeOf, type Log, messageOf, pause } from "@covey/runtime";
+import type { Coverage } from "../memory/coverage.ts";
+import type { KnownFile } from "../memory/memory.ts";
+import type { Range } from "../memory/piece-hashes.ts";
+import type { ReadOptions, Source } from "../source.ts";
+import type { Finding, FolderFiles } from "./folder-files.ts";
+import type { Inheritance } from "./inheritance.ts";
+import { SETTLE_MS } from "./settling.ts";
+import { stampOf } from "./stamps.ts";
 
-/** A file that changed less than this long ago may still be being copied in, and is not published yet. */
-export const SETTLE_MS = 500;
 const READ_BYTES = 4 * CHUNK_BYTES;
+/** How often in a row a file may change its stamp, and nothing else, before a reader gives up. */
+const MOST_TRIES = 20;
 
-/** What one look at a path found. */
-export type Finding = Title | "unsettled" | "absent";
-
-/** The files under one folder. Names that begin with a dot, and links that lead out of it, are not part of it. */
+/** Reads the files under one folder. Every byte that leaves the origin passes here, and is hashed on its way. */
 export class FolderSource implements Source {
-  readonly catalogue = new Catalogue();
-  readonly #trees = new Trees((playlist) => this.catalogue.get(playlist) !== undefined);
-  readonly #complaints = new LRUCache<string, string>({ max: 10_000 });
-  /** For files whose change time is no guide, because their file server's clock is ahead of ours. */
-  readonly #firstSeen = new LRUCache<string, number>({ max: 100_000 });
+  readonly catalogue: Catalogue;
 
-  private constructor(
-    readonly root: string,
+  constructor(
+    private readonly files: FolderFiles,
+    private readonly coverage: Coverage,
+    private readonly inheritance: Inheritance,
     private readonly log: Log,
-  ) {}
-
-  static async open(folder: string, log: Log): Promise<FolderSource> {
-    try {
-      const root = await realpath(folder);
-      if (!(await stat(root)).isDirectory()) throw new Error("it is not a folder");
-      await access(root, constants.R_OK | constants.X_OK);
-      return new FolderSource(root, log);
-    } catch (error) {
-      const cause = codeOf(error) === "ENOENT" ? "there is no such folder" : messageOf(error);
-      throw new UsageError(`cannot serve ${folder}: ${cause}`);
-    }
+  ) {
+    this.catalogue = files.catalogue;
   }
 
   async lookUp(path: string): Promise<Found> {
     checkPath(path);
-    let finding = await this.examine(path);
-    if (finding === "unsettled") {
+    let file = await this.#find(path);
+    if (file === "unsettled") {
       await pause(SETTLE_MS + 10);
-      finding = await this.examine(path);
+      file = await this.#find(path);
     }
-    if (finding === "unsettled") throw new LibraryError("not-found", `${path} is still being written`);
-    if (finding === "absent") throw notFound(path);
-    return { title: finding, freshMs: 0 };
+    if (file === "unsettled") throw new LibraryError("not-found", `${path} is still being written`);
+    return { title: file.title, freshMs: 0 };
   }
 
-  /** Looks at one path and makes the catalogue agree with it. */
-  async examine(path: string): Promise<Finding> {
-    const finding = await this.#find(path);
-    if (typeof finding === "string") this.catalogue.delete(path);
-    else this.catalogue.set(finding);
-    return finding;
-  }
-
-  async *read(title: Title, start: number, end: number): AsyncIterable<Buffer> {
-    const file = await open(join(this.root, title.path), constants.O_RDONLY | constants.O_NONBLOCK).catch((error) =>
-      this.#failRead(title, error),
-    );
+  async *read(title: Title, start: number, end: number, options: ReadOptions = {}): AsyncIterable<Buffer> {
+    let handle: FileHandle | undefined;
     try {
-      for (let at = start; at < end; ) {
+      for (let at = start, tries = 1; at < end; tries++) {
         // A request may wait long for its turn after the first read, and should hold little meanwhile.
-        const length = Math.min(at === start ? CHUNK_BYTES : READ_BYTES, end - at);
-        const bytes = await this.#readUnchanged(file, title, at, length);
-        at += bytes.length;
-        yield bytes;
+        const range = { start: at, end: Math.min(end, at + (at === start ? CHUNK_BYTES : READ_BYTES)) };
+        let bytes: Buffer | undefined;
+        try {
+          handle ??= await open(join(this.files.locator.root, title.path), constants.O_RDONLY | constants.O_NONBLOCK);
+          bytes = await this.#readUnchanged(handle, title, range, options);
+          if (!bytes && tries >= MOST_TRIES) throw new Error("it keeps changing");
+        } catch (error) {
+          await this.confirm(title);
+          // A file that was missing for a moment is being replaced by its like.
+          if (codeOf(error) !== "ENOENT" || tries >= MOST_TRIES) this.#failRead(title, error);
+        }
+        if (bytes) {
+          [at, tries] = [at + bytes.length, 0];
+          yield bytes;
+        } else {
+          // The same bytes may be in another file now.
+          await handle?.close();
+          handle = undefined;
+          await this.confirm(title);
+        }
       }
     } finally {
-      await file.close();
+      await handle?.close();
     }
   }
 
-  /** The real location of a path, or undefined if it has none inside the library. */
-  async locate(path: string): Promise<string | undefined> {
-    if (path.split("/").some((segment) => segment.startsWith("."))) return undefined;
-    const named = join(this.root, path);
-    const real = await realpath(named);
-    if (real === named) return real;
-    const fault = await this.#faultOfLinks(path);
-    if (fault) this.complain(path, fault);
-    return fault ? undefined : real;
-  }
-
-  /** Reports a path that is left out, once for each cause. One that has simply gone is no news. */
-  complain(path: string, error: unknown): void {
-    // Node lists a name in a legacy encoding with replacement characters, and then cannot find it.
-    const isMisread = codeOf(error) === "ENOENT" && path.includes("\ufffd");
-    if (!isMisread && ["ENOENT", "ENOTDIR", "ENAMETOOLONG"].includes(codeOf(error) ?? "")) return;
-    const cause = isMisread ? "its name is not UTF-8; rename it" : messageOf(error);
-    if (this.#complaints.get(path) !== cause) this.log.warn({ path, cause }, "left out of the library");
-    this.#complaints.set(path, cause);
-  }
-
-  /** A link back to a folder on the way would give each file endless names, and each name a place in the catalogue. */
-  async #faultOfLinks(path: string): Promise<string | undefined> {
-    const passed = [this.root];
-    for (const name of path.split("/")) {
-      const real = await realpath(join(passed[0], name));
-      if (passed.includes(real)) return "it is a link that leads round in a circle";
-      if (!real.startsWith(join(this.root, sep))) return "it is a link that leads out of the library";
-      passed.unshift(real);
-    }
-    return undefined;
-  }
-
-  async #find(path: string): Promise<Finding> {
-    try {
-      const real = await this.locate(path);
-      const stats = real ? await stat(real, { bigint: true }) : undefined;
-      if (!real || !stats?.isFile()) return "absent";
-      const version = versionOf(stats);
-      const known = this.catalogue.get(path);
-      if (known?.version === version) return { ...known, tree: this.#trees.treeOf(path) };
-      const playlist =
-        isPlaylist(path) && stats.size <= MAX_PLAYLIST_BYTES
-          ? readPlaylist(path, await readFile(real, "utf8"))
-          : undefined;
-      // A live playlist never settles.
-      if (!playlist?.isLive && !this.#hasSettled(`${version}${path}`, Number(stats.ctimeMs))) return "unsettled";
-      await access(real, constants.R_OK);
-      const facts = { sizeBytes: Number(stats.size), modifiedMs: Number(stats.mtimeMs) };
-      if (playlist) this.#trees.learn(path, playlist);
-      const freshness = playlist?.isLive ? Freshness.UNSTORED : Freshness.UNSPECIFIED;
-      return Title.create({ path, version, freshness, tree: this.#trees.treeOf(path), ...facts, ...typeOfFile(path) });
-    } catch (error) {
-      this.complain(path, error);
-      return "absent";
-    }
-  }
-
-  #hasSettled(key: string, changedMs: number): boolean {
-    const nowMs = Date.now();
-    if (changedMs > nowMs && !this.#firstSeen.has(key)) this.#firstSeen.set(key, nowMs);
-    return nowMs - (this.#firstSeen.get(key) ?? changedMs) >= SETTLE_MS;
-  }
-
-  async #readUnchanged(file: FileHandle, title: Title, position: number, length: number): Promise<Buffer> {
-    try {
-      const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, position);
-      // Checked after the read, so that bytes written in place meanwhile never leave under the old version.
-      if (bytesRead === 0 || versionOf(await file.stat({ bigint: true })) !== title.version) {
-        throw new Error("it changed while it was being read");
-      }
-      return buffer.subarray(0, bytesRead);
-    } catch (error) {
-      return this.#failRead(title, error);
-    }
-  }
-
-  async #failRead({ path, version }: Title, error: unknown): Promise<never> {
-    const finding = await this.examine(path);
-    if (finding === "absent") throw notFound(path);
-    if (finding === "unsettled" || finding.version !== version) {
+  /** Fails unless the file still has this version. */
+  async confirm({ path, version }: Title): Promise<void> {
+    const file = await this.#find(path);
+    if (file === "unsettled" || file.title.version !== version)
       throw new LibraryError("replaced", `${path} has been replaced`);
+  }
+
+  /** The file at a path, once any recheck of it is over. */
+  async #find(path: string): Promise<KnownFile | "unsettled"> {
+    const { files } = this;
+    await files.rechecks.hurry(path);
+    let finding: Finding = await files.examine(path);
+    for (let tries = 0; finding === "rechecking" && tries < MOST_TRIES; tries++) {
+      await files.rechecks.hurry(path);
+      finding = await files.examine(path);
     }
+    if (finding === "absent") throw notFound(path);
+    if (finding !== "away" && finding !== "rechecking") return finding;
+    const cause = finding === "away" ? (files.away.causeFor(path) ?? "its folder was away") : "it keeps changing";
+    throw new LibraryError("unavailable", `cannot read ${path}: ${cause}`);
+  }
+
+  /** Undefined unless the bytes are known to be of the title's version. */
+  async #readUnchanged(
+    handle: FileHandle,
+    title: Title,
+    range: Range,
+    { isForIndex }: ReadOptions,
+  ): Promise<Buffer | undefined> {
+    const { memory, rechecks } = this.files;
+    const file = memory.fileOf(title);
+    if (!file) return undefined;
+    const { stamp } = file;
+    const hashes = await this.coverage.hashesOf(file);
+    const { start, end } = hashes?.widen(range) ?? range;
+    const buffer = Buffer.allocUnsafe(end - start);
+    let filled = 0;
+    for (let got = -1; got !== 0 && filled < buffer.length; filled += got)
+      got = (await handle.read(buffer, filled, buffer.length - filled, start + filled)).bytesRead;
+    // Checked after the read, so that bytes written in place meanwhile never leave under the old version.
+    if (stampOf(await handle.stat({ bigint: true })) !== stamp || filled < buffer.length) return undefined;
+    // A recheck that has begun, or even ended, would miss these hashes.
+    if (memory.fileOf(title) !== file || file.stamp !== stamp || rechecks.has(title.path)) return undefined;
+    if (hashes && !this.coverage.add(file, hashes, start, buffer)) return undefined;
+    if (!isForIndex) this.inheritance.noteServed(file);
+    return buffer.subarray(range.start - start, range.end - start);
+  }
+
+  #failRead({ path }: Title, error: unknown): never {
     this.log.error({ path, cause: messageOf(error) }, "cannot read a file");
     throw new LibraryError("unavailable", `cannot read ${path}: ${codeOf(error) ?? messageOf(error)}`);
   }
-}
-
-/** The change time is in it because a copy can keep both the size and the modification time of the file it replaces. */
-function versionOf({ size, mtimeNs, ctimeNs }: BigIntStats): string {
-  return createHash("sha256").update(`${size} ${mtimeNs} ${ctimeNs}`).digest("hex").slice(0, 16);
 }

@@ -18,7 +18,7 @@ export class Trees {
 
   constructor(private readonly exists: (playlist: string) => boolean) {}
 
-  learn(path: string, { files, templates }: Playlist): void {
+  learn(path: string, { files, templates }: Omit<Playlist, "isLive">): void {
     for (const file of files) if (file !== path) this.#parents.set(file, path);
     if (templates.length === 0) return;
     const manifests = this.#templates.get(posix.dirname(path)) ?? new Map<string, string[][]>();

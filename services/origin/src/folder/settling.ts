@@ -1,0 +1,42 @@
+import { LRUCache } from "lru-cache";
+import { changedMsOf, writtenPartOf } from "./stamps.ts";
+import type { Writer } from "./writers.ts";
+
+/** A file that changed less than this long ago may still be being copied in, and is not published yet. */
+export const SETTLE_MS = 500;
+/** The same for a file that was seen to be written to, where nothing tells whether its writer has finished. */
+export const LONG_SETTLE_MS = 10_000;
+
+interface Sighting {
+  stamp: string;
+  atMs: number;
+  wasWritten: boolean;
+}
+
+/** Decides when a file that is new or has changed is finished. */
+export class Settling {
+  readonly #seen = new LRUCache<string, Sighting>({ max: 100_000 });
+
+  /** Notes a look at a file, and says for how long it has been as it is. */
+  stillMs(path: string, stamp: string, nowMs: number): number {
+    let seen = this.#seen.get(path);
+    if (seen?.stamp !== stamp) {
+      const wasWritten = seen !== undefined && (seen.wasWritten || writtenPartOf(seen.stamp) !== writtenPartOf(stamp));
+      // A change time is no guide if the file server's clock is ahead of ours, nor if we saw the change come later.
+      seen = { stamp, wasWritten, atMs: wasWritten ? nowMs : Math.min(nowMs, changedMsOf(stamp)) };
+      this.#seen.set(path, seen);
+    }
+    return nowMs - seen.atMs;
+  }
+
+  isFinished(path: string, stamp: string, writer: Writer, nowMs: number): boolean {
+    const stillMs = this.stillMs(path, stamp, nowMs);
+    if (writer === "unknown" && this.#seen.get(path)?.wasWritten) return stillMs >= LONG_SETTLE_MS;
+    return writer !== "some" && Math.max(stillMs, nowMs - changedMsOf(stamp)) >= SETTLE_MS;
+  }
+
+  /** The file has been published or has gone. */
+  forget(path: string): void {
+    this.#seen.delete(path);
+  }
+}
