@@ -15,7 +15,8 @@ interface Sighting {
 
 /** Decides when a file that is new or has changed is finished. */
 export class Settling {
-  readonly #seen = new LRUCache<string, Sighting>({ max: 100_000 });
+  // With `max`, the cache would wipe arrays of that length each time it became empty.
+  readonly #seen = new LRUCache<string, Sighting>({ maxSize: 100_000, sizeCalculation: () => 1 });
 
   /** Notes a look at a file, and says for how long it has been as it is. */
   stillMs(path: string, stamp: string, nowMs: number): number {
