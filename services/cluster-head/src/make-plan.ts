@@ -10,6 +10,8 @@ export interface Planning extends Omit<PlacementInput, "members" | "incumbentsOf
   renamed?: ReadonlyMap<string, string>;
   /** Times by path. */
   purges: ReadonlyMap<string, number>;
+  /** Whether a pinned title is awaited from a drive, and so must not be fetched. */
+  isAwaited?(path: string): boolean;
 }
 
 /** Runs the placement policy on what the members report. */
@@ -18,6 +20,7 @@ export function* makePlan({
   previous,
   renamed,
   purges,
+  isAwaited,
   ...input
 }: Planning): Steps<{ entries: PlanEntry[]; changes: PlanEntry[] }> {
   const incumbents = new Map<string, string[]>();
@@ -51,6 +54,7 @@ export function* makePlan({
   const unplaced = new Map(purges);
   yield* forEach(placements, (placement) => {
     const { path } = placement;
+    if (isAwaited?.(path)) placement.fillBytes = 0;
     entries.push(Object.assign(placement, { purgedMs: purges.get(path) ?? 0, isPinned: input.pins.has(path) }));
     unplaced.delete(path);
   });

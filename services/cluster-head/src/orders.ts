@@ -9,7 +9,7 @@ const MAX_DRAINING = 1024;
 /** What operators have asked for. It outlasts plans, and heads. */
 export class Orders {
   /** By path. A prefetch is a pin that ends. */
-  readonly pins = new Map<string, { sizeBytes: number; untilMs: number }>();
+  readonly pins = new Map<string, { sizeBytes: number; untilMs: number; fillFromMs: number }>();
   /** Times by path, oldest first. */
   readonly purges = new Map<string, number>();
   readonly draining = new Set<string>();
@@ -28,6 +28,7 @@ export class Orders {
   }
 
   pin(path: string, sizeBytes: number, disks: readonly number[], untilMs = 0): void {
+    this.delayFill(path, 0);
     if (this.isPinned(path)) return;
     const pinnedBytes = [...this.pins].reduce((sum, [other, pin]) => sum + (other === path ? 0 : pin.sizeBytes), 0);
     const room = Math.max(
@@ -40,7 +41,15 @@ export class Orders {
     if (sizeBytes > room)
       throw new Refusal(409, `${path} is ${formatBytes(sizeBytes)}, and there is room for ${formatBytes(room)}`);
     if (this.pins.size >= MAX_PINS) throw new Refusal(409, `there are ${MAX_PINS} pins already`);
-    this.pins.set(path, { sizeBytes, untilMs });
+    this.pins.set(path, { sizeBytes, untilMs, fillFromMs: 0 });
+    this.revision++;
+  }
+
+  /** Keeps a pinned title off the uplink until a time, while a drive supplies it. 0 ends that. */
+  delayFill(path: string, fillFromMs: number): void {
+    const pin = this.pins.get(path);
+    if (!pin || pin.fillFromMs === fillFromMs) return;
+    pin.fillFromMs = fillFromMs;
     this.revision++;
   }
 
@@ -67,6 +76,7 @@ export class Orders {
 
   expire(nowMs: number): void {
     for (const [path, { untilMs }] of this.pins) if (untilMs > 0 && untilMs < nowMs) this.unpin(path);
+    for (const [path, { fillFromMs }] of this.pins) if (fillFromMs < nowMs) this.delayFill(path, 0);
   }
 
   /** A pin follows its title through replacements, and waits for one that has left the library. */

@@ -42,6 +42,8 @@ export class Term {
   #planned: string | undefined;
   /** The new paths of planned titles, until the next plan. */
   #renamed = new Map<string, string>();
+  /** The revision of the orders that the plan carries out. */
+  plannedOrders = -1;
   #savedOrders = 0;
   #saving: Promise<unknown> = Promise.resolve();
 
@@ -129,11 +131,13 @@ export class Term {
       lead: yardstick.lead,
       pins,
       purges: new Map(this.orders.purges),
+      isAwaited: (path: string) => Boolean(this.orders.pins.get(path)?.fillFromMs),
       prefixes,
       mayFill,
     };
+    const { revision } = this.orders;
     const { entries, changes } = await inSlices(makePlan({ ...input, members, previous: this.plan.entries, renamed }));
-    this.#planned = situation;
+    [this.#planned, this.plannedOrders] = [situation, revision];
     this.plan = { epoch: this.plan.epoch, number: this.plan.number + 1, madeMs: Date.now(), entries };
     this.announce(firstPage(changes, entryWireBytes).length === changes.length ? { entries: changes } : undefined);
     onPlan();
