@@ -7,4 +7,5 @@ export * from "./gen/covey/v1/library.ts";
 export * from "./gen/covey/v1/link.ts";
 export * from "./gen/covey/v1/memory.ts";
 export * from "./gen/covey/v1/plan.ts";
+export * from "./gen/covey/v1/seed.ts";
 export * from "./gen/covey/v1/store.ts";

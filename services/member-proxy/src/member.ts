@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { hostname } from "node:os";
 import { resolve } from "node:path";
 import { addLibraryService } from "@covey/library";
-import { DonorServiceService, HashServiceService, MemberServiceService } from "@covey/proto";
+import { DonorServiceService, HashServiceService, MemberServiceService, SeedServiceService } from "@covey/proto";
 import {
   type Bus,
   bindingOf,
@@ -23,6 +23,7 @@ import { memberHashes } from "./cluster/member-hashes.ts";
 import { MemberLibrary } from "./cluster/member-library.ts";
 import { memberService } from "./cluster/member-service.ts";
 import { obeyPlan } from "./cluster/obey-plan.ts";
+import { seedService } from "./cluster/seed-service.ts";
 import { serveHttp } from "./http/server.ts";
 import { assemble, type MemberSettings } from "./parts.ts";
 import { donorService } from "./reuse/own-donors.ts";
@@ -55,6 +56,7 @@ export function startMember(
         server.addService(DonorServiceService, donorService(parts.ownDonors));
         server.addService(HashServiceService, memberHashes(parts));
         server.addService(MemberServiceService, memberService(parts));
+        server.addService(SeedServiceService, seedService(parts));
         relaySchedule(server, parts.tuner.line, origin);
       }),
     );

@@ -87,6 +87,10 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
     return Object.values(this.#shelf.usedBytes).reduce((sum, bytes) => sum + bytes);
   }
 
+  get spareBytes(): number {
+    return this.#shelf.usedBytes.spare;
+  }
+
   titles(): Title[] {
     return [...this.#titles.values()].map((folder) => folder.title);
   }
