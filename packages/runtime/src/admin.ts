@@ -9,6 +9,8 @@ import type { Identity } from "./tls.ts";
 
 const MAX_CONNECTIONS = 1024;
 const MAX_BODY_BYTES = 64 * 1024;
+/** Uploads are held in memory. */
+const MAX_UPLOADING_BYTES = 256 * 1024 * 1024;
 
 /** By path. Each result is sent as JSON. */
 export interface AdminRoutes {
@@ -16,6 +18,13 @@ export interface AdminRoutes {
   views?: Record<string, (query: URLSearchParams, isOperator: boolean) => unknown>;
   /** POST, with a JSON object. */
   actions?: Record<string, (body: Record<string, unknown>, query: URLSearchParams) => unknown>;
+  /** POST, with bytes. */
+  uploads?: Record<string, Upload>;
+}
+
+interface Upload {
+  maxBytes: number;
+  take(body: Buffer, query: URLSearchParams): unknown;
 }
 
 interface AdminOptions extends AdminRoutes {
@@ -30,6 +39,7 @@ interface AdminOptions extends AdminRoutes {
 }
 
 let processMetrics: Registry | undefined;
+let uploadingBytes = 0;
 
 /** Serves /metrics, /healthz, /readyz and a service's own JSON routes. */
 export async function serveAdmin(options: AdminOptions): Promise<{ port: number; scheme: string; close(): void }> {
@@ -52,11 +62,14 @@ export async function serveAdmin(options: AdminOptions): Promise<{ port: number;
 
 async function answer(options: AdminOptions, request: IncomingMessage, response: ServerResponse): Promise<void> {
   const [path, query] = (request.url ?? "/").split(/\?(.*)/);
-  const action = options.actions?.[path];
+  const action = options.actions?.[path] ?? options.uploads?.[path];
   if (action && request.method === "POST") {
     const refusal = whyNotOperator(options, request);
     if (refusal) throw refusal;
-    return sendJson(response, 200, await action(await readJson(request), new URLSearchParams(query)));
+    const parameters = new URLSearchParams(query);
+    const result =
+      typeof action === "function" ? action(await readJson(request), parameters) : upload(action, request, parameters);
+    return sendJson(response, 200, await result);
   }
   if (action || (request.method !== "GET" && request.method !== "HEAD")) {
     return sendJson(response.setHeader("Allow", action ? "POST" : "GET, HEAD"), 405, {
@@ -108,6 +121,20 @@ async function readJson(request: IncomingMessage): Promise<Record<string, unknow
     return { ...JSON.parse(text) };
   } catch (error) {
     throw new Refusal(400, `the body is not JSON: ${messageOf(error)}`);
+  }
+}
+
+async function upload({ maxBytes, take }: Upload, request: IncomingMessage, query: URLSearchParams): Promise<unknown> {
+  // As with JSON, another site's page cannot send this type.
+  if (request.headers["content-type"] !== "application/octet-stream")
+    throw new Refusal(415, "the body must be application/octet-stream");
+  const bytes = Math.min(maxBytes, Number(request.headers["content-length"] ?? maxBytes));
+  if (uploadingBytes + bytes > MAX_UPLOADING_BYTES) throw new Refusal(503, "too much is being uploaded at once");
+  uploadingBytes += bytes;
+  try {
+    return await take(await readBody(request, maxBytes), query);
+  } finally {
+    uploadingBytes -= bytes;
   }
 }
 

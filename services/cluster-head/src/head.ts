@@ -23,6 +23,7 @@ import { countCopies } from "./api/overview.ts";
 import { apiRoutes } from "./api/routes.ts";
 import { Traffic } from "./api/traffic.ts";
 import { Leadership } from "./leadership.ts";
+import { SeedRelay } from "./seed/relay.ts";
 import type { StateStore } from "./state/state-store.ts";
 
 /** How long a starting head waits to learn who leads before it says that it is up. */
@@ -58,7 +59,7 @@ export function startHead(
     const traffic = new Traffic();
     life.repeat("sampling traffic", 250, () => traffic.sample(roster.alive(awakeMs()), Date.now()));
     const routes = {
-      ...apiRoutes({ leadership, roster, traffic }, settings),
+      ...apiRoutes({ leadership, roster, traffic, seeds: life.own(new SeedRelay(roster)) }, settings),
       pageAt: (path: string) => consolePage(path, "operator"),
     };
     const admin = life.own(

@@ -1,3 +1,4 @@
 export { startHead } from "./head.ts";
+export type * from "./seed/answers.ts";
 export { FileState } from "./state/file-state.ts";
 export { RedisState } from "./state/redis-state.ts";

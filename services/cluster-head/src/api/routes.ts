@@ -2,6 +2,8 @@ import type { Roster } from "@covey/cluster";
 import type { TrafficView } from "@covey/console";
 import { type AdminRoutes, awakeMs, messageOf, Refusal, type Settings } from "@covey/runtime";
 import type { Leadership } from "../leadership.ts";
+import { pinSeeds, placeSeed } from "../seed/placing.ts";
+import type { SeedRelay } from "../seed/relay.ts";
 import { ACTIONS } from "./actions.ts";
 import type { Traffic } from "./traffic.ts";
 import { VIEWS } from "./views.ts";
@@ -14,7 +16,12 @@ type Body = Record<string, unknown>;
 
 /** The head's admin routes. A standby gives the leader's answers, so one address serves for all heads. */
 export function apiRoutes(
-  { leadership, roster, traffic }: { leadership: Leadership; roster: Roster; traffic: Traffic },
+  {
+    leadership,
+    roster,
+    traffic,
+    seeds,
+  }: { leadership: Leadership; roster: Roster; traffic: Traffic; seeds: SeedRelay },
   { adminToken, urlKey }: Pick<Settings<"head">, "adminToken" | "urlKey">,
 ): AdminRoutes {
   async function forward(path: string, query: URLSearchParams, isOperator: boolean, body?: Body): Promise<unknown> {
@@ -38,9 +45,11 @@ export function apiRoutes(
 
   const routes: Required<AdminRoutes> = {
     views: { "/api/traffic": (): TrafficView => ({ stepMs: traffic.stepMs, samples: traffic.samples }) },
-    actions: {},
+    ...seeds.routes,
   };
-  for (const [path, view] of Object.entries(VIEWS)) {
+  const views: typeof VIEWS = { ...VIEWS, "/api/seed/place": (situation, query) => placeSeed(seeds, situation, query) };
+  const actions: typeof ACTIONS = { ...ACTIONS, "/api/seed/pin": pinSeeds };
+  for (const [path, view] of Object.entries(views)) {
     routes.views[path] = (query, isOperator) => {
       // Where viewers need leave, so does a look at the library, and search results carry signed URLs.
       if (urlKey && !isOperator) throw new Refusal(401, "this needs the admin token");
@@ -50,7 +59,7 @@ export function apiRoutes(
         : forward(path, query, isOperator);
     };
   }
-  for (const [path, act] of Object.entries(ACTIONS)) {
+  for (const [path, act] of Object.entries(actions)) {
     routes.actions[path] = async (body, query) => {
       const { term } = leadership;
       if (!term) return forward(path, query, true, body);
