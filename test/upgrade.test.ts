@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { cannotRun } from "./support/cannot-run.ts";
 import { type Cluster, type MemberAddresses, startCluster } from "./support/cluster.ts";
-import { COVEY, metric } from "./support/covey.ts";
+import { COVEY, metric, runCovey } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
 import { ask, hash, hlsUrl, mediaUrl, noise, rtspUrl, watch } from "./support/http.ts";
 import { BUILD_MS, buildReleased, canBuildReleased, RELEASED_COMMIT } from "./support/released.ts";
@@ -74,6 +74,19 @@ function besideReleased() {
   test.each(["grpc", "rtp"])("a current member with --uplink %s reads from a released origin", async (uplink) => {
     await readFromOrigin({ origin: builds.released, member: builds.current }, uplink);
   });
+
+  test.each(["origin", "member", "head"])(
+    "covey seed names a released %s as what must be upgraded",
+    async (service) => {
+      const cluster = await startCluster(
+        { "a.bin": noise(10) },
+        { members: 1, scripts: { [service]: builds.released } },
+      );
+      await whenReady(cluster);
+      const { status, stderr } = await runCovey(["seed", cluster.library, "--head", cluster.head.admin]);
+      expect([status, stderr]).toEqual([1, expect.stringMatching(`${service} (m1 )?is of a release that cannot`)]);
+    },
+  );
 
   test.each(["current", "released"] as const)(
     "under a %s origin and head, members of both builds read through one another, and each byte leaves the origin once",

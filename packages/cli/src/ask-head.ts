@@ -4,18 +4,32 @@ const TIMEOUT_MS = 30_000;
 
 export type HeadSettings = Settings<"status">;
 
-/** One request to the admin API: a view, or with a body, an action. */
+export class HeadRefusal extends StartError {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** One request to the admin API: a view, or with a body, an action or an upload. */
 export async function askHead<Answer>(
   { head, adminToken }: HeadSettings,
   route: string,
   body?: object,
+  timeoutMs = TIMEOUT_MS,
 ): Promise<Answer> {
-  const post = body && { method: "POST", body: JSON.stringify(body) };
-  const headers = { "Content-Type": "application/json", ...(adminToken && { Authorization: `Bearer ${adminToken}` }) };
+  const isUpload = body instanceof Uint8Array;
+  const post = body && { method: "POST", body: isUpload ? body : JSON.stringify(body) };
+  const headers = {
+    "Content-Type": isUpload ? "application/octet-stream" : "application/json",
+    ...(adminToken && { Authorization: `Bearer ${adminToken}` }),
+  };
   const response = await fetch(`${head.origin}${head.pathname.replace(/\/$/, "")}/api/${route}`, {
     ...post,
     headers,
-    signal: AbortSignal.timeout(TIMEOUT_MS),
+    signal: AbortSignal.timeout(timeoutMs),
   }).catch((error) => {
     throw new StartError(
       `cannot reach a head at ${head.origin} (${messageOf(error.cause ?? error)}); name one with --head`,
@@ -25,6 +39,9 @@ export async function askHead<Answer>(
   if (!answer || answer.error?.startsWith("no such route"))
     throw new UsageError(`--head: ${head.origin} is not a head's admin address`);
   if (!response.ok)
-    throw new StartError(`${answer.error}${response.status === 401 ? "; give it with --admin-token" : ""}`);
+    throw new HeadRefusal(
+      response.status,
+      `${answer.error}${response.status === 401 ? "; give it with --admin-token" : ""}`,
+    );
   return answer;
 }

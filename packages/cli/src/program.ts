@@ -86,6 +86,14 @@ export function createProgram(): Command {
     "drain",
     async (settings, [member]) => (await steering()).drain(member, settings),
   );
+  withSettings(
+    program
+      .command("seed")
+      .description("Fill the site from a drive instead of over the uplink")
+      .argument("<folder>", "A copy of the library, or of a part of it, on this machine"),
+    "seed",
+    async (settings, [folder]) => (await import("./commands/seed.ts")).seed(folder, settings),
+  );
   withSettings(onTitle("sign", "Make URL paths that open one title for a time"), "sign", async (settings, [title]) =>
     (await import("./commands/sign.ts")).sign(title, settings),
   );

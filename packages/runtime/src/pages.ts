@@ -2,12 +2,16 @@
 const PAGE_BYTES = 256 * 1024;
 
 /** Cuts items into pages that fit one message. There is always a first page, though it may be empty. */
-export function* pages<T>(items: Iterable<T>, bytesOf: (item: T) => number): Generator<T[], void> {
+export function* pages<T>(
+  items: Iterable<T>,
+  bytesOf: (item: T) => number,
+  pageBytes = PAGE_BYTES,
+): Generator<T[], void> {
   let page: T[] = [];
   let bytes = 0;
   for (const item of items) {
     const itemBytes = bytesOf(item);
-    if (page.length > 0 && bytes + itemBytes > PAGE_BYTES) {
+    if (page.length > 0 && bytes + itemBytes > pageBytes) {
       yield page;
       page = [];
       bytes = 0;

@@ -4,7 +4,7 @@ import { REPLACEMENT_NAMES, SERIES_NAMES } from "./server-settings.ts";
 
 const CACHES = ["simulate placement", "simulate replacement"] as const;
 const SIMULATIONS = [...CACHES, "simulate rate"] as const;
-const OPERATING = ["status", "ls", "search", "prefetch", "pin", "unpin", "purge", "drain"] as const;
+const OPERATING = ["status", "ls", "search", "prefetch", "pin", "unpin", "purge", "drain", "seed"] as const;
 const TOOLS = [...OPERATING, "sign", ...SIMULATIONS, "plan staging", "plan broadcast"] as const;
 
 /** The settings of the commands that run and end. */
@@ -28,6 +28,7 @@ export const TOOL_SETTINGS = {
     help: "Wait until it is done; it goes on either way",
     on: each(["prefetch", "purge", "drain"], "on"),
   },
+  pin: { kind: kinds.flag, help: "Also pin each title that is found, making room for it", on: { seed: "off" } },
   undo: { kind: kinds.flag, help: "Put the member back into service", on: { drain: "off" } },
 
   policy: {
