@@ -93,7 +93,8 @@ export class Orders {
     if (!pin) return;
     this.unpin(from);
     const ends = [pin.untilMs, this.pins.get(to)?.untilMs ?? pin.untilMs];
-    this.pins.set(to, { sizeBytes: sizeBytes || pin.sizeBytes, untilMs: ends.includes(0) ? 0 : Math.max(...ends) });
+    const untilMs = ends.includes(0) ? 0 : Math.max(...ends);
+    this.pins.set(to, { ...pin, sizeBytes: sizeBytes || pin.sizeBytes, untilMs });
   }
 
   encode(): Uint8Array {

@@ -9,7 +9,7 @@ import {
   type SeedResponse,
   SeedServiceClient,
 } from "@covey/proto";
-import { type AdminRoutes, askGrpc, GrpcLine, Refusal, wholeNumberIn } from "@covey/runtime";
+import { type AdminRoutes, askGrpc, awakeMs, GrpcLine, Refusal, wholeNumberIn } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { SeedListing, SeedSamples } from "./answers.ts";
 
@@ -58,7 +58,7 @@ export class SeedRelay {
     const { titles, isPartial } = await this.#ask<ListTitlesResponse>(this.#member(), (stub) =>
       stub.listTitles.bind(stub, request),
     );
-    const members = this.roster.alive(performance.now());
+    const members = this.roster.alive(awakeMs());
     return {
       isPartial,
       titles: titles.map((title) => ({
@@ -93,7 +93,7 @@ export class SeedRelay {
 
   /** Without an id, the same member each time, so that the pages of a list belong together. */
   #member(id?: string): Peer {
-    const member = this.roster.alive(performance.now()).find(({ info }) => id === undefined || info.id === id);
+    const member = this.roster.alive(awakeMs()).find(({ info }) => id === undefined || info.id === id);
     if (!member) throw new Error(id ? `member ${id} is down` : "no member is up");
     return member;
   }
