@@ -1,4 +1,5 @@
-import { readFileSync } from "node:fs";
+import { chmodSync, readFileSync, renameSync } from "node:fs";
+import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { cannotRun } from "./support/cannot-run.ts";
 import { type Cluster, type MemberAddresses, startCluster } from "./support/cluster.ts";
@@ -73,6 +74,33 @@ function besideReleased() {
 
   test.each(["grpc", "rtp"])("a current member with --uplink %s reads from a released origin", async (uplink) => {
     await readFromOrigin({ origin: builds.released, member: builds.current }, uplink);
+  });
+
+  test("a warm site that is upgraded in the documented order fetches nothing again, nor after changes of metadata", async () => {
+    const film = clip({ seconds: 2 });
+    const files = { "film.mp4": readFileSync(film), "a.bin": noise(5 * MiB, "a"), "term/b.bin": noise(3 * MiB, "b") };
+    const scripts = { origin: builds.released, head: builds.released, member: builds.released };
+    const cluster = await startCluster(files, { members: 2, scripts });
+    await whenReady(cluster);
+    await expectWhole(cluster.members[0], files);
+    await expectPlays(cluster.members[0], "film.mp4", film);
+
+    for (const service of [...cluster.headProcesses, cluster.originProcess, ...cluster.memberProcesses]) {
+      await service.stop();
+      service.script = builds.current;
+      await service.start();
+    }
+    await whenReady(cluster);
+    await expectPlays(cluster.members[1], "film.mp4", film);
+    await expectWhole(cluster.members[1], files);
+    expect(await cluster.originSent()).toBe(0);
+
+    chmodSync(join(cluster.library, "a.bin"), 0o644);
+    renameSync(join(cluster.library, "term"), join(cluster.library, "autumn"));
+    await expect.poll(async () => (await ask(mediaUrl(cluster.members[0], "term/b.bin"), {}, "HEAD")).status).toBe(404);
+    for (const member of cluster.members)
+      await expectWhole(member, { "a.bin": files["a.bin"], "autumn/b.bin": files["term/b.bin"] });
+    expect(await cluster.originSent()).toBeLessThan(0.01 * totalBytes(files));
   });
 
   test.each(["origin", "member", "head"])(

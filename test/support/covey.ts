@@ -46,7 +46,7 @@ export class Service<Addresses = Record<string, string>> {
   private constructor(
     private readonly args: string[],
     public flags: Flags,
-    private readonly script: string,
+    public script: string,
     private readonly prefix: string[],
   ) {}
 
