@@ -9,7 +9,7 @@ rmSync(dist, { recursive: true, force: true });
 
 const { metafile } = await build({
   absWorkingDir: ROOT,
-  entryPoints: { covey: "packages/cli/src/main.ts" },
+  entryPoints: { covey: "packages/cli/src/main.ts", "description-worker": "services/origin/src/description-worker.ts" },
   outdir: dist,
   bundle: true,
   splitting: true,

@@ -3,8 +3,10 @@ import { parseXml, type XmlElement, XmlError } from "@rgrove/parse-xml";
 
 /** All entities together expand to no more than this. */
 const MAX_EXPANDED_CHARACTERS = 65_536;
+/** A transcript of thirty hours, in phrases of three seconds, has fewer. */
+const MAX_TAGS = 500_000;
 
-/** A document that is not well-formed. */
+/** A document that is not well-formed, or too large. */
 export class Mpeg7Error extends Error {
   override readonly name = "Mpeg7Error";
 
@@ -19,6 +21,7 @@ export class Mpeg7Error extends Error {
 /** Reads XML in any common encoding. Nothing outside the document is read, and no entity is expanded inside another. */
 export function parseDocument(bytes: Uint8Array): XmlElement {
   const whole = decode(bytes).replace(/\r\n?/g, "\n");
+  checkTags(whole);
   const text = whole.trimStart();
   const declared = new Map(
     Array.from(
@@ -37,6 +40,16 @@ export function parseDocument(bytes: Uint8Array): XmlElement {
     if (!(error instanceof XmlError)) throw new Mpeg7Error(1, "it is nested too deeply");
     const skippedLines = whole.slice(0, whole.length - text.length).split("\n").length - 1;
     throw new Mpeg7Error(skippedLines + error.line, error.message.split(" (line ")[0]);
+  }
+}
+
+/** Counted before the parser makes an object of each. */
+function checkTags(text: string): void {
+  let [tags, line] = [0, 1];
+  for (let at = 0; at < text.length; at++) {
+    if (text[at] === "\n") line++;
+    else if (text[at] === "<" && ++tags > MAX_TAGS)
+      throw new Mpeg7Error(line, `it is over the limit of ${MAX_TAGS} tags`);
   }
 }
 

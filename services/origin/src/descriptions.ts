@@ -1,14 +1,13 @@
 import { Catalogue, failureOf, isIndexed, titleKey } from "@covey/library";
 import { decodeIndex } from "@covey/media";
 import { Description, type Title } from "@covey/proto";
-import { type Log, messageOf } from "@covey/runtime";
-import { readMpeg7 } from "@covey/search";
+import { formatBytes, type Log, messageOf } from "@covey/runtime";
+import { MAX_DESCRIPTION_BYTES, readDescription } from "./description-reader.ts";
 import type { Indexer } from "./indexer.ts";
 import type { Memory } from "./memory/memory.ts";
 import { readWhole, type Source } from "./source.ts";
 
 const SIDECARS = [".mpeg7.xml", ".mp7.xml", ".xml"];
-const MAX_SIDECAR_BYTES = 16 * 1024 * 1024;
 
 const stemOf = (path: string): string => path.replace(/\.[^./]+$/, "");
 const keyOf = (sidecar: Title | undefined): string => (sidecar ? titleKey(sidecar) : "");
@@ -104,8 +103,9 @@ export class Descriptions {
 
   async #read(sidecar: Title, about: Title): Promise<Description | undefined> {
     try {
-      if (sidecar.sizeBytes > MAX_SIDECAR_BYTES) throw new Error(`it is over ${MAX_SIDECAR_BYTES} bytes`);
-      return readMpeg7(await readWhole(this.source, sidecar, 0, sidecar.sizeBytes));
+      if (sidecar.sizeBytes > MAX_DESCRIPTION_BYTES)
+        throw new Error(`it is over the limit of ${formatBytes(MAX_DESCRIPTION_BYTES)}`);
+      return await readDescription(await readWhole(this.source, sidecar, 0, sidecar.sizeBytes));
     } catch (error) {
       this.log.warn({ path: sidecar.path }, `cannot read the description ${sidecar.path}, ${messageOf(error)}`);
       return this.#noteFailure(about, error);

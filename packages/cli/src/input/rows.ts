@@ -1,10 +1,13 @@
-import { readFileSync } from "node:fs";
-import { decodeText, messageOf, UsageError } from "@covey/runtime";
-import { parse } from "csv-parse/sync";
+import { decodeText, messageOf, readFileUpTo, UsageError } from "@covey/runtime";
+import { CsvError, parse } from "csv-parse/sync";
 
 /** Titles and headers may take this many lines. */
 const MAX_PREAMBLE_ROWS = 8;
 const SAMPLED_LINES = 40;
+const SAMPLED_BYTES = 4096;
+const MAX_BYTES = 256 * 2 ** 20;
+const MAX_LINES = 5_000_000;
+const MAX_LINE_LENGTH = 65_536;
 
 /** Says what is wrong with one row. The reader adds the file and the line. */
 export class BadRow extends Error {}
@@ -17,8 +20,8 @@ export function readRows<Row>(
 ): Row[] {
   const rows: Row[] = [];
   let preamble = 0;
-  for (const { cells, line } of splitRows(file)) {
-    if (cells.length === 0 || /^#(\s|$)/.test(cells[0])) continue;
+  forEachRow(file, (cells, line) => {
+    if (cells.length === 0 || /^#(\s|$)/.test(cells[0])) return;
     try {
       rows.push(read(cells));
     } catch (error) {
@@ -27,7 +30,7 @@ export function readRows<Row>(
       if (rows.length > 0 || looksLikeData(cells) || ++preamble > MAX_PREAMBLE_ROWS)
         throw new UsageError(`${file}, line ${line}: ${error.message}`);
     }
-  }
+  });
   if (rows.length === 0) throw new UsageError(`${file} has no rows of data`);
   return rows;
 }
@@ -50,29 +53,49 @@ function looksLikeData(cells: readonly string[]): boolean {
   return cells.slice(1).every(isValue) && !/\p{L}.* \p{L}/u.test(cells[0]);
 }
 
-function splitRows(file: string): { cells: string[]; line: number }[] {
+function readText(file: string): string {
   try {
-    const bytes = readFileSync(file);
+    const bytes = readFileUpTo(file, MAX_BYTES);
     if (bytes.toString("latin1", 0, 4) === "PK\x03\x04")
       throw new Error("it is a workbook or an archive; save it as CSV");
-    const text = decodeText(bytes).replace(/\r\n?/g, "\n").replaceAll("\x1a", "");
-    const delimiter = delimiterOf(text);
-    if (!delimiter) return text.split("\n").map((line, i) => ({ cells: line.match(/\S+/g) ?? [], line: i + 1 }));
-    const rows: { cells: string[]; line: number }[] = [];
+    const controls = decodeText(bytes.subarray(0, SAMPLED_BYTES)).match(/[^\P{Cc}\s]/gu) ?? [];
+    if (controls.length > SAMPLED_BYTES / 100) throw new Error("it is not text");
+    return decodeText(bytes).replace(/\r\n?/g, "\n").replaceAll("\x1a", "");
+  } catch (error) {
+    throw new UsageError(`${file} cannot be read: ${messageOf(error)}`);
+  }
+}
+
+/** Hands over each row as it is found, so that a wrong file fails at its first lines and the cells are not kept. */
+function forEachRow(file: string, take: (cells: string[], line: number) => void): void {
+  const text = readText(file);
+  for (let line = 1, start = 0; start < text.length; line++) {
+    const next = text.indexOf("\n", start) + 1 || text.length;
+    if (line > MAX_LINES) throw new UsageError(`${file} is over the limit of ${MAX_LINES} lines`);
+    if (next - start > MAX_LINE_LENGTH)
+      throw new UsageError(`${file}, line ${line}: it is over the limit of ${MAX_LINE_LENGTH} characters`);
+    start = next;
+  }
+  const delimiter = delimiterOf(text);
+  if (!delimiter) {
+    for (const [i, line] of text.split("\n").entries()) take(line.match(/\S+/g) ?? [], i + 1);
+    return;
+  }
+  try {
     parse(text, {
       delimiter,
       relax_column_count: true,
       relax_quotes: true,
+      max_record_size: MAX_LINE_LENGTH,
       on_record: (record: string[], { lines }) => {
         const cells = record.map((cell) => cell.trim().replace(/^"(.*)"$/, "$1"));
         while (cells.at(-1) === "") cells.pop();
-        rows.push({ cells, line: lines });
+        take(cells, lines);
         return null;
       },
     });
-    return rows;
   } catch (error) {
-    throw new UsageError(`${file} cannot be read: ${messageOf(error)}`);
+    throw error instanceof CsvError ? new UsageError(`${file} cannot be read: ${error.message}`) : error;
   }
 }
 

@@ -1,9 +1,11 @@
-import { readFileSync } from "node:fs";
 import { parse } from "yaml";
 import { messageOf, UsageError } from "../errors.ts";
+import { readFileUpTo } from "../files.ts";
 import { decodeText } from "../text.ts";
 import { withoutPassword } from "./password.ts";
 import { DEFINITIONS } from "./schema.ts";
+
+const MAX_BYTES = 256 * 1024;
 
 /** Keys match whether they are spelled cache-size, cache_size or cacheSize. */
 const fold = (key: string): string => key.replace(/[-_]/g, "").toLowerCase();
@@ -35,7 +37,7 @@ export function readConfigFile(file: string): Map<string, string> {
 function parseMapping(file: string): object {
   let document: unknown;
   try {
-    const text = decodeText(readFileSync(file)).replace(/\r\n?/g, "\n").replace(PASTED_SPACE, " ");
+    const text = decodeText(readFileUpTo(file, MAX_BYTES)).replace(/\r\n?/g, "\n").replace(PASTED_SPACE, " ");
     // The failsafe schema leaves every value as text, so it is read just as a flag's would be. The parser's own
     // warnings quote whole lines, passwords included.
     document = parse(text, { schema: "failsafe", customTags: ["null"], logLevel: "error" }) ?? {};

@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
 import { isIP } from "node:net";
 import { homedir } from "node:os";
+import { readFileUpTo } from "../files.ts";
 import { parseBytes, parseMs, parseRate } from "./units.ts";
 
 /** How a setting's text becomes its value. `parse` throws an Error that says what it expected. */
@@ -216,6 +216,9 @@ export const user: Kind<{ username: string; password: string }> = {
   },
 };
 
+/** A system's whole bundle of authorities is a twentieth of this. */
+const MAX_PEM_BYTES = 4 * 2 ** 20;
+
 /** The contents of a file of certificates or a key. */
 export const pem: Kind<Buffer> = {
   placeholder: "FILE",
@@ -223,7 +226,7 @@ export const pem: Kind<Buffer> = {
   isSecret: true,
   parse(text) {
     expect(!text.includes("-----BEGIN"), "the name of a file, not its contents");
-    const contents = readFileSync(path.parse(text));
+    const contents = readFileUpTo(path.parse(text), MAX_PEM_BYTES);
     expect(contents.includes("-----BEGIN"), `${text} to be in PEM format`);
     return contents;
   },
