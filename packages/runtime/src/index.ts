@@ -39,6 +39,7 @@ export {
   tuneForThinLink,
 } from "./tcp.ts";
 export { decodeText } from "./text.ts";
+export { timeSlices } from "./time-slices.ts";
 export { tlsOf } from "./tls.ts";
 export { bindUdpPair } from "./udp-pair.ts";
 export { Watchdog } from "./watchdog.ts";
