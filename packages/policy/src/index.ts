@@ -1,3 +1,4 @@
+export { BitSet } from "./bit-set.ts";
 export { allocate, channelsIfEven, leastBuffer } from "./broadcast/allocation.ts";
 export { LanScheduler } from "./broadcast/lan.ts";
 export { prefixShares, segmentsOf } from "./broadcast/series.ts";

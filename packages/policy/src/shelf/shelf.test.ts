@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { BitSet } from "../bit-set.ts";
 import { REPLACEMENTS } from "../replacement/policies.ts";
 import { Shelf } from "./shelf.ts";
 import { Layout } from "./stock.ts";
@@ -93,4 +94,38 @@ test("under Fibonacci a first viewing evicts nothing, and later ones take whole 
   watch(b, 4);
   // Segments of 1, 1, 2, 3 and 5: the last one goes.
   expect(held(a, b)).toEqual([7, 4]);
+});
+
+test("a title's bytes stay in the right shares when its play order is learnt", () => {
+  const order = fc.shuffledSubarray([...Array(40).keys()], { minLength: 40 });
+  fc.assert(
+    fc.property(order, fc.uniqueArray(fc.nat(39)), fc.nat(400), (blocks, held, plannedBytes) => {
+      const { shelf } = shelfOf("lru", 1, { claimOf: () => ({ plannedBytes }) });
+      shelf.restore(new Layout("a", 393, 10), BitSet.from(held), 0);
+      const layout = new Layout("a", 393, 10, { blocks: Uint32Array.from(blocks), opening: 0 });
+      shelf.reconsider(layout);
+
+      expect(blocks.map((block, rank) => [layout.blockAt(rank), layout.rankOf(block)])).toEqual(
+        blocks.map((block, rank) => [block, rank]),
+      );
+      expect(blocks.map((block) => shelf.has(layout, block))).toEqual(blocks.map((block) => held.includes(block)));
+      const bytesOf = (some: number[]) =>
+        some.filter((block) => held.includes(block)).reduce((sum, block) => sum + (block === 39 ? 3 : 10), 0);
+      const edge = layout.ranksFor(plannedBytes);
+      expect(shelf.usedBytes).toEqual({
+        spare: 0,
+        planned: bytesOf(blocks.slice(0, edge)),
+        "on-demand": bytesOf(blocks.slice(edge)),
+      });
+    }),
+  );
+});
+
+test("a shelf over its capacity shrinks in steps, and a new block meanwhile displaces only its own size", () => {
+  const [a, b] = [film("a", 100), film("b", 2)];
+  const { shelf, watch, held } = shelfOf("adaptive", 10);
+  shelf.restore(a, BitSet.from(Array(100).keys()), 0);
+  watch(b);
+  expect(held(a, b)).toEqual([98, 2]);
+  expect([1, 2, 3, 4].map(() => shelf.trim(0, 40 * MiB).length)).toEqual([40, 40, 10, 0]);
 });

@@ -1,3 +1,4 @@
+import { BitSet } from "../bit-set.ts";
 import type { Bid, Replacement } from "../replacement/replacement.ts";
 import { Shortlist } from "./shortlist.ts";
 import { type Layout, Stock } from "./stock.ts";
@@ -51,11 +52,6 @@ export class Shelf {
     return this.#stocks.get(title)?.layout;
   }
 
-  blocksOf(title: string): number[] {
-    const stock = this.#stocks.get(title);
-    return stock?.ranks.map((rank) => stock.layout.blockAt(rank)) ?? [];
-  }
-
   heldBytes(title: string): number {
     return this.#stocks.get(title)?.bytes ?? 0;
   }
@@ -77,7 +73,9 @@ export class Shelf {
     if (!bid) return undefined;
 
     const taken: Taken = [];
-    if (!this.#makeRoom(bid, { stock, rank }, taken, nowMs)) {
+    // On a shelf that is over its capacity, a block pays for its own room and leaves the rest to `trim`.
+    const bytes = bid.bytes + Math.min(0, this.#freeBytes());
+    if (!this.#makeRoom({ bytes, worth: bid.worth }, { stock, rank }, taken, nowMs)) {
       for (const [victim, victimRank] of taken) this.#put(victim, victimRank);
       return undefined;
     }
@@ -92,19 +90,22 @@ export class Shelf {
   }
 
   /** Records a title that is on disk already. Titles come oldest first. */
-  restore(layout: Layout, blocks: Iterable<number>, nowMs: number): void {
+  restore(layout: Layout, blocks: BitSet, nowMs: number): void {
     const stock = this.#newStock(layout);
     stock.isSpare = this.options.claimOf(layout.key).isObsolete === true;
-    for (const rank of Uint32Array.from(blocks, (block) => layout.rankOf(block)).sort()) this.#put(stock, rank);
+    stock.ranks = renumber(blocks, (block) => layout.rankOf(block));
+    this.#enter(stock);
     this.options.replacement.visit(layout, layout.opening, nowMs);
   }
 
-  /** What must be deleted to come within the capacity, after a restart with a smaller one. */
-  trim(nowMs: number): Victim[] {
+  /** What must be deleted to come within the capacity, or `stepBytes` nearer to it, as after a restart with less. */
+  trim(nowMs: number, stepBytes = Number.POSITIVE_INFINITY): Victim[] {
     const taken: Taken = [];
-    this.#makeRoom({ bytes: 0, worth: Number.POSITIVE_INFINITY }, undefined, taken, nowMs);
+    const bytes = Math.min(0, this.#freeBytes() + stepBytes);
+    this.#makeRoom({ bytes, worth: Number.POSITIVE_INFINITY }, undefined, taken, nowMs);
     for (const stock of this.#stocks.values()) {
-      while (this.#freeBytes() < 0 && stock.ranks.length > 0) this.#take(stock, stock.lastRank, taken);
+      if (this.hasFreeRoom(bytes)) break;
+      while (!this.hasFreeRoom(bytes) && stock.ranks.size > 0) this.#take(stock, stock.lastRank, taken);
     }
     return toVictims(taken);
   }
@@ -112,6 +113,11 @@ export class Shelf {
   remove(title: string, block: number): void {
     const stock = this.#stocks.get(title);
     if (stock?.has(stock.layout.rankOf(block))) this.#take(stock, stock.layout.rankOf(block), []);
+  }
+
+  removeTitle(title: string): void {
+    const stock = this.#stocks.get(title);
+    if (stock) this.#withdraw(stock);
   }
 
   /** To be called when a title's claim has changed, or its play order has been learnt. */
@@ -153,11 +159,15 @@ export class Shelf {
     const worthOf = (stock: Stock): number => replacement.worth(stock, nowMs);
     while (!this.hasFreeRoom(bid.bytes)) {
       const stock = this.#onDemand.least(worthOf, passedOver);
-      if (!stock || worthOf(stock) >= bid.worth) return false;
-      const before = taken.length;
+      const worth = stock ? worthOf(stock) : Number.POSITIVE_INFINITY;
+      if (!stock || worth >= bid.worth) return false;
       const isSpared = replacement.sparesTitlesInUse && (stock === newcomer?.stock || isInUse(stock.layout.key));
-      if (!isSpared) this.#cutDown(stock, Math.max(floorOf(stock), replacement.cut(stock)), taken, () => false);
-      if (taken.length === before) passedOver.add(stock);
+      // While its worth does not rise it is still the least, and need not be searched for again.
+      do {
+        const before = taken.length;
+        if (!isSpared) this.#cutDown(stock, Math.max(floorOf(stock), replacement.cut(stock)), taken, () => false);
+        if (taken.length === before) passedOver.add(stock);
+      } while (!this.hasFreeRoom(bid.bytes) && !passedOver.has(stock) && stock.bytes > 0 && worthOf(stock) <= worth);
     }
     return true;
   }
@@ -165,46 +175,64 @@ export class Shelf {
   /** Takes blocks off a title's end, down to a rank, leaving those that are being read. */
   #cutDown(stock: Stock, floor: number, taken: Taken, isEnough: () => boolean): void {
     const { layout, ranks } = stock;
-    for (let i = ranks.length - 1; i >= 0 && ranks[i] >= floor && !isEnough(); i--) {
-      if (!this.options.isInUse(layout.key, layout.blockAt(ranks[i]))) this.#take(stock, ranks[i], taken);
+    for (let rank = ranks.last; rank >= floor && !isEnough(); rank = ranks.before(rank)) {
+      if (!this.options.isInUse(layout.key, layout.blockAt(rank))) this.#take(stock, rank, taken);
     }
   }
 
   #put(stock: Stock, rank: number): void {
-    stock.ranks.splice(stock.countBelow(rank), 0, rank);
-    this.#account(stock, rank, 1);
+    stock.ranks.add(rank);
+    this.#account(stock, rank < stock.plannedRanks, stock.layout.bytesAt(rank));
   }
 
   #take(stock: Stock, rank: number, taken: Taken): void {
-    stock.ranks.splice(stock.countBelow(rank), 1);
-    this.#account(stock, rank, -1);
+    stock.ranks.delete(rank);
+    this.#account(stock, rank < stock.plannedRanks, -stock.layout.bytesAt(rank));
     taken.push([stock, rank]);
   }
 
-  #account(stock: Stock, rank: number, sign: 1 | -1): void {
-    const bytes = sign * stock.layout.bytesAt(rank);
+  #account(stock: Stock, isPlanned: boolean, bytes: number): void {
     stock.bytes += bytes;
-    this.usedBytes[rank < stock.plannedRanks ? "planned" : stock.isSpare ? "spare" : "on-demand"] += bytes;
+    this.usedBytes[isPlanned ? "planned" : stock.isSpare ? "spare" : "on-demand"] += bytes;
 
-    if (stock.ranks.length > 0) this.#stocks.set(stock.layout.key, stock);
+    if (stock.bytes > 0) this.#stocks.set(stock.layout.key, stock);
     else this.#stocks.delete(stock.layout.key);
     const pool = stock.isSpare ? this.#spare : this.#onDemand;
-    if (stock.lastRank >= stock.plannedRanks) pool.add(stock);
+    if (stock.bytes > 0 && stock.lastRank >= stock.plannedRanks) pool.add(stock);
     else pool.delete(stock);
+  }
+
+  /** Puts all of a stock's blocks into the accounts. */
+  #enter(stock: Stock): void {
+    this.#account(stock, true, stock.bytesBelow(stock.plannedRanks));
+    this.#account(stock, false, stock.bytesBelow(stock.layout.blockCount) - stock.bytes);
+  }
+
+  #withdraw(stock: Stock): void {
+    this.#account(stock, true, -stock.bytesBelow(stock.plannedRanks));
+    this.#account(stock, false, -stock.bytes);
   }
 
   /** Takes a stock's blocks out of the accounts, changes the stock, and puts them back. */
   #restate(stock: Stock, change: () => void): void {
-    const blocks = stock.ranks.map((rank) => stock.layout.blockAt(rank));
-    while (stock.ranks.length > 0) this.#take(stock, stock.lastRank, []);
+    const before = stock.layout;
+    this.#withdraw(stock);
     change();
-    for (const rank of Uint32Array.from(blocks, (block) => stock.layout.rankOf(block)).sort()) this.#put(stock, rank);
+    const { layout } = stock;
+    if (layout !== before) stock.ranks = renumber(stock.ranks, (rank) => layout.rankOf(before.blockAt(rank)));
+    this.#enter(stock);
   }
 
   #freeBytes(): number {
     const { spare, planned, "on-demand": onDemand } = this.usedBytes;
     return this.options.capacityBytes - this.reservedBytes - spare - onDemand - planned;
   }
+}
+
+function renumber(numbers: BitSet, numberFor: (number: number) => number): BitSet {
+  const result = new BitSet();
+  for (const [start, end] of numbers.runs()) for (let each = start; each < end; each++) result.add(numberFor(each));
+  return result;
 }
 
 function toVictims(taken: Taken): Victim[] {

@@ -1,3 +1,6 @@
+import { BitSet } from "../bit-set.ts";
+import { Permutation } from "./permutation.ts";
+
 /** A block's **rank** is its place in play order. */
 export interface PlayOrder {
   /** By rank. */
@@ -10,8 +13,8 @@ export interface PlayOrder {
 export class Layout {
   readonly blockCount: number;
   readonly opening: number;
-  readonly #blocks: Uint32Array | undefined;
-  readonly #ranks: Uint32Array | undefined;
+  readonly #blocks: Permutation | undefined;
+  readonly #ranks: Permutation | undefined;
 
   /** With no order, the title plays from its first byte to its last. */
   constructor(
@@ -22,18 +25,16 @@ export class Layout {
   ) {
     this.blockCount = Math.ceil(sizeBytes / blockSize);
     this.opening = order?.opening ?? 0;
-    this.#blocks = order?.blocks;
-    if (!order) return;
-    this.#ranks = new Uint32Array(this.blockCount);
-    for (const [rank, block] of order.blocks.entries()) this.#ranks[block] = rank;
+    this.#blocks = order?.blocks.length ? Permutation.of(order.blocks) : undefined;
+    this.#ranks = this.#blocks?.inverse();
   }
 
   blockAt(rank: number): number {
-    return this.#blocks?.[rank] ?? rank;
+    return this.#blocks?.at(rank) ?? rank;
   }
 
   rankOf(block: number): number {
-    return this.#ranks?.[block] ?? block;
+    return this.#ranks?.at(block) ?? block;
   }
 
   bytesAt(rank: number): number {
@@ -55,8 +56,7 @@ export class Layout {
 
 /** What a shelf holds of one title. */
 export class Stock {
-  /** Ascending. */
-  readonly ranks: number[] = [];
+  ranks = new BitSet();
   bytes = 0;
   /** The ranks below this are the plan's. */
   plannedRanks = 0;
@@ -67,21 +67,23 @@ export class Stock {
 
   /** -1 when it is empty. */
   get lastRank(): number {
-    return this.ranks.at(-1) ?? -1;
+    return this.ranks.last;
   }
 
   /** How many held ranks are below the given one. */
   countBelow(rank: number): number {
-    let [low, high] = [0, this.ranks.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.ranks[middle] < rank) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return this.ranks.countBelow(rank);
+  }
+
+  /** The bytes of those ranks. */
+  bytesBelow(rank: number): number {
+    const { blockCount, blockSize } = this.layout;
+    const short = this.layout.rankOf(blockCount - 1);
+    const shortfall = short < rank && this.has(short) ? blockSize - this.layout.bytesAt(short) : 0;
+    return this.countBelow(rank) * blockSize - shortfall;
   }
 
   has(rank: number): boolean {
-    return this.ranks[this.countBelow(rank)] === rank;
+    return this.ranks.has(rank);
   }
 }
