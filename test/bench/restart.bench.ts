@@ -1,7 +1,6 @@
-import { join } from "node:path";
 import { Title } from "@covey/proto";
 import { expect, test } from "vitest";
-import { TitleFolder } from "../../services/member-proxy/src/store/title-folder.ts";
+import { titleFolder } from "../support/cache-folder.ts";
 import { startCluster } from "../support/cluster.ts";
 import { metric } from "../support/covey.ts";
 import { report } from "./harness.ts";
@@ -13,8 +12,8 @@ test.each([1000, 10_000, 50_000])("a member's start with 100,000 blocks of %i ti
   const blocks = 100_000 / titles;
   for (let i = 0; i < titles; i++) {
     const title = Title.create({ path: `course/${i}.bin`, version: "1", sizeBytes: blocks * BLOCK.length });
-    const folder = new TitleFolder(join(cluster.dataDir("m1"), "titles"), title, BLOCK.length);
-    for (let block = 0; block < blocks; block++) await folder.writeBlock(block, BLOCK, Promise.resolve());
+    const folder = titleFolder(cluster.dataDir("m1"), title, BLOCK.length);
+    for (let block = 0; block < blocks; block++) folder.writeBlock(block, BLOCK);
   }
   const startMs = performance.now();
   const { addresses } = await cluster.addMember("m1", { "block-size": "1KiB" });

@@ -16,3 +16,12 @@ export function messageOf(error: unknown): string {
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
 }
+
+export function isMissing(error: unknown): boolean {
+  return codeOf(error) === "ENOENT" || codeOf(error) === "ENOTDIR";
+}
+
+/** Whether the system failed to read a file that may be there. That says nothing about its bytes. */
+export function isUnreadable(error: unknown): boolean {
+  return error instanceof Error && "syscall" in error && !isMissing(error);
+}

@@ -3,7 +3,7 @@ export { awakeMs } from "./awake-clock.ts";
 export { Bus, type Topic } from "./bus/bus.ts";
 export { MemoryTransport } from "./bus/memory-transport.ts";
 export { NatsTransport } from "./bus/nats-transport.ts";
-export { codeOf, messageOf, StartError, UsageError } from "./errors.ts";
+export { codeOf, isMissing, isUnreadable, messageOf, StartError, UsageError } from "./errors.ts";
 export { openNameless, readFileUpTo, replaceFile, UNFINISHED_SUFFIX } from "./files.ts";
 export { connectGrpc, GrpcLine, type SocketOf, secureGrpc, serveGrpc } from "./grpc.ts";
 export { askGrpc, receiveStream, sendStream, silenceError } from "./grpc-calls.ts";

@@ -71,9 +71,9 @@ export class MemberMetrics extends Metrics {
   ]);
   readonly storeFaults = this.counterBy(
     "covey_store_faults_total",
-    "Files found damaged and discarded, and writes that failed",
+    "Files found damaged and discarded, and reads and writes that failed",
     "fault",
-    ["damaged", "write-failed"],
+    ["damaged", "read-failed", "write-failed"],
   );
   readonly evicted = this.counter("covey_evicted_bytes_total", "Bytes deleted to make room");
 }

@@ -74,7 +74,7 @@ export async function assemble(
   const readPath = new ReadPath(cache, fetcher, demand);
 
   const sparse = new SparseReader({ ...common, cache, readPath, scraps, sources, origin });
-  const stage = new Stage({ ...common, titles, indexes, cache, sparse }, settings);
+  const stage = new Stage({ ...common, ...storage, indexes, sparse }, settings);
   scraps.stagedIn = (title, block) => stage.extentsIn(title, block);
   const thinLink = new ThinLink(origin, readPath);
   cache.on("purge", (title) => {

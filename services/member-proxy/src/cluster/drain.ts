@@ -1,8 +1,9 @@
 import { covers, type Roster } from "@covey/cluster";
-import { unitOf } from "@covey/library";
+import { bytesIn, unitOf } from "@covey/library";
+import type { ByteRange } from "@covey/media";
 import { homesAmong } from "@covey/policy";
 import { MemberServiceClient, type Title } from "@covey/proto";
-import { askGrpc, awakeMs, connectGrpc, type Lifetime } from "@covey/runtime";
+import { askGrpc, awakeMs, connectGrpc, type Lifetime, timeSlices } from "@covey/runtime";
 import type { Titles } from "../read/titles.ts";
 import type { Cache } from "../store/cache.ts";
 import type { StandingOrders } from "./standing-orders.ts";
@@ -34,7 +35,11 @@ export class Drain {
         [this.isDraining, this.soleBytes] = [isDraining, isDraining ? parts.cache.usedBytes : 0];
     };
     life.repeat("looking for a drain order", PASS_PAUSE_MS, follow);
-    life.repeat("handing over sole copies", PASS_PAUSE_MS, (signal) => this.isDraining && this.#handOver(signal));
+    life.repeat(
+      "handing over sole copies",
+      PASS_PAUSE_MS,
+      (signal) => this.isDraining && !parts.cache.isListing && this.#handOver(signal),
+    );
   }
 
   async #handOver(signal: AbortSignal): Promise<void> {
@@ -45,24 +50,33 @@ export class Drain {
         const holding = holdings.get(path);
         return holding?.version === version && covers(holding, start, end);
       });
-    const sole = cache
-      .titles()
-      .filter((title) => titles.isInLibrary(title))
-      .flatMap((title) =>
-        cache
-          .blocksOf(title)
-          .map((block) => ({
-            title,
-            start: block * cache.blockSize,
-            end: Math.min(title.sizeBytes, (block + 1) * cache.blockSize),
-          }))
-          .filter(({ start, end }) => isSole(title, start, end)),
-      );
-    this.soleBytes = sole.reduce((sum, { start, end }) => sum + end - start, 0);
+    const soleBlocksOf = (title: Title): ByteRange[] =>
+      cache
+        .blocksOf(title)
+        .map((block) => ({
+          start: block * cache.blockSize,
+          end: Math.min(title.sizeBytes, (block + 1) * cache.blockSize),
+        }))
+        .filter(({ start, end }) => isSole(title, start, end));
+    // A title at a time: a large disk has too many blocks to list at once.
+    const sole: Title[] = [];
+    let soleBytes = 0;
+    const rest = timeSlices();
+    for (const title of cache.titles()) {
+      const bytes = titles.isInLibrary(title) ? bytesIn(soleBlocksOf(title)) : 0;
+      if (bytes > 0) sole.push(title);
+      soleBytes += bytes;
+      await rest();
+    }
+    if (!this.isDraining) return;
+    this.soleBytes = soleBytes;
+    function* soleBlocks(): Generator<ByteRange & { title: Title }> {
+      for (const title of sole) for (const range of soleBlocksOf(title)) yield { title, ...range };
+    }
 
     const clients = heirs.map(({ info }) => ({ ...info, client: connectGrpc(MemberServiceClient, info.grpcAddress) }));
     const homeOf = homesAmong(clients);
-    for (const { title, start, end } of sole) {
+    for (const { title, start, end } of soleBlocks()) {
       const home = homeOf(unitOf(title));
       if (signal.aborted || !this.isDraining || !home) break;
       for (const { client } of new Set([home, ...clients])) {

@@ -42,8 +42,8 @@ export class Filler {
   }
 
   async fillIfDue(signal: AbortSignal): Promise<void> {
-    const { id, plan, titles } = this.parts;
-    if (performance.now() < this.#dueMs || !titles.isKnown) return;
+    const { id, plan, titles, cache } = this.parts;
+    if (performance.now() < this.#dueMs || !titles.isKnown || cache.isListing) return;
     this.#dueMs = Number.POSITIVE_INFINITY;
     const mine = [...plan.entries.values()]
       .filter(({ copies }) => copies.some((copy) => copy.memberId === id))

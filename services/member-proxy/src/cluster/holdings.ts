@@ -16,10 +16,10 @@ export class Holdings {
     private readonly titles: Titles,
   ) {
     this.revision = cache.usedBytes > 0 ? 1 : 0;
-    cache.on("change", (title) => this.#note(title.path));
+    for (const event of ["change", "listed"] as const) cache.on(event, (title) => this.#note(title.path));
     titles.catalogue.onChange((path, before) => {
       const versions = [before, titles.catalogue.get(path)];
-      if (versions.some((title) => title && cache.coverage(title) !== "none")) this.#note(path);
+      if (versions.some((title) => title && cache.isKnownToHold(title))) this.#note(path);
     });
   }
 
@@ -52,7 +52,8 @@ export class Holdings {
   *#describe(paths: Iterable<string>): Generator<Holding> {
     for (const path of paths) {
       const title = this.titles.catalogue.get(path);
-      yield Holding.create(title ? { ...title, ranges: this.cache.rangesOf(title) } : { path });
+      const ranges = title && this.cache.isKnownToHold(title) ? this.cache.rangesOf(title) : [];
+      yield Holding.create(title ? { ...title, ranges } : { path });
     }
   }
 }

@@ -13,7 +13,10 @@ export async function followPurges(
   life: Lifetime,
 ): Promise<() => Promise<void>> {
   const saved = new SavedState<SavedPurges>(folder, "purges", SavedPurges, life);
-  let done = new Map((await saved.load())?.purges.map(({ path, purgedMs }) => [path, purgedMs]));
+  const last = await saved.load();
+  // To repeat the purges of the saved plan would delete what has been fetched since.
+  const carriedOut = folder.isUnreadable("purges") ? [...plan.entries.values()] : last?.purges;
+  let done = new Map(carriedOut?.map(({ path, purgedMs }) => [path, purgedMs]));
   return async () => {
     const purges = [...plan.entries.values()].filter(({ purgedMs }) => purgedMs > 0);
     const due = new Set(purges.filter(({ path, purgedMs }) => done.get(path) !== purgedMs).map(({ path }) => path));

@@ -18,7 +18,8 @@ export class OwnDonors {
     private readonly titles: Titles,
   ) {
     for (const title of cache.titles()) this.#note(title);
-    cache.on("change", (title) => this.#known.has(titleKey(title)) !== this.#isHeld(title) && this.#note(title));
+    for (const event of ["change", "listed"] as const)
+      cache.on(event, (title) => this.#known.has(titleKey(title)) !== this.#isHeld(title) && this.#note(title));
     titles.catalogue.onChange((_, before) => before && this.#known.has(titleKey(before)) && this.#note(before));
   }
 

@@ -1,34 +1,57 @@
-import { closeSync, existsSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { closeSync, mkdirSync, openSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { formatBytes, messageOf, replaceFile, StartError, UNFINISHED_SUFFIX, UsageError } from "@covey/runtime";
+import {
+  formatBytes,
+  isMissing,
+  messageOf,
+  replaceFile,
+  StartError,
+  UNFINISHED_SUFFIX,
+  UsageError,
+} from "@covey/runtime";
 import type { SystemCalls } from "../system-calls.ts";
 import { decodeWhole, encodeWhole } from "./checked-file.ts";
+import { DamagedError, type StoreFaults } from "./faults.ts";
 
 const FORMAT = 1;
 const FORMAT_FILE = "format.json";
 
+interface Format {
+  format?: number;
+  blockSize?: number;
+}
+
 /** A member's data folder: its lock, its format and the small files that sit beside the titles. */
 export class CacheFolder {
   readonly titlesPath: string;
+  readonly #unreadable = new Set<string>();
 
   private constructor(
     private readonly path: string,
     readonly blockSize: number,
     private readonly lock: number,
+    private readonly faults: StoreFaults,
   ) {
     this.titlesPath = join(path, "titles");
   }
 
-  static async open(path: string, blockSize: number, system: SystemCalls | undefined): Promise<CacheFolder> {
+  static async open(
+    path: string,
+    blockSize: number,
+    { system, faults }: { system: SystemCalls | undefined; faults: StoreFaults },
+  ): Promise<CacheFolder> {
     let folder: CacheFolder | undefined;
     try {
       mkdirSync(join(path, "titles"), { recursive: true });
-      folder = new CacheFolder(path, blockSize, openSync(join(path, "lock"), "a"));
+      folder = new CacheFolder(path, blockSize, openSync(join(path, "lock"), "a"), faults);
       if (system && !system.lock(folder.lock)) throw new StartError(`--data-dir ${path} is in use by another member`);
-      folder.#checkFormat();
+      const stored = folder.#readFormat();
+      folder.#checkFormat(stored);
       folder.#clearDebris();
-      await replaceFile(join(path, FORMAT_FILE), `${JSON.stringify({ format: FORMAT, blockSize })}\n`);
+      // A member must be able to start on a full disk.
+      if (stored.format !== FORMAT || stored.blockSize !== blockSize)
+        await replaceFile(join(path, FORMAT_FILE), `${JSON.stringify({ format: FORMAT, blockSize })}\n`);
       return folder;
     } catch (error) {
       folder?.close();
@@ -37,22 +60,35 @@ export class CacheFolder {
     }
   }
 
-  /** Undefined if the file is missing or damaged. */
+  /** Undefined if the file is missing, damaged or unreadable. */
   async load(name: string): Promise<Buffer | undefined> {
-    const file = await readFile(join(this.path, name)).catch(() => undefined);
-    return file && decodeWhole(name, file);
+    const path = join(this.path, name);
+    try {
+      const bytes = decodeWhole(name, await readFile(path));
+      if (!bytes) throw new DamagedError("its checksum is wrong");
+      return bytes;
+    } catch (error) {
+      if (isMissing(error)) return undefined;
+      if (!(error instanceof DamagedError)) this.#unreadable.add(name);
+      this.faults.failedRead(path, `the saved ${name}`, error);
+      return undefined;
+    }
   }
 
-  save(name: string, bytes: Uint8Array): Promise<void> {
-    return replaceFile(join(this.path, name), encodeWhole(name, Buffer.from(bytes)));
+  isUnreadable(name: string): boolean {
+    return this.#unreadable.has(name);
+  }
+
+  /** A file that could not be read is left as it is, since it may hold more than this run has come to know. */
+  async save(name: string, bytes: Uint8Array): Promise<void> {
+    if (!this.isUnreadable(name)) await replaceFile(join(this.path, name), encodeWhole(name, Buffer.from(bytes)));
   }
 
   close(): void {
     closeSync(this.lock);
   }
 
-  #checkFormat(): void {
-    const stored = this.#readFormat();
+  #checkFormat(stored: Format): void {
     if (stored.format !== undefined && stored.format !== FORMAT) {
       throw new StartError(`--data-dir ${this.path} has format ${stored.format}; this release reads format ${FORMAT}`);
     }
@@ -63,12 +99,13 @@ export class CacheFolder {
   }
 
   /** A lost format file costs nothing: each block's own checksum still covers its place and length. */
-  #readFormat(): { format?: number; blockSize?: number } {
-    const file = join(this.path, FORMAT_FILE);
+  #readFormat(): Format {
     try {
-      return existsSync(file) ? { ...JSON.parse(readFileSync(file, "utf8")) } : {};
-    } catch {
-      return {};
+      return { ...JSON.parse(readFileSync(join(this.path, FORMAT_FILE), "utf8")) };
+    } catch (error) {
+      if (isMissing(error) || error instanceof SyntaxError) return {};
+      // To go on with the wrong block size would make every block look damaged.
+      throw new StartError(`--data-dir ${this.path}: cannot read ${FORMAT_FILE}: ${messageOf(error)}`);
     }
   }
 

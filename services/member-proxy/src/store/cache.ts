@@ -1,5 +1,4 @@
 import { EventEmitter } from "node:events";
-import { readdirSync } from "node:fs";
 import { titleKey } from "@covey/library";
 import {
   type Claim,
@@ -11,16 +10,19 @@ import {
   type Victim,
 } from "@covey/policy";
 import { Freshness, type Title } from "@covey/proto";
-import { type Log, messageOf } from "@covey/runtime";
+import { codeOf } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
 import type { SystemCalls } from "../system-calls.ts";
 import type { CacheFolder } from "./cache-folder.ts";
+import { DamagedError, type StoreFaults } from "./faults.ts";
+import { FolderScan } from "./folder-scan.ts";
+import { Listings } from "./listings.ts";
 import { OpenBlocks } from "./open-blocks.ts";
-import { DamagedError, TitleFolder } from "./title-folder.ts";
+import { TitleFolder } from "./title-folder.ts";
 
 const MAX_RANGES = 256;
-const COMPLAINT_PAUSE_MS = 60_000;
+const TRIM_STEP_BLOCKS = 2048;
 /** The layouts of titles that are not stored are kept for this many blocks in all. */
 const LAYOUT_BLOCKS = 2_000_000;
 
@@ -32,11 +34,19 @@ interface CacheParts {
   isInUse(titleKey: string, block?: number): boolean;
   system: SystemCalls | undefined;
   metrics: MemberMetrics;
-  log: Log;
+  faults: StoreFaults;
+}
+
+interface CacheEvents {
+  change: [title: Title];
+  /** It has become known which of a title's blocks an earlier run left here. */
+  listed: [title: Title];
+  loss: [title: Title];
+  purge: [title: Title];
 }
 
 /** The blocks on this member's disk. The shelf decides what stays, and the title folders do the file work. */
-export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: Title]; purge: [title: Title] }> {
+export class Cache extends EventEmitter<CacheEvents> {
   readonly blockSize: number;
   readonly #titles = new Map<string, TitleFolder>();
   readonly #layouts = new LRUCache<string, Layout>({
@@ -45,7 +55,9 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
   });
   readonly #shelf: Shelf;
   readonly openBlocks: OpenBlocks;
-  #quietUntilMs = 0;
+  readonly #listings: Listings;
+  readonly #scan: FolderScan;
+  #reservedBytes = 0;
 
   constructor(private readonly parts: CacheParts) {
     super();
@@ -56,6 +68,16 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
       replacement: REPLACEMENTS[parts.replacement](),
       claimOf: (key) => parts.claimOf((this.#titles.get(key) as TitleFolder).title),
     });
+    this.#listings = new Listings(parts.folder);
+    this.#scan = new FolderScan({
+      ...parts,
+      listings: this.#listings,
+      onNamed: (folder) => {
+        this.#titles.set(folder.key, folder);
+        this.#updateReserve();
+      },
+      onListed: (folder) => this.#restore(folder),
+    });
     parts.metrics.gauge("covey_cache_capacity_bytes", "The most that this member stores", () => parts.capacityBytes);
     parts.metrics.gaugeBy(
       "covey_cache_bytes",
@@ -65,22 +87,36 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
     );
   }
 
-  /** Takes stock of the disk, and comes within the size limit. */
-  async load(): Promise<void> {
-    const { titlesPath } = this.parts.folder;
-    const found = readdirSync(titlesPath).flatMap((name) => TitleFolder.scan(titlesPath, name, this.blockSize) ?? []);
-    for (const { folder } of found.sort((a, b) => a.changedMs - b.changedMs)) {
-      this.#titles.set(folder.key, folder);
-      const layout = new Layout(folder.key, folder.title.sizeBytes, this.blockSize, folder.savedOrder);
-      this.#shelf.restore(layout, folder.blocks.keys(), Date.now());
-    }
-    await this.#evict(this.#shelf.trim(Date.now()));
+  /** Takes stock of the disk. The catalogue names the folders that cannot name themselves. */
+  async load(catalogue: Iterable<Title>): Promise<void> {
+    await this.#scan.start(catalogue);
+    this.#updateReserve();
+  }
+
+  /** Lists the folders that have no saved listing, and comes within the size limit. */
+  async catchUp(signal: AbortSignal): Promise<void> {
+    await this.#scan.catchUp(signal);
+    await this.#trim(signal);
+  }
+
+  saveListings(): Promise<void> {
+    return this.#listings.save();
+  }
+
+  /** While this is so, to ask about a title's blocks may cost a listing, so nobody should ask about all titles. */
+  get isListing(): boolean {
+    return this.#scan.isUnderWay;
+  }
+
+  /** Whether some of a title is known to be here. This never costs a listing. */
+  isKnownToHold(title: Title): boolean {
+    return (this.#titles.get(titleKey(title))?.blocks.size ?? 0) > 0;
   }
 
   /** Gives up room for good, as to staged titles. */
-  async reserve(bytes: number): Promise<void> {
-    this.#shelf.reservedBytes = bytes;
-    await this.#evict(this.#shelf.trim(Date.now()));
+  async reserve(bytes: number, signal: AbortSignal): Promise<void> {
+    this.#reservedBytes = bytes;
+    await this.#trim(signal);
   }
 
   get usedBytes(): number {
@@ -100,16 +136,15 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
   }
 
   blocksOf(title: Title): number[] {
-    return [...(this.#folderOf(title)?.blocks.keys() ?? [])];
+    return [...(this.#folderOf(title)?.blocks ?? [])];
   }
 
   /** Start and end of each run of bytes that is here, ascending. A title in more scraps gives its first ones. */
   rangesOf(title: Title): number[] {
     const ranges: number[] = [];
-    for (const block of Uint32Array.from(this.blocksOf(title)).sort()) {
-      const [start, end] = [block * this.blockSize, Math.min((block + 1) * this.blockSize, title.sizeBytes)];
-      if (ranges.at(-1) === start) ranges[ranges.length - 1] = end;
-      else if (ranges.length < 2 * MAX_RANGES) ranges.push(start, end);
+    for (const [start, end] of this.#folderOf(title)?.blocks.runs() ?? []) {
+      if (ranges.length >= 2 * MAX_RANGES) break;
+      ranges.push(start * this.blockSize, Math.min(end * this.blockSize, title.sizeBytes));
     }
     return ranges;
   }
@@ -132,12 +167,16 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
   /** A descriptor whose file begins with the verified block, for the caller to close; undefined if it is not here. */
   async open(title: Title, block: number): Promise<number | undefined> {
     const folder = this.#folderOf(title);
+    if (!folder?.blocks.has(block)) return undefined;
     try {
-      return await folder?.openBlock(block, this.parts.system);
+      return await this.openBlocks.open(folder, block);
     } catch (error) {
-      if (!(folder && error instanceof DamagedError)) throw error;
-      if (folder.blocks.has(block)) {
-        this.#reportDamage(title, `block ${block}`, error);
+      // A fetch would not get far without descriptors either.
+      if (codeOf(error) === "EMFILE" || codeOf(error) === "ENFILE") throw error;
+      if (!folder.blocks.has(block)) return undefined;
+      // One that merely cannot be read stays, until a fetch has brought a copy to replace it.
+      this.parts.faults.failedRead(title.path, `block ${block}`, error);
+      if (error instanceof DamagedError) {
         await this.discard(title, block);
         this.emit("loss", title);
       }
@@ -148,9 +187,8 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
   /** As `open`, but only if that needs no waiting, and the descriptor is on loan until the caller next waits. */
   borrow(title: Title, block: number): number | undefined {
     const folder = this.#folderOf(title);
-    const state = folder?.blocks.get(block);
     try {
-      return folder && state && this.openBlocks.fileOf(state, () => folder.openFile(block));
+      return folder?.blocks.has(block) ? this.openBlocks.borrow(folder, block) : undefined;
     } catch {
       // `open` will meet the same fault, and deal with it.
       return undefined;
@@ -160,23 +198,27 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
   /** Stores a block if the shelf wants it. It never fails: a member can serve without storing. */
   async offer(title: Title, block: number, bytes: Buffer, isOnlyCopy: boolean): Promise<boolean> {
     if (title.freshness === Freshness.UNSTORED) return false;
-    const key = titleKey(title);
-    const folder = this.#titles.get(key) ?? new TitleFolder(this.parts.folder.titlesPath, title, this.blockSize);
+    const folder = this.#folderOf(title) ?? TitleFolder.empty(this.parts.folder.titlesPath, title, this.blockSize);
+    if (!folder.isListed) return false;
+    const { key } = folder;
     this.#titles.set(key, folder);
+    const cleared = this.hasFreeRoom(bytes.length) ? undefined : this.#evictNameless();
     const victims = this.#shelf.admit(this.layoutOf(title), block, isOnlyCopy, Date.now());
     if (!victims) {
       if (folder.isIdle) this.#titles.delete(key);
       return false;
     }
-    const evicted = this.#evict(victims);
     try {
-      await folder.writeBlock(block, bytes, evicted);
-      this.emit("change", title);
+      const stats = await folder.writeBlock(block, bytes, Promise.all([cleared, this.#evict(victims)]));
+      this.openBlocks.noteVerified(folder, block, stats);
+      this.#noteChange(folder);
       return true;
     } catch (error) {
-      this.#reportFailedWrite(error);
+      this.parts.faults.failedWrite(error);
+      // A failed write has not touched the file that it was to replace.
+      if (folder.blocks.has(block)) return false;
       this.#shelf.remove(key, block);
-      await this.#delete(folder, block);
+      await this.#delete(folder, [block]);
       return false;
     }
   }
@@ -185,15 +227,15 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
     const folder = this.#folderOf(title);
     if (!folder?.blocks.has(block)) return;
     this.#shelf.remove(folder.key, block);
-    await this.#delete(folder, block);
+    await this.#delete(folder, [block]);
   }
 
   async purge(title: Title): Promise<void> {
     this.emit("purge", title);
     const folder = this.#folderOf(title);
-    const blocks = this.#shelf.blocksOf(titleKey(title));
-    for (const block of blocks) this.#shelf.remove(titleKey(title), block);
-    if (folder) await Promise.all(blocks.map((block) => this.#delete(folder, block)));
+    if (!folder) return;
+    this.#shelf.removeTitle(folder.key);
+    await this.#delete(folder, "all");
   }
 
   hasIndex(title: Title): boolean {
@@ -203,14 +245,15 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
   async readIndex(title: Title): Promise<Buffer | undefined> {
     const folder = this.#folderOf(title);
     if (!folder?.hasIndex) return undefined;
-    return folder.readIndex().catch((error) => void this.#reportDamage(title, "the index", error));
+    return folder.readIndex().catch((error) => void this.parts.faults.failedRead(title.path, "the index", error));
   }
 
   /** Keeps an index for as long as any of its title's blocks. */
   async offerIndex(title: Title, index: Buffer, order: PlayOrder): Promise<void> {
-    await this.#folderOf(title)
-      ?.writeIndex(index, order)
-      .catch((error) => this.#reportFailedWrite(error));
+    const folder = this.#folderOf(title);
+    if (!folder) return;
+    await folder.writeIndex(index, order).catch((error) => this.parts.faults.failedWrite(error));
+    this.#listings.noteChange(folder);
   }
 
   layoutOf(title: Title): Layout {
@@ -240,38 +283,76 @@ export class Cache extends EventEmitter<{ change: [title: Title]; loss: [title: 
   async close(): Promise<void> {
     this.openBlocks.closeIdle(0);
     await Promise.all([...this.#titles.values()].map((folder) => folder.settled()));
+    await this.saveListings();
   }
 
   #folderOf(title: Title): TitleFolder | undefined {
-    return this.#titles.get(titleKey(title));
+    const folder = this.#titles.get(titleKey(title)) ?? this.#scan.recognise(title);
+    if (folder?.isListed === false) this.#scan.listNow(folder);
+    return folder;
+  }
+
+  #restore(folder: TitleFolder): void {
+    const { key, title } = folder;
+    if (folder.blocks.size === 0) {
+      void this.#delete(folder, "all");
+      return;
+    }
+    let order: PlayOrder | undefined;
+    try {
+      order = folder.readOrder();
+    } catch (error) {
+      this.parts.faults.failedRead(title.path, "the play order", error);
+    }
+    const layout = this.#layouts.get(key) ?? new Layout(key, title.sizeBytes, this.blockSize, order);
+    this.#shelf.restore(layout, folder.blocks, Date.now());
+    this.emit("listed", title);
+  }
+
+  #updateReserve(): void {
+    this.#shelf.reservedBytes = this.#reservedBytes + this.#scan.namelessBytes;
+  }
+
+  async #trim(signal: AbortSignal): Promise<void> {
+    this.#updateReserve();
+    while (!this.hasFreeRoom(0) && !signal.aborted) {
+      if (await this.#evictNameless()) continue;
+      const victims = this.#shelf.trim(Date.now(), TRIM_STEP_BLOCKS * this.blockSize);
+      if (victims.length === 0) return;
+      await this.#evict(victims);
+    }
+  }
+
+  #evictNameless(): Promise<boolean> {
+    const evicted = this.#scan.evictNameless();
+    this.#updateReserve();
+    return evicted;
   }
 
   async #evict(victims: readonly Victim[]): Promise<void> {
-    await Promise.all(
-      victims.map(({ title, block }) => {
-        const folder = this.#titles.get(title);
-        if (folder) this.parts.metrics.evicted(folder.blockBytes(block));
-        return folder && this.#delete(folder, block);
-      }),
-    );
+    const blocksBy = new Map<TitleFolder, number[]>();
+    for (const { title, block } of victims) {
+      const folder = this.#titles.get(title);
+      if (!folder) continue;
+      this.parts.metrics.evicted(folder.blockBytes(block));
+      if (!blocksBy.has(folder)) blocksBy.set(folder, []);
+      blocksBy.get(folder)?.push(block);
+    }
+    await Promise.all(Array.from(blocksBy, ([folder, blocks]) => this.#delete(folder, blocks)));
   }
 
-  async #delete(folder: TitleFolder, block: number): Promise<void> {
-    this.openBlocks.close(folder.blocks.get(block));
-    await folder.deleteBlock(block).catch((error) => this.#reportFailedWrite(error));
+  async #delete(folder: TitleFolder, blocks: readonly number[] | "all"): Promise<void> {
+    if (blocks === "all") this.openBlocks.close(folder);
+    else for (const block of blocks) this.openBlocks.close(folder, block);
+    const deleted = blocks === "all" ? folder.deleteAll() : folder.deleteBlocks(blocks);
+    await deleted.catch((error) => this.parts.faults.failedWrite(error));
+    if (folder.isIdle) this.openBlocks.close(folder);
     if (folder.isIdle && this.#titles.get(folder.key) === folder) this.#titles.delete(folder.key);
+    this.#noteChange(folder);
+  }
+
+  #noteChange(folder: TitleFolder): void {
+    this.#listings.noteChange(folder);
     this.emit("change", folder.title);
-  }
-
-  #reportDamage({ path }: Title, part: string, error: unknown): void {
-    this.parts.metrics.storeFaults("damaged");
-    this.parts.log.warn({ path, cause: messageOf(error) }, `discarded ${part}; it will be fetched again`);
-  }
-
-  #reportFailedWrite(error: unknown): void {
-    this.parts.metrics.storeFaults("write-failed");
-    if (performance.now() < this.#quietUntilMs) return;
-    this.#quietUntilMs = performance.now() + COMPLAINT_PAUSE_MS;
-    this.parts.log.error({ cause: messageOf(error) }, "cannot write to the cache folder; serving without storing");
   }
 }

@@ -5,7 +5,7 @@ import { bytesIn, cutIntoBlocks, titleKey } from "@covey/library";
 import { type ByteRange, framesOf } from "@covey/media";
 import { STAGINGS } from "@covey/policy";
 import { type Title, Urgency } from "@covey/proto";
-import { formatBytes, type Log, replaceFile, type Settings } from "@covey/runtime";
+import { formatBytes, isMissing, type Log, replaceFile, type Settings } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Indexes } from "../read/indexes.ts";
@@ -13,6 +13,7 @@ import type { SparseReader } from "../read/sparse-reader.ts";
 import type { Titles } from "../read/titles.ts";
 import type { Cache } from "./cache.ts";
 import { decodeChecked, type Extent, encodeChecked } from "./checked-file.ts";
+import type { StoreFaults } from "./faults.ts";
 
 const LOADED_BLOCKS = 16;
 
@@ -25,6 +26,7 @@ interface StageParts {
   titles: Titles;
   indexes: Indexes;
   cache: Cache;
+  faults: StoreFaults;
   sparse: SparseReader;
   metrics: MemberMetrics;
   log: Log;
@@ -99,7 +101,7 @@ export class Stage {
     const title = await titles.find(path);
     if (!this.pullOf(title)) return;
     const known = this.#staged.get(path);
-    const staged = known?.title.version === title.version ? known : await this.#plan(title);
+    const staged = known?.title.version === title.version ? known : await this.#plan(title, signal);
     if (staged === known && staged.held.size === staged.ranges.size) return;
 
     await mkdir(staged.folder, { recursive: true });
@@ -118,7 +120,7 @@ export class Stage {
     log.info({ path, stagedBytes: bytesIn([...staged.ranges.values()].flat()) }, "staged");
   }
 
-  async #plan(title: Title): Promise<Staged> {
+  async #plan(title: Title, signal: AbortSignal): Promise<Staged> {
     const { cache, indexes } = this.parts;
     const { stageAlgorithm, cacheSize } = this.settings;
     const { rate, bufferBytes, delayMs } = this.pullOf(title) as StagedPull;
@@ -156,13 +158,18 @@ export class Stage {
     const staged = { title, folder: join(this.#path, name), ranges, held: new Set<number>() };
     this.#staged.set(title.path, staged);
     this.#isSwept = false;
-    await cache.reserve(this.#bytes(() => true));
+    await cache.reserve(
+      this.#bytes(() => true),
+      signal,
+    );
     return staged;
   }
 
-  /** A damaged file counts as missing, and is staged again. */
+  /** A file that is damaged or cannot be read stays until the block has been staged again. */
   async #load({ title, folder, held }: Staged, block: number): Promise<Extent[]> {
-    const file = await readFile(join(folder, `${block}`)).catch(() => undefined);
+    const file = await readFile(join(folder, `${block}`)).catch((error) => {
+      if (!isMissing(error)) this.parts.faults.failedRead(title.path, `staged block ${block}`, error);
+    });
     const extents = file && decodeChecked(`${titleKey(title)}\0${block}`, file);
     if (!extents) held.delete(block);
     return (extents ?? []).map(({ offset, bytes }) => ({ offset: block * this.parts.cache.blockSize + offset, bytes }));

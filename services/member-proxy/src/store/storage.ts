@@ -13,9 +13,14 @@ import { Titles } from "../read/titles.ts";
 import type { SystemCalls } from "../system-calls.ts";
 import { Cache } from "./cache.ts";
 import { CacheFolder } from "./cache-folder.ts";
+import { StoreFaults } from "./faults.ts";
 import { SavedState } from "./saved-state.ts";
 
 const IDLE_FILES_MS = 1000;
+/** How long a start lists folders and makes room before it leaves the rest to the background. */
+const START_MS = 1000;
+const RETRY_MS = 5000;
+const LISTINGS_MS = 30_000;
 
 interface StorageParts {
   id: string;
@@ -29,6 +34,7 @@ interface StorageParts {
 
 export interface Storage {
   cache: Cache;
+  faults: StoreFaults;
   titles: Titles;
   plan: PlanCopy;
   standing: StandingOrders;
@@ -42,7 +48,8 @@ export async function openStorage(
   life: Lifetime,
 ): Promise<Storage> {
   const { id, demand } = parts;
-  const folder = life.own(await CacheFolder.open(settings.dataDir, settings.blockSize, parts.system));
+  const faults = new StoreFaults(parts.metrics, parts.log);
+  const folder = life.own(await CacheFolder.open(settings.dataDir, settings.blockSize, { ...parts, faults }));
 
   const savedPlan = new SavedState<Plan>(folder, "plan", Plan, life);
   const planEvents = new EventEmitter<{ change: [] }>();
@@ -69,14 +76,17 @@ export async function openStorage(
   };
   const isInUse = (key: string, block?: number): boolean => demand.isHeld(key, block);
   const cache = life.own(
-    new Cache({ ...parts, ...settings, folder, capacityBytes: settings.cacheSize, claimOf, isInUse }),
+    new Cache({ ...parts, ...settings, folder, faults, capacityBytes: settings.cacheSize, claimOf, isInUse }),
   );
-  await cache.load();
+  await cache.load(titles.catalogue.values());
+  await cache.catchUp(AbortSignal.timeout(START_MS));
+  life.repeat("taking stock of the cache folder", RETRY_MS, (signal) => cache.catchUp(signal));
+  life.repeat("saving the listings", LISTINGS_MS, () => cache.saveListings());
   life.repeat("closing idle files", IDLE_FILES_MS, () => cache.openBlocks.closeIdle());
   titles.isStored = (title) => cache.find(title) !== undefined;
   titles.recover(cache.titles());
   const purge = await followPurges({ folder, plan, cache, titles }, life);
   planEvents.on("change", () => void purge());
   await purge();
-  return { cache, titles, plan, standing, planEvents };
+  return { cache, faults, titles, plan, standing, planEvents };
 }

@@ -1,16 +1,16 @@
 import { createHash } from "node:crypto";
-import { closeSync, fstatSync, openSync, read, readdirSync, readFileSync, rmSync, type Stats, statSync } from "node:fs";
-import { mkdir, readFile, rm, stat } from "node:fs/promises";
+import { openSync, read, readFileSync, type Stats } from "node:fs";
+import { mkdir, readFile, rm, stat, unlink } from "node:fs/promises";
 import { join } from "node:path";
-import { isDeepStrictEqual, promisify } from "node:util";
+import { promisify } from "node:util";
 import { titleKey } from "@covey/library";
-import type { PlayOrder } from "@covey/policy";
+import { BitSet, type PlayOrder } from "@covey/policy";
 import { SavedPlayOrder, Title } from "@covey/proto";
-import { replaceFile, SingleFlight, UNFINISHED_SUFFIX } from "@covey/runtime";
+import { isMissing, replaceFile, UNFINISHED_SUFFIX } from "@covey/runtime";
 import { SpareBuffers } from "../spare-buffers.ts";
-import type { SystemCalls } from "../system-calls.ts";
 import { decodeWhole, encodeWhole } from "./checked-file.ts";
-import { type BlockState, isResident, WARM_MS } from "./open-blocks.ts";
+import { DamagedError } from "./faults.ts";
+import type { Listing } from "./listings.ts";
 
 const readAt = promisify(read);
 const spares = new SpareBuffers(4);
@@ -19,100 +19,140 @@ const TITLE_FILE = "title";
 const INDEX_FILE = "index";
 const ORDER_FILE = "play-order";
 
-/** The block's file is gone or its bytes are wrong. */
-export class DamagedError extends Error {}
+export function folderNameOf(title: Title): string {
+  return createHash("sha256").update(titleKey(title)).digest("hex").slice(0, 32);
+}
 
 /** The files of one version of a title: its description, its index, its play order and a file for each block. */
 export class TitleFolder {
   readonly key: string;
-  readonly blocks = new Map<number, BlockState>();
+  readonly name: string;
+  readonly blockCount: number;
+  blocks = new BitSet();
   hasIndex = false;
-  /** As the disk had it at the start. */
-  savedOrder: PlayOrder | undefined;
-  readonly #path: string;
+  /** False for a folder of an earlier run, until `restore` has said what it holds. */
+  isListed = false;
+  #hasOrder = false;
   #exists = false;
   #changes: Promise<unknown> = Promise.resolve();
   #changesPending = 0;
-  #checks: SingleFlight<boolean> | undefined;
 
   constructor(
-    parent: string,
+    private readonly parent: string,
     readonly title: Title,
     private readonly blockSize: number,
   ) {
     this.key = titleKey(title);
-    this.#path = join(parent, createHash("sha256").update(this.key).digest("hex").slice(0, 32));
+    this.name = folderNameOf(title);
+    this.blockCount = Math.ceil(title.sizeBytes / blockSize);
   }
 
-  /** Reads a folder's listing but none of its blocks. One that says nothing of its title is deleted. */
-  static scan(parent: string, name: string, blockSize: number): { folder: TitleFolder; changedMs: number } | undefined {
-    if (!/^[\da-f]{32}$/.test(name)) return undefined;
-    const path = join(parent, name);
-    const description = readSmallFile(join(path, TITLE_FILE), TITLE_FILE);
-    const folder = description && new TitleFolder(parent, Title.decode(description), blockSize);
-    if (folder && folder.#path === path) {
-      folder.#list();
-      if (folder.blocks.size > 0) return { folder, changedMs: statSync(path).mtimeMs };
-    }
-    rmSync(path, { recursive: true, force: true });
-    return undefined;
+  /** For a title that has nothing on the disk yet. */
+  static empty(parent: string, title: Title, blockSize: number): TitleFolder {
+    const folder = new TitleFolder(parent, title, blockSize);
+    folder.isListed = true;
+    return folder;
+  }
+
+  /** Reads only which title a folder is for. */
+  static read(parent: string, name: string, blockSize: number): TitleFolder {
+    const title = Title.decode(readSmallFile(join(parent, name, TITLE_FILE), TITLE_FILE));
+    const folder = new TitleFolder(parent, title, blockSize);
+    if (folder.name !== name) throw new DamagedError("it is another title's");
+    return folder;
+  }
+
+  get path(): string {
+    return `${this.parent}/${this.name}`;
   }
 
   /** True when it holds nothing and has no change under way. */
   get isIdle(): boolean {
-    return this.blocks.size === 0 && this.#changesPending === 0;
+    return this.isListed && this.blocks.size === 0 && this.#changesPending === 0;
+  }
+
+  restore({ blocks, otherFiles }: Listing): void {
+    this.blocks = BitSet.fromBytes(blocks);
+    while (this.blocks.last >= this.blockCount) this.blocks.delete(this.blocks.last);
+    this.hasIndex = otherFiles.includes(INDEX_FILE);
+    this.#hasOrder = otherFiles.includes(ORDER_FILE);
+    this.isListed = this.#exists = true;
+    // Debris that cannot be deleted now goes with its folder.
+    for (const name of otherFiles)
+      if (name.endsWith(UNFINISHED_SUFFIX)) this.#change(() => this.#unlink(name)).catch(() => {});
+  }
+
+  /** The play order that an earlier run stored, if it did. */
+  readOrder(): PlayOrder | undefined {
+    if (!this.#hasOrder) return undefined;
+    const order = SavedPlayOrder.decode(readSmallFile(join(this.path, ORDER_FILE), this.#identity(ORDER_FILE)));
+    if (order.blocks.length !== this.blockCount) return undefined;
+    return { blocks: new Uint32Array(order.blocks), opening: order.opening };
   }
 
   blockBytes(block: number): number {
     return Math.min(this.blockSize, this.title.sizeBytes - block * this.blockSize);
   }
 
-  /** Opens a block that is verified and in the page cache, so reading it will not stall the event loop. */
-  async openBlock(block: number, system: SystemCalls | undefined): Promise<number | undefined> {
-    const state = this.blocks.get(block);
-    if (!state) return undefined;
-    const file = this.openFile(block);
+  openFile(block: number): number {
     try {
-      const stamp = stampOf(fstatSync(file));
-      const nowMs = performance.now();
-      const isWarm = nowMs - state.usedMs < WARM_MS || (system && isResident(system, file, stamp.size));
-      if (!isDeepStrictEqual(stamp, state.verified) || !isWarm) {
-        this.#checks ??= new SingleFlight();
-        if (!(await this.#checks.run(JSON.stringify(stamp), () => this.#verify(block, file, stamp.size)))) {
-          throw new DamagedError("its checksum is wrong");
-        }
-        state.verified = stamp;
-      }
-      state.usedMs = nowMs;
-      return file;
+      return openSync(`${this.path}/${block}`, "r");
     } catch (error) {
-      closeSync(file);
-      throw error;
+      if (isMissing(error)) this.#exists = false;
+      throw damageIfMissing(error);
     }
   }
 
-  writeBlock(block: number, bytes: Buffer, roomMade: Promise<void>): Promise<void> {
+  /** Reads a block's open file, and throws unless it is sound. */
+  async verify(block: number, file: number, fileBytes: number): Promise<void> {
+    if (fileBytes > this.blockBytes(block) + 1024) throw new DamagedError("it is too long");
+    const isSound = await spares.lend(fileBytes, async (buffer) => {
+      let length = 0;
+      // A read that meets a bad sector comes back short, and only the next one tells why.
+      for (let more = fileBytes; more > 0 && length < fileBytes; length += more)
+        more = (await readAt(file, buffer, length, fileBytes - length, length)).bytesRead;
+      return decodeWhole(this.#identity(block), buffer.subarray(0, length))?.length === this.blockBytes(block);
+    });
+    if (!isSound) throw new DamagedError("its checksum is wrong");
+  }
+
+  writeBlock(block: number, bytes: Buffer, roomMade: Promise<unknown>): Promise<Stats> {
     return this.#change(async () => {
       await roomMade;
       await this.#write(`${block}`, encodeWhole(this.#identity(block), bytes));
-      const verified = stampOf(await stat(join(this.#path, `${block}`)));
-      this.blocks.set(block, { verified, usedMs: performance.now() });
+      const stats = await stat(join(this.path, `${block}`));
+      this.blocks.add(block);
+      return stats;
     });
   }
 
-  deleteBlock(block: number): Promise<void> {
-    this.blocks.delete(block);
+  /** The folder goes with its last block. */
+  deleteBlocks(blocks: readonly number[]): Promise<void> {
+    for (const block of blocks) this.blocks.delete(block);
     return this.#change(async () => {
       // Again, for a write that was ahead of us in the queue.
-      this.blocks.delete(block);
-      if (this.blocks.size > 0) return rm(join(this.#path, `${block}`), { force: true });
-      this.#exists = this.hasIndex = false;
-      return rm(this.#path, { recursive: true, force: true });
+      for (const block of blocks) this.blocks.delete(block);
+      await this.#deleteFiles(blocks);
     });
+  }
+
+  deleteAll(): Promise<void> {
+    const { blocks } = this;
+    this.blocks = new BitSet();
+    return this.#change(() => {
+      this.blocks = new BitSet();
+      return this.#deleteFiles(blocks);
+    });
+  }
+
+  writeTitle(): Promise<void> {
+    return this.#change(() => this.#writeTitle());
   }
 
   async readIndex(): Promise<Buffer> {
-    const file = await readFile(join(this.#path, INDEX_FILE)).catch(() => undefined);
+    const file = await readFile(join(this.path, INDEX_FILE)).catch((error) => {
+      if (!isMissing(error)) throw error;
+    });
     const index = file && decodeWhole(this.#identity(INDEX_FILE), file);
     if (index) return index;
     this.hasIndex = false;
@@ -137,7 +177,7 @@ export class TitleFolder {
   }
 
   /** Changes run one at a time and in order, so that a late delete cannot undo a newer write. */
-  #change(work: () => Promise<void>): Promise<void> {
+  #change<Result>(work: () => Promise<Result>): Promise<Result> {
     this.#changesPending++;
     const result = this.#changes.then(work).finally(() => this.#changesPending--);
     this.#changes = result.catch(() => {});
@@ -145,51 +185,35 @@ export class TitleFolder {
   }
 
   async #write(name: string, contents: Buffer[]): Promise<void> {
-    if (!this.#exists) {
-      await mkdir(this.#path, { recursive: true });
-      const description = Buffer.from(Title.encode({ ...this.title, description: undefined }).finish());
-      await replaceFile(join(this.#path, TITLE_FILE), encodeWhole(TITLE_FILE, description));
-    }
+    if (!this.#exists) await this.#writeTitle();
     // If the write fails, someone may have removed the folder; the next one makes it again.
     this.#exists = false;
-    await replaceFile(join(this.#path, name), contents);
+    await replaceFile(join(this.path, name), contents);
     this.#exists = true;
   }
 
-  #list(): void {
-    this.#exists = true;
-    for (const name of readdirSync(this.#path)) {
-      if (name === INDEX_FILE) this.hasIndex = true;
-      else if (name === ORDER_FILE) this.savedOrder = this.#readOrder();
-      else if (name.endsWith(UNFINISHED_SUFFIX)) rmSync(join(this.#path, name), { force: true });
-      else if (/^\d+$/.test(name) && this.blockBytes(Number(name)) > 0) this.blocks.set(Number(name), { usedMs: 0 });
-    }
+  async #writeTitle(): Promise<void> {
+    await mkdir(this.path, { recursive: true });
+    const description = Buffer.from(Title.encode({ ...this.title, description: undefined }).finish());
+    await replaceFile(join(this.path, TITLE_FILE), encodeWhole(TITLE_FILE, description));
   }
 
-  #readOrder(): PlayOrder | undefined {
-    const saved = readSmallFile(join(this.#path, ORDER_FILE), this.#identity(ORDER_FILE));
-    const order = saved && SavedPlayOrder.decode(saved);
-    if (order?.blocks.length !== Math.ceil(this.title.sizeBytes / this.blockSize)) return undefined;
-    return { blocks: Uint32Array.from(order.blocks), opening: order.opening };
+  /** One at a time, so that readers are not kept waiting for a thread. */
+  async #deleteFiles(blocks: Iterable<number>): Promise<void> {
+    let failure: unknown;
+    for (const block of blocks)
+      await this.#unlink(`${block}`).catch((error) => {
+        failure ??= error;
+      });
+    if (this.blocks.size === 0) {
+      this.#exists = this.hasIndex = false;
+      await rm(this.path, { recursive: true, force: true });
+    } else if (failure) throw failure;
   }
 
-  openFile(block: number): number {
-    try {
-      return openSync(`${this.#path}/${block}`, "r");
-    } catch (error) {
-      // Running out of descriptors says nothing about the block.
-      if (["EMFILE", "ENFILE"].includes((error as NodeJS.ErrnoException).code ?? "")) throw error;
-      this.#exists = false;
-      throw new DamagedError("its file cannot be opened", { cause: error });
-    }
-  }
-
-  async #verify(block: number, file: number, fileBytes: number): Promise<boolean> {
-    if (fileBytes > this.blockBytes(block) + 1024) return false;
-    return spares.lend(fileBytes, async (buffer) => {
-      const result = await readAt(file, buffer, 0, fileBytes, 0).catch(() => undefined);
-      const bytes = result && decodeWhole(this.#identity(block), buffer.subarray(0, result.bytesRead));
-      return bytes?.length === this.blockBytes(block);
+  async #unlink(name: string): Promise<void> {
+    await unlink(`${this.path}/${name}`).catch((error) => {
+      if (!isMissing(error)) throw error;
     });
   }
 
@@ -198,15 +222,16 @@ export class TitleFolder {
   }
 }
 
-function readSmallFile(path: string, identity: string): Buffer | undefined {
+function readSmallFile(path: string, identity: string): Buffer {
   try {
-    return decodeWhole(identity, readFileSync(path));
-  } catch {
-    return undefined;
+    const bytes = decodeWhole(identity, readFileSync(path));
+    if (!bytes) throw new DamagedError("its checksum is wrong");
+    return bytes;
+  } catch (error) {
+    throw damageIfMissing(error);
   }
 }
 
-/** Any write, even one that puts the modification time back, moves the change time. */
-function stampOf({ ino, size, ctimeMs }: Stats): NonNullable<BlockState["verified"]> {
-  return { inode: ino, size, changedMs: ctimeMs };
+function damageIfMissing(error: unknown): unknown {
+  return isMissing(error) ? new DamagedError("its file is missing", { cause: error }) : error;
 }
