@@ -1,3 +1,4 @@
+import { readdirSync, renameSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { type MemberAddresses, startCluster } from "./support/cluster.ts";
@@ -57,6 +58,27 @@ test("a viewer who comes while a title is being recorded gets it from the start"
     { members: 1, origin: { source: `one=${server.url}/title`, "data-dir": scratchFolder() } },
   );
   expectSameFilm(await playRtsp(rtspUrl(cluster.members[0], "one"), "tcp"), { ...(await play(film)), audio: [] });
+});
+
+test("a recording that cannot be read is reported, and is not recorded over", async () => {
+  const server = await startGstServer(storedPipeline(clip({ seconds: 1 })));
+  const cluster = await startCluster({}, { members: 0, origin: { source: `one=${server.url}/title` } });
+  const origin = cluster.originProcess;
+  await expect.poll(() => origin.log).toContain('"recorded"');
+  await origin.stop();
+  const folder = join(cluster.dataDir("origin"), "recordings");
+  const index = join(folder, readdirSync(folder).find((name) => name.endsWith(".index")) as string);
+  renameSync(index, `${index}.away`);
+  symlinkSync(index, index);
+
+  origin.log = "";
+  await origin.start();
+  await expect
+    .poll(() => origin.log)
+    .toMatch(/ELOOP.*cannot read the recording; it is kept[\s\S]*ELOOP.*will try again/);
+  renameSync(`${index}.away`, index);
+  await expect.poll(() => origin.log).toContain("can read the recording again");
+  expect(origin.log).not.toContain('"recorded"');
 });
 
 test("twenty viewers of a live source cost one upstream session, and outlast a restart of the source", async () => {

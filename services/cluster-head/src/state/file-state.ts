@@ -1,5 +1,5 @@
 import { readFile, rename } from "node:fs/promises";
-import { codeOf, Lifetime, type Log, messageOf, replaceFile, StartError } from "@covey/runtime";
+import { isUnreadable, Lifetime, type Log, messageOf, replaceFile, StartError } from "@covey/runtime";
 import {
   fencedOff,
   type RecordChanges,
@@ -37,18 +37,21 @@ export class FileState implements StateStore {
   }
 
   static async open(file: string, log: Log): Promise<FileState> {
+    const text = await readFile(file, "utf8").catch((error) => {
+      // It may well be sound, and to start afresh would lose the pins and the history.
+      if (isUnreadable(error)) throw new StartError(`cannot read ${file}: ${messageOf(error)}`);
+    });
+    if (text === undefined) return new FileState(file, 0, new Map(), log);
     try {
-      const { format, epoch, records }: Contents = JSON.parse(await readFile(file, "utf8"));
+      const { format, epoch, records }: Contents = JSON.parse(text);
       if (!Number.isInteger(format)) throw new Error("it names no format");
       if (format !== STATE_FORMAT) throw new StartError(wrongFormat(file, format));
-      const decoded = Object.entries(records).map(([name, text]) => [name, Buffer.from(text, "base64")] as const);
+      const decoded = Object.entries(records).map(([name, value]) => [name, Buffer.from(value, "base64")] as const);
       return new FileState(file, Number(epoch) || 0, new Map(decoded), log);
     } catch (error) {
       if (error instanceof StartError) throw error;
-      if (codeOf(error) !== "ENOENT") {
-        log.warn({ cause: messageOf(error) }, `cannot read ${file}; it is set aside, and the history starts afresh`);
-        await rename(file, `${file}.damaged`).catch(() => {});
-      }
+      log.warn({ cause: messageOf(error) }, `${file} is damaged; it is set aside, and the history starts afresh`);
+      await rename(file, `${file}.damaged`).catch(() => {});
       return new FileState(file, 0, new Map(), log);
     }
   }

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { createLog } from "@covey/runtime";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -96,4 +96,11 @@ test("a damaged file is set aside", async () => {
   writeFileSync(file, '{"format":1,"ep');
   expect((await (await open()).load()).size).toBe(0);
   expect(existsSync(`${file}.damaged`)).toBe(true);
+});
+
+test("a file that cannot be read stays, and stops the start", async () => {
+  const { open, file } = await inFile();
+  mkdirSync(file);
+  await expect(open()).rejects.toThrow(/cannot read .*head.json: EISDIR/);
+  expect(existsSync(file)).toBe(true);
 });

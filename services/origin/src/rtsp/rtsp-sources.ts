@@ -5,7 +5,15 @@ import { join } from "node:path";
 import { Catalogue, checkPath, type Found, LibraryError, LiveChannels, notFound } from "@covey/library";
 import { decodeIndex, encodeIndex } from "@covey/media";
 import { Title, TitleKind, type WatchLiveResponse } from "@covey/proto";
-import { type Lifetime, type Log, messageOf, replaceFile, type Settings, UsageError } from "@covey/runtime";
+import {
+  isUnreadable,
+  type Lifetime,
+  type Log,
+  messageOf,
+  replaceFile,
+  type Settings,
+  UsageError,
+} from "@covey/runtime";
 import type { Source } from "../source.ts";
 import { pullLive } from "./live.ts";
 import { Pull } from "./pull.ts";
@@ -38,7 +46,10 @@ export class RtspSources implements Source {
         throw new UsageError(`--source: ${messageOf(error)}`);
       }
       // Until its server says that it is live, each viewer is simply passed through.
-      await sources.#publishRecording(path).catch(() => sources.#publish(path, TitleKind.UNRECORDED));
+      await sources.#publishRecording(path).catch((error) => {
+        if (isUnreadable(error)) log.error({ path, cause: messageOf(error) }, "cannot read the recording; it is kept");
+        sources.#publish(path, TitleKind.UNRECORDED);
+      });
       life.repeat(`taking ${path} from its RTSP server`, RETRY_MS, (signal) => sources.#prepare(path, url, signal));
     }
     return sources;
@@ -77,6 +88,13 @@ export class RtspSources implements Source {
       return this.#publish(path, TitleKind.LIVE);
     }
 
+    try {
+      await this.#publishRecording(path);
+      return this.log.info({ path }, "can read the recording again");
+    } catch (error) {
+      // Only a recording that is missing or damaged is made again.
+      if (isUnreadable(error)) throw error;
+    }
     await mkdir(join(this.settings.dataDir, "recordings"), { recursive: true });
     const index = await Recorder.record(this.#file(path, "packets"), {
       url,
