@@ -17,6 +17,9 @@ const FILES: Record<string, string> = {
   "uneven é+#%.M4V": from(
     "-i CLIP -vf select=lt(mod(n\\,7)\\,4) -vsync vfr -force_key_frames 0.3,0.9,4.4 -preset ultrafast -c:a copy",
   ),
+  "several pages.mp4": from(
+    "-i CLIP -vf fps=250,scale=64:48,noise=alls=20:allf=t -preset veryfast -c:a libopus -frame_duration 2.5",
+  ),
   "timecode.mov": from("-i CLIP -c:v copy -c:a libmp3lame -timecode 01:00:00:00", "mov"),
   "hevc and opus.mp4": from("-i CLIP -c:v libx265 -preset ultrafast -x265-params log-level=none -c:a libopus"),
   "part 2.mp4": from("-i CLIP -r 30000/1001 -c:v mpeg4 -bf 2 -q 2 -c:a copy"),

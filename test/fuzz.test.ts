@@ -1,14 +1,22 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { deflateSync, inflateSync } from "node:zlib";
 import {
   buildIndex,
   decodeIndex,
   encodeIndex,
+  encodePagedIndex,
+  headerIn,
   isKeyPayload,
+  joinPages,
   MediaError,
+  mediaPlaylist,
+  mediaSegment,
+  pageIn,
   playOrder,
   renditionsOf,
   rtpFormat,
+  splitPages,
 } from "@covey/media";
 import {
   digestFields,
@@ -63,6 +71,19 @@ const extents = [
   { offset: 90, bytes: Buffer.from("second") },
 ];
 
+const pages = splitPages(await encodePagedIndex(await indexOf(film)));
+
+/** A page is mutated before it is compressed, since zlib's checksum would stop nearly everything. */
+async function usePage(number: number, plain: Buffer) {
+  const mutated = new Map([...pages, [number, deflateSync(plain)]]);
+  const outlined = renditionsOf(headerIn(mutated));
+  for (const rendition of outlined) expect(mediaPlaylist(rendition, outlined)).not.toMatch(/NaN|Infinity/);
+  const index = await decodeIndex(joinPages(mutated));
+  index.tracks.map(rtpFormat);
+  playOrder(index, film.length, 1000);
+  if (number > 0) for (const rendition of renditionsOf(index)) mediaSegment(rendition, 0);
+}
+
 /** A sound sample; what reads it and checks the result; and the one kind of error that it may throw. */
 const TARGETS: Record<string, [Buffer | string, (bytes: Buffer) => unknown, (new (...args: never[]) => Error)?]> = {
   RTSP: [
@@ -115,6 +136,7 @@ const TARGETS: Record<string, [Buffer | string, (bytes: Buffer) => unknown, (new
       index.tracks.map(rtpFormat);
       playOrder(index, bytes.length, 1000);
       renditionsOf(index);
+      headerIn(splitPages(await encodePagedIndex(index)));
     },
     MediaError,
   ],
@@ -123,6 +145,13 @@ const TARGETS: Record<string, [Buffer | string, (bytes: Buffer) => unknown, (new
     async (bytes) => expect((await decodeIndex(bytes)).tracks).toHaveLength(2),
     MediaError,
   ],
+  "indexes in pages": [
+    joinPages(pages),
+    async (bytes) => expect((await decodeIndex(bytes)).tracks).toHaveLength(2),
+    MediaError,
+  ],
+  "headers of indexes": [inflateSync(pageIn(pages, 0)), (bytes) => usePage(0, bytes), MediaError],
+  "pages of indexes": [inflateSync(pageIn(pages, 1)), (bytes) => usePage(1, bytes), MediaError],
   "stored files": [
     Buffer.concat(encodeChecked("name", extents)),
     (bytes) => expect(decodeChecked("name", bytes) ?? extents).toEqual(extents),

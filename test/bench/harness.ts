@@ -46,12 +46,12 @@ export function cpuSeconds(pid: number): number {
   );
 }
 
-/** Gives a server the first core, and this process and the load that it starts the second. */
-export function pin(serverPid: number): void {
+/** Gives a server the first core, and this process, the load that it starts and any others the second. */
+export function pin(serverPid: number, ...otherPids: number[]): void {
   const move = (pid: number, core: number) =>
     execFileSync("taskset", ["-apc", `${core}`, `${pid}`], { stdio: "ignore" });
   for (const pid of familyOf(serverPid)) move(pid, 0);
-  move(process.pid, 1);
+  for (const pid of [process.pid, ...otherPids]) move(pid, 1);
 }
 
 export function median(values: readonly number[]): number {

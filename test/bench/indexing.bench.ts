@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
-import { buildIndex, encodeIndex, indexMemoryBytes } from "@covey/media";
+import { buildIndex, encodePagedIndex, indexMemoryBytes } from "@covey/media";
 import { test } from "vitest";
 import { clip } from "../support/ffmpeg.ts";
 import { scratchFolder } from "../support/scratch.ts";
@@ -34,7 +34,7 @@ async function measure(hours: number) {
     };
     const startMs = performance.now();
     const index = await buildIndex({ size, read });
-    await encodeIndex(index);
+    await encodePagedIndex(index);
     const headerBytes = index.headerRanges.reduce((sum, { start, end }) => sum + end - start, 0);
     runs.push({ ms: performance.now() - startMs, bytes: indexMemoryBytes(index), beyond: readBytes - headerBytes });
   }

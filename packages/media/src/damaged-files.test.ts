@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeIndex, encodeIndex, MediaError, packetize, playOrder, rtpFormat } from "./index.ts";
+import { decodeIndex, encodeIndex, encodePagedIndex, MediaError, packetize, playOrder, rtpFormat } from "./index.ts";
 import { clipMaker, H264, PICTURE, TONE } from "./testing/clips.ts";
 import { indexOf } from "./testing/movies.ts";
 
@@ -22,7 +22,7 @@ test.each([
     const index = await indexOf(file).catch((error) => void expect(error).toBeInstanceOf(MediaError));
     if (!index) return;
 
-    expect(await decodeIndex(await encodeIndex(index))).toEqual(index);
+    for (const encode of [encodeIndex, encodePagedIndex]) expect(await decodeIndex(await encode(index))).toEqual(index);
     expect(playOrder(index, file.length, 1024).blocks).toHaveLength(Math.ceil(file.length / 1024));
     for (const track of index.tracks) {
       const { offsets, sizes } = track.samples;

@@ -1,16 +1,36 @@
 export { masterPlaylist, mediaPlaylist } from "./hls/playlists.ts";
 export { type Rendition, renditionsOf } from "./hls/renditions.ts";
-export { initSegment, mediaSegment } from "./hls/segments.ts";
+export { initSegment, mediaSegment, segmentFromPages } from "./hls/segments.ts";
 export { buildIndex } from "./mp4/build-index.ts";
-export { type ByteTimeline, guessedTimeline, timelineOf } from "./mp4/byte-timeline.ts";
+export { type ByteTimeline, guessedTimeline } from "./mp4/byte-timeline.ts";
 export { framesOf, sampleRange } from "./mp4/frames.ts";
-export { decodeIndex, encodeIndex } from "./mp4/index-format.ts";
+export { encodeIndex } from "./mp4/index-format.ts";
 export { MediaError } from "./mp4/media-error.ts";
 export type { ByteRange, MediaIndex, Track } from "./mp4/media-index.ts";
-export { indexMemoryBytes } from "./mp4/media-index.ts";
+export { boundsOf, indexMemoryBytes, isKeySample, samplesMemoryBytes } from "./mp4/media-index.ts";
 export { firstNeeds, playOrder } from "./mp4/play-order.ts";
 export { type Move, sampleMoves } from "./mp4/sample-moves.ts";
-export { decodeSeconds, keySampleAt, presentationSeconds, sampleAt } from "./mp4/timeline.ts";
+export { decodeSeconds, keySampleAt, presentationSeconds, sampleAt, secondsOf } from "./mp4/timeline.ts";
+export { decodeIndex, decodePagedIndex, encodePagedIndex, pagedPlayOrder, toFormat } from "./pages/convert.ts";
+export {
+  headerIn,
+  headerMemoryBytes,
+  type IndexHeader,
+  type PageEntry,
+  type TrackOutline,
+} from "./pages/header.ts";
+export { keyPageAt, pageAt, pagesOf, timelineOf } from "./pages/lookup.ts";
+export { decodePage } from "./pages/page.ts";
+export {
+  HEADER_PAGE,
+  type IndexPages,
+  isPaged,
+  joinPages,
+  MAX_PAGES,
+  pageIn,
+  selectPages,
+  splitPages,
+} from "./pages/page-set.ts";
 export { isKeyPayload } from "./recording/key-packets.ts";
 export { encodePacketSample, packetTrack, type RecordedSample } from "./recording/packet-track.ts";
 export { rtpFormat } from "./rtp/formats.ts";

@@ -3,7 +3,7 @@ import { basename } from "node:path";
 import { createFile, Log, MP4BoxBuffer } from "mp4box";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { publicFiles } from "../../../test/support/public-data.ts";
-import { decodeIndex, encodeIndex, presentationSeconds, rtpFormat, type Track } from "./index.ts";
+import { decodeIndex, encodeIndex, encodePagedIndex, presentationSeconds, rtpFormat, type Track } from "./index.ts";
 import { clipMaker, H264, PICTURE, probe, TONE } from "./testing/clips.ts";
 import { indexOf } from "./testing/movies.ts";
 
@@ -19,7 +19,7 @@ async function expectToAgreeWithOthers(path: string) {
   const index = await indexFile(path);
   const streams = probe(path);
   expect(index.tracks.map(({ id, kind }) => [id, kind])).toEqual(streams.map((s) => [Number(s.id), s.codec_type]));
-  expect(await decodeIndex(await encodeIndex(index))).toEqual(index);
+  for (const encode of [encodeIndex, encodePagedIndex]) expect(await decodeIndex(await encode(index))).toEqual(index);
 
   const parsed = createFile();
   parsed.appendBuffer(MP4BoxBuffer.fromArrayBuffer(new Uint8Array(readFileSync(path)).buffer, 0));

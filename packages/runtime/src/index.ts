@@ -29,6 +29,7 @@ export {
 export { formatBytes, formatRate } from "./settings/units.ts";
 export { isSameSecret, signedPrefix, splitSigned, whyNotValid } from "./signed-urls.ts";
 export { SingleFlight } from "./single-flight.ts";
+export { Slots } from "./slots.ts";
 export {
   limitBackOff,
   limitUnsent,

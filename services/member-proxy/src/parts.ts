@@ -64,7 +64,7 @@ export async function assemble(
   // Responses under way get time to finish at a shutdown, and so must the fetches that they wait for.
   const lateSignal = life.lateSignal();
   const indexes = new Indexes(cache, sources, metrics, lateSignal);
-  cache.on("change", (title) => void indexes.keep(title));
+  cache.on("change", (title) => indexes.keepSoon(title));
   const ether = life.own(new Ether(settings, log, bus));
   const tuner = life.own(new Tuner({ ...common, cache, origin, plan, indexes, ether }, settings.origin));
   const scraps = new Scraps(cache.blockSize);

@@ -1,5 +1,5 @@
 import { Catalogue, failureOf, isIndexed, titleKey } from "@covey/library";
-import { decodeIndex } from "@covey/media";
+import { headerIn, splitPages } from "@covey/media";
 import { Description, type Title } from "@covey/proto";
 import { formatBytes, type Log, messageOf } from "@covey/runtime";
 import { MAX_DESCRIPTION_BYTES, readDescription } from "./description-reader.ts";
@@ -92,7 +92,7 @@ export class Descriptions {
     const index = isIndexed(title)
       ? await this.indexer
           .get(title)
-          .then(decodeIndex)
+          .then((index) => headerIn(splitPages(index)))
           .catch((error) => this.#noteFailure(title, error))
       : undefined;
     const tagged = fromTags(index?.tags ?? {});

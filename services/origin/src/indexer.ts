@@ -1,7 +1,7 @@
 import { LibraryError, titleKey } from "@covey/library";
-import { buildIndex, encodeIndex, MediaError } from "@covey/media";
+import { buildIndex, encodePagedIndex, MediaError, toFormat } from "@covey/media";
 import { type Title, TitleKind } from "@covey/proto";
-import { type Log, SingleFlight } from "@covey/runtime";
+import { type Log, SingleFlight, timeSlices } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import { readWhole, type Source } from "./source.ts";
 
@@ -18,7 +18,7 @@ export class Indexer {
   readonly #building = new SingleFlight<Buffer | LibraryError>();
   readonly #built = new LRUCache<string, Buffer | LibraryError>({
     maxSize: KEPT_BYTES,
-    sizeCalculation: (result) => 1024 + (result instanceof LibraryError ? 0 : result.length),
+    sizeCalculation: (result) => Math.min(KEPT_BYTES, 1024 + (result instanceof LibraryError ? 0 : result.length)),
   });
 
   constructor(
@@ -27,7 +27,7 @@ export class Indexer {
     private readonly store?: IndexStore,
   ) {}
 
-  /** The encoded index. */
+  /** The encoded index, in pages. */
   async get(title: Title): Promise<Buffer> {
     if (title.kind !== TitleKind.MP4) throw new LibraryError("unplayable", `${title.path} is not an MP4 file`);
     const key = titleKey(title);
@@ -42,8 +42,10 @@ export class Indexer {
     let result: Buffer | LibraryError;
     try {
       const stored = await this.store?.read(title);
-      result = stored ?? (await encodeIndex(await buildIndex({ size: title.sizeBytes, read })));
-      if (!stored) await this.store?.write(title, result);
+      result = stored
+        ? await toFormat("paged", stored, timeSlices())
+        : await encodePagedIndex(await buildIndex({ size: title.sizeBytes, read }), timeSlices());
+      if (result !== stored) await this.store?.write(title, result);
     } catch (error) {
       if (!(error instanceof MediaError)) throw error;
       this.log.warn(

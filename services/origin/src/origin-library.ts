@@ -11,6 +11,7 @@ import {
 import { decodeIndex, type MediaIndex } from "@covey/media";
 import type {
   Comparison,
+  HashRangesRequest,
   ReadIndexRequest,
   ReadLayersRequest,
   ReadRangeRequest,
@@ -20,9 +21,10 @@ import type {
   WatchLiveRequest,
   WatchLiveResponse,
 } from "@covey/proto";
-import type { Metrics } from "@covey/runtime";
+import { type Metrics, timeSlices } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { Inheritance } from "./folder/inheritance.ts";
+import { IndexFormats } from "./index-formats.ts";
 import type { Indexer } from "./indexer.ts";
 import { layersOf } from "./layers.ts";
 import type { RtspSources } from "./rtsp/rtsp-sources.ts";
@@ -42,6 +44,7 @@ export interface OpenSource {
 export class OriginLibrary implements Library {
   readonly catalogue = new Catalogue();
   readonly #decoded = new LRUCache<string, Promise<MediaIndex>>({ max: 8 });
+  readonly #formats = new IndexFormats((title) => this.#encodedIndex(title));
   readonly countMedia: (bytes: number) => void;
   /** For a sender that reads ahead of what it sends, and so counts for itself. */
   readonly uncounted = { readRange: this.#read.bind(this), readIndex: this.readIndex.bind(this) };
@@ -80,13 +83,13 @@ export class OriginLibrary implements Library {
   }
 
   async readIndex(request: ReadIndexRequest): Promise<Buffer> {
-    const index = await this.encodedIndex(request);
+    const index = await this.#formats.answer(await this.#version(request), request);
     this.#countIndex(index.length);
     return index;
   }
 
-  async encodedIndex(request: Pick<Wanted, "path" | "version">): Promise<Buffer> {
-    return this.#encodedIndex(await this.#version(request));
+  async encodedIndex(request: Pick<HashRangesRequest, "path" | "version" | "isPaged">): Promise<Buffer> {
+    return this.#formats.get(request.isPaged ? "paged" : "unpaged", await this.#version(request));
   }
 
   async *readRange(request: Wanted): AsyncIterable<ReadRangeResponse> {
@@ -115,7 +118,7 @@ export class OriginLibrary implements Library {
   }
 
   async indexOf(title: Title): Promise<MediaIndex> {
-    const index = this.#decoded.get(titleKey(title)) ?? decodeIndex(await this.#encodedIndex(title));
+    const index = this.#decoded.get(titleKey(title)) ?? decodeIndex(await this.#encodedIndex(title), timeSlices());
     this.#decoded.set(titleKey(title), index);
     return index;
   }

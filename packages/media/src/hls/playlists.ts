@@ -1,18 +1,20 @@
-import { type Rendition, segmentSeconds } from "./renditions.ts";
+import type { TrackInfo } from "../mp4/media-index.ts";
+import { segmentSeconds, targetSeconds } from "./cuts.ts";
+import type { Rendition } from "./renditions.ts";
 
 const HEADER = ["#EXTM3U", "#EXT-X-VERSION:7"];
-/** What each sample adds to a `moof`, and what the rest of a segment's boxes come to. */
-const [SAMPLE_BYTES, SEGMENT_BYTES] = [16, 108];
+
+type Listed = Rendition<TrackInfo>;
 
 /** RFC 8216, section 4.3.4. A track's own playlist is `FOLDER/ID/index.m3u8`. */
-export function masterPlaylist(renditions: readonly Rendition[], folder: string): string {
-  const uriOf = ({ track }: Rendition): string => `${folder}/${track.id}/index.m3u8`;
+export function masterPlaylist(renditions: readonly Listed[], folder: string): string {
+  const uriOf = ({ track }: Listed): string => `${folder}/${track.id}/index.m3u8`;
   const [videos, audios] = ["video", "audio"].map((kind) => renditions.filter(({ track }) => track.kind === kind));
   const variants: string[] = [];
   const alternatives: string[] = [];
 
   /** The lead is in the variant's own playlist, which a tag says by naming none. */
-  const addGroup = (type: string, id: string, members: readonly Rendition[], lead: Rendition): string => {
+  const addGroup = (type: string, id: string, members: readonly Listed[], lead: Listed): string => {
     for (const [i, member] of members.entries()) {
       const { language } = member.track;
       const attributes = [
@@ -36,7 +38,7 @@ export function masterPlaylist(renditions: readonly Rendition[], folder: string)
   const videoGroup = angles.length > 1 ? [addGroup("VIDEO", "video", angles, videos[0])] : [];
   for (const [i, sounds] of (soundGroups.length > 0 ? soundGroups : [[]]).entries()) {
     const lead = videos[0] ?? sounds[0];
-    const peak = (group: readonly Rendition[]): number => Math.max(0, ...group.map(peakBitsPerSecond));
+    const peak = (group: readonly Listed[]): number => Math.max(0, ...group.map((one) => one.peakBitsPerSecond));
     const codecs = new Set([...angles, ...sounds].map(({ codec }) => codec));
     const { width, height } = lead.track;
     const attributes = [
@@ -52,32 +54,18 @@ export function masterPlaylist(renditions: readonly Rendition[], folder: string)
 }
 
 /** Its segments are `N.m4s`, beside it and `init.mp4`. All of a title's playlists have one target duration. */
-export function mediaPlaylist(rendition: Rendition, all: readonly Rendition[]): string {
-  const seconds = rendition.starts.slice(1).map((_, segment) => segmentSeconds(rendition, segment));
+export function mediaPlaylist(rendition: Listed, all: readonly Listed[]): string {
   const lines = [
     ...HEADER,
-    `#EXT-X-TARGETDURATION:${Math.max(...all.map(targetSeconds))}`,
+    `#EXT-X-TARGETDURATION:${Math.max(...all.map(lengthsOf).map(targetSeconds))}`,
     "#EXT-X-PLAYLIST-TYPE:VOD",
     '#EXT-X-MAP:URI="init.mp4"',
-    ...seconds.map((length, segment) => `#EXTINF:${length.toFixed(6)},\n${segment}.m4s`),
+    ...lengthsOf(rendition).map((length, segment) => `#EXTINF:${length.toFixed(6)},\n${segment}.m4s`),
     "#EXT-X-ENDLIST",
   ];
   return `${lines.join("\n")}\n`;
 }
 
-function targetSeconds(rendition: Rendition): number {
-  return rendition.starts.slice(1).reduce((most, _, i) => Math.max(most, Math.round(segmentSeconds(rendition, i))), 1);
-}
-
-/** A segment under half the target length is spread over that half, as the RFC's definition has it. */
-function peakBitsPerSecond(rendition: Rendition): number {
-  const { starts, track } = rendition;
-  const leastSeconds = starts.length > 2 ? targetSeconds(rendition) / 2 : 0.01;
-  let peak = 0;
-  for (let segment = 0; segment < starts.length - 1; segment++) {
-    const sizes = track.samples.sizes.subarray(starts[segment], starts[segment + 1]);
-    const bytes = sizes.reduce((sum, size) => sum + size + SAMPLE_BYTES, SEGMENT_BYTES);
-    peak = Math.max(peak, (8 * bytes) / Math.max(leastSeconds, segmentSeconds(rendition, segment)));
-  }
-  return peak;
+function lengthsOf({ startTicks, track }: Listed): number[] {
+  return segmentSeconds(startTicks, track.timescale);
 }

@@ -1,4 +1,4 @@
-import { type ByteRange, entryRunOf } from "../mp4/media-index.ts";
+import { type ByteRange, entryRunOf, rowOf, type Track, type TrackInfo } from "../mp4/media-index.ts";
 import type { Rendition } from "./renditions.ts";
 import { box, longWord, word } from "./write-box.ts";
 
@@ -9,8 +9,13 @@ const TFHD = { baseIsMoof: 0x020000, hasEntry: 0x2 };
 const TRUN_FIELDS = 0xf01;
 const SAMPLE_FLAGS = { key: 0x02000000, other: 0x01010000 };
 
+interface MediaSegment {
+  header: Buffer;
+  ranges: ByteRange[];
+}
+
 /** A movie with one empty track, to be followed by fragments (ISO/IEC 14496-12, section 8.8). */
-export function initSegment({ track, sampleEntries }: Rendition): Buffer {
+export function initSegment({ track, sampleEntries }: Rendition<TrackInfo>): Buffer {
   const { id, timescale } = track;
   const isVideo = track.kind === "video";
   const language = [...track.language].reduce((packed, letter) => (packed << 5) | (letter.charCodeAt(0) - 0x60), 0);
@@ -38,23 +43,36 @@ export function initSegment({ track, sampleEntries }: Rendition): Buffer {
 }
 
 /** A `moof` and the header of its `mdat`, and then the ranges of the title that make up that `mdat`. */
-export function mediaSegment(rendition: Rendition, segment: number): { header: Buffer; ranges: ByteRange[] } {
-  const { track, starts, decodeShift, compositionShift } = rendition;
-  const { offsets, sizes, decodeTimes, compositionOffsets, keys } = track.samples;
+export function mediaSegment(rendition: Rendition, segment: number): MediaSegment {
+  return segmentFromPages(rendition, segment, [rendition.track]);
+}
+
+/** The same, from the pages that the segment's samples lie in. */
+export function segmentFromPages(
+  rendition: Rendition<TrackInfo>,
+  segment: number,
+  pages: readonly Track[],
+): MediaSegment {
+  const { track, starts, startTicks, decodeShift, compositionShift } = rendition;
   const [first, end] = [starts[segment], starts[segment + 1]];
   const rows = Buffer.allocUnsafe(16 * (end - first));
   const ranges: ByteRange[] = [];
-  let dataBytes = 0;
-  for (let sample = first, at = 0; sample < end; sample++) {
-    at = rows.writeUInt32BE(Math.min(0xffffffff, decodeTimes[sample + 1] - decodeTimes[sample]), at);
-    at = rows.writeUInt32BE(sizes[sample], at);
-    at = rows.writeUInt32BE(keys[sample] ? SAMPLE_FLAGS.key : SAMPLE_FLAGS.other, at);
-    at = rows.writeUInt32BE(compositionOffsets[sample] + compositionShift, at);
-    dataBytes += sizes[sample];
-    const last = ranges.at(-1);
-    if (last?.end === offsets[sample]) last.end += sizes[sample];
-    else if (sizes[sample] > 0) ranges.push({ start: offsets[sample], end: offsets[sample] + sizes[sample] });
+  let [at, dataBytes] = [0, 0];
+  for (const { samples } of pages) {
+    const { count, offsets, sizes, decodeTimes, compositionOffsets, keys } = samples;
+    const endRow = Math.min(count, rowOf(samples, end));
+    for (let i = Math.max(0, rowOf(samples, first)); i < endRow; i++) {
+      at = rows.writeUInt32BE(Math.min(0xffffffff, decodeTimes[i + 1] - decodeTimes[i]), at);
+      at = rows.writeUInt32BE(sizes[i], at);
+      at = rows.writeUInt32BE(keys[i] ? SAMPLE_FLAGS.key : SAMPLE_FLAGS.other, at);
+      at = rows.writeUInt32BE(compositionOffsets[i] + compositionShift, at);
+      dataBytes += sizes[i];
+      const last = ranges.at(-1);
+      if (last?.end === offsets[i]) last.end += sizes[i];
+      else if (sizes[i] > 0) ranges.push({ start: offsets[i], end: offsets[i] + sizes[i] });
+    }
   }
+  if (at !== rows.length) throw new Error(`these are not the pages of segment ${segment}`);
 
   const mdat = Buffer.concat(
     dataBytes + 8 < 2 ** 32
@@ -68,7 +86,7 @@ export function mediaSegment(rendition: Rendition, segment: number): { header: B
       box(
         "traf",
         box("tfhd", TFHD.baseIsMoof | TFHD.hasEntry, track.id, track.entryRuns[entryRunOf(track, first)].entry + 1),
-        box("tfdt", VERSION_1, longWord(decodeTimes[first] + decodeShift)),
+        box("tfdt", VERSION_1, longWord(startTicks[segment] + decodeShift)),
         box("trun", TRUN_FIELDS, end - first, dataOffset, rows),
       ),
     );

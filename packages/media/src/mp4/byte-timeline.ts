@@ -1,7 +1,3 @@
-import { leadTrack } from "./frames.ts";
-import type { MediaIndex } from "./media-index.ts";
-import { decodeSeconds } from "./timeline.ts";
-
 /** When a file's bytes play, for a player that reads it from end to end. */
 export interface ByteTimeline {
   /** The mean, in bytes a second. */
@@ -22,20 +18,4 @@ export function guessedTimeline(sizeBytes: number, durationSeconds = 0): ByteTim
   const rate = durationSeconds > 0 ? Math.max(1, sizeBytes / durationSeconds) : USUAL_RATE;
   const headerBytes = Math.min(sizeBytes / 20, HEADER_BYTES_A_SECOND * durationSeconds);
   return { rate, headerBytes, secondsAt: (position) => Math.max(0, position - headerBytes) / rate };
-}
-
-export function timelineOf(index: MediaIndex, sizeBytes: number): ByteTimeline {
-  const track = leadTrack(index);
-  const { offsets, count } = track.samples;
-  const secondsAt = (position: number): number => {
-    // Even where the samples are out of order, a halving search gives a later sample for a later position.
-    let [low, high] = [0, count];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (offsets[middle] < position) low = middle + 1;
-      else high = middle;
-    }
-    return decodeSeconds(track, low) - decodeSeconds(track, 0);
-  };
-  return { rate: guessedTimeline(sizeBytes, index.durationSeconds).rate, headerBytes: offsets[0], secondsAt };
 }

@@ -1,4 +1,4 @@
-import type { ByteRange, MediaIndex, Track } from "./media-index.ts";
+import { type ByteRange, type MediaIndex, rowOf, type Track, type TrackInfo } from "./media-index.ts";
 import { decodeSeconds } from "./timeline.ts";
 
 /** A title as a link sees it: each picture, with the sound that is sent before the next. */
@@ -10,12 +10,13 @@ export interface TitleFrames {
   rangesOf(frame: number): ByteRange[];
 }
 
-export function leadTrack({ tracks }: MediaIndex): Track {
+export function leadTrack<T extends TrackInfo>({ tracks }: { tracks: readonly T[] }): T {
   return tracks.find((track) => track.kind === "video") ?? tracks[0];
 }
 
-export function sampleRange({ samples: { offsets, sizes } }: Track, sample: number): ByteRange {
-  return { start: offsets[sample], end: offsets[sample] + sizes[sample] };
+export function sampleRange({ samples }: Track, sample: number): ByteRange {
+  const row = rowOf(samples, sample);
+  return { start: samples.offsets[row], end: samples.offsets[row] + samples.sizes[row] };
 }
 
 export function framesOf(index: MediaIndex): TitleFrames {

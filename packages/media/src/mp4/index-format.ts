@@ -1,39 +1,50 @@
 import { promisify } from "node:util";
 import { deflate, inflate } from "node:zlib";
+import { noRest, type Rest } from "../rest.ts";
+import {
+  MAGIC,
+  MAX_SAMPLE_BYTES,
+  READ_COLUMNS,
+  readKeys,
+  readMovieInfo,
+  readTrackInfo,
+  WRITE_COLUMNS,
+  writeMovieInfo,
+  writeTrackInfo,
+} from "./index-fields.ts";
 import { checkLimit, LIMITS } from "./limits.ts";
 import { MediaError } from "./media-error.ts";
-import { allocateSamples, type MediaIndex, type Samples, type Track } from "./media-index.ts";
+import type { MediaIndex } from "./media-index.ts";
 import { VarintReader, VarintWriter } from "./varint.ts";
 
-// A stored index is the magic, a version byte and one zlib stream, whose checksum guards the rest.
-const MAGIC = Buffer.from("CVIX");
+// An index of format 1 is in one piece: the magic, the number and one zlib stream, whose checksum guards the rest.
 const FORMAT_VERSION = 1;
-/** A sample takes at most 27 bytes before compression. */
-const MAX_INFLATED_BYTES = 32 * LIMITS.samples;
+const MAX_INFLATED_BYTES = MAX_SAMPLE_BYTES * LIMITS.samples;
+const SLICE_SAMPLES = 16_384;
 
-export async function encodeIndex(index: MediaIndex): Promise<Buffer> {
+export async function encodeIndex(index: MediaIndex, rest = noRest): Promise<Buffer> {
   const out = new VarintWriter();
-  out.f64(index.durationSeconds);
-  out.list(index.headerRanges, ({ start, end }) => {
-    out.unsigned(start);
-    out.unsigned(end);
-  });
-  out.list(Object.entries(index.tags), ([name, text]) => {
-    out.text(name);
-    out.text(text);
-  });
-  out.list(index.tracks, (track) => writeTrack(out, track));
+  writeMovieInfo(out, index);
+  out.unsigned(index.tracks.length);
+  for (const { samples, ...info } of index.tracks) {
+    writeTrackInfo(out, info);
+    out.blob(samples.keys);
+    for (const write of WRITE_COLUMNS) await inSlices(samples.count, rest, (from, to) => write(out, samples, from, to));
+  }
   return Buffer.concat([MAGIC, Buffer.of(FORMAT_VERSION), await promisify(deflate)(out.written)]);
 }
 
-export async function decodeIndex(bytes: Buffer): Promise<MediaIndex> {
+export async function decodeIndex(bytes: Buffer, rest = noRest): Promise<MediaIndex> {
   const input = new VarintReader(await unpack(bytes), "the stored index");
-  return {
-    durationSeconds: input.f64(),
-    headerRanges: input.list(() => ({ start: input.unsigned(), end: input.unsigned() })),
-    tags: Object.fromEntries(input.list(() => [input.text(), input.text()])),
-    tracks: input.list(() => readTrack(input)),
-  };
+  const index: MediaIndex = { ...readMovieInfo(input), tracks: [] };
+  const trackCount = input.unsigned();
+  checkLimit("tracks", trackCount);
+  while (index.tracks.length < trackCount) {
+    const [info, samples] = [readTrackInfo(input), readKeys(input)];
+    for (const read of READ_COLUMNS) await inSlices(samples.count, rest, (from, to) => read(input, samples, from, to));
+    index.tracks.push({ ...info, samples });
+  }
+  return index;
 }
 
 async function unpack(bytes: Buffer): Promise<Buffer> {
@@ -50,59 +61,9 @@ async function unpack(bytes: Buffer): Promise<Buffer> {
   }
 }
 
-function writeTrack(out: VarintWriter, track: Track): void {
-  out.unsigned(track.id);
-  out.text(track.kind);
-  out.unsigned(track.timescale);
-  out.text(track.language);
-  out.unsigned(Number(track.enabled));
-  for (const value of [track.shift, track.endSeconds, track.width, track.height]) out.f64(value);
-  out.blob(track.matrix);
-  out.list(track.sampleEntries, (entry) => out.blob(entry));
-  out.list(track.entryRuns, ({ firstSample, entry }) => {
-    out.unsigned(firstSample);
-    out.unsigned(entry);
-  });
-  writeSamples(out, track.samples);
-}
-
-function readTrack(input: VarintReader): Track {
-  return {
-    id: input.unsigned(),
-    kind: input.text() === "video" ? "video" : "audio",
-    timescale: input.unsigned(),
-    language: input.text(),
-    enabled: input.unsigned() === 1,
-    shift: input.f64(),
-    endSeconds: input.f64(),
-    width: input.f64(),
-    height: input.f64(),
-    matrix: Buffer.from(input.blob()),
-    sampleEntries: input.list(() => Buffer.from(input.blob())),
-    entryRuns: input.list(() => ({ firstSample: input.unsigned(), entry: input.unsigned() })),
-    samples: readSamples(input),
-  };
-}
-
-/** Column by column, with offsets as gaps and times as durations: both repeat, so they deflate to almost nothing. */
-function writeSamples(out: VarintWriter, samples: Samples): void {
-  const { count, offsets, sizes, decodeTimes, compositionOffsets } = samples;
-  out.blob(samples.keys);
-  for (let i = 0; i < count; i++) out.unsigned(sizes[i]);
-  for (let i = 0; i < count; i++) out.signed(offsets[i] - (i > 0 ? offsets[i - 1] + sizes[i - 1] : 0));
-  for (let i = 0; i < count; i++) out.unsigned(decodeTimes[i + 1] - decodeTimes[i]);
-  for (let i = 0; i < count; i++) out.signed(compositionOffsets[i]);
-}
-
-function readSamples(input: VarintReader): Samples {
-  const keys = input.blob();
-  checkLimit("samples", keys.length);
-  const samples = allocateSamples(keys.length);
-  const { count, offsets, sizes, decodeTimes, compositionOffsets } = samples;
-  samples.keys.set(keys);
-  for (let i = 0; i < count; i++) sizes[i] = input.unsigned();
-  for (let i = 0; i < count; i++) offsets[i] = input.signed() + (i > 0 ? offsets[i - 1] + sizes[i - 1] : 0);
-  for (let i = 0; i < count; i++) decodeTimes[i + 1] = decodeTimes[i] + input.unsigned();
-  for (let i = 0; i < count; i++) compositionOffsets[i] = input.signed();
-  return samples;
+async function inSlices(count: number, rest: Rest, work: (from: number, to: number) => void): Promise<void> {
+  for (let from = 0; from < count; from += SLICE_SAMPLES) {
+    await rest();
+    work(from, Math.min(count, from + SLICE_SAMPLES));
+  }
 }

@@ -7,6 +7,7 @@ import { MediaError } from "./media-error.ts";
 export const LIMITS = {
   samples: 16_000_000,
   tracks: 256,
+  "HLS segments": 1_000_000,
   "top-level boxes": 2_000_000,
   "boxes inside one box": 65_536,
   "bytes of moov and moof": 384 * 2 ** 20,

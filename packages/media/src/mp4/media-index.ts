@@ -18,7 +18,8 @@ export interface MediaIndex {
   tags: Record<string, string>;
 }
 
-export interface Track {
+/** A track apart from its samples. */
+export interface TrackInfo {
   id: number;
   kind: "video" | "audio";
   /** Ticks a second. */
@@ -39,8 +40,15 @@ export interface Track {
   sampleEntries: Buffer[];
   /** Which sample entry applies from which sample on. The first run starts at sample 0 and is usually the only one. */
   entryRuns: EntryRun[];
+}
+
+/** A whole track, or one page of it. */
+export interface Track extends TrackInfo {
   samples: Samples;
 }
+
+/** Enough to tell how a track can be sent, whether or not its samples are at hand. */
+export type DescribedTrack = Track | (TrackInfo & { largestSampleBytes: number });
 
 export interface EntryRun {
   firstSample: number;
@@ -49,19 +57,41 @@ export interface EntryRun {
 
 /** In decode order. Uncompressed audio has one sample for each chunk of the file. */
 export interface Samples {
+  /** For a page, the number in the whole track of the sample that the arrays begin with. */
+  first?: number;
   count: number;
   offsets: Float64Array;
   sizes: Uint32Array;
-  /** Ticks, from 0 and never falling. It has count + 1 entries: the last is the track's end. */
+  /** Ticks from the track's start, never falling. It has count + 1 entries: the last is when the samples end. */
   decodeTimes: Float64Array;
   compositionOffsets: Int32Array;
-  /** 1 where decoding can start. At least one sample is a key. */
+  /** 1 where decoding can start. At least one sample of a whole track is a key. */
   keys: Uint8Array;
 }
 
 /** Which of a track's entry runs a sample is in. */
-export function entryRunOf(track: Track, sample: number): number {
+export function entryRunOf(track: TrackInfo, sample: number): number {
   return track.entryRuns.findLastIndex((run) => run.firstSample <= sample);
+}
+
+/** Where a sample of the track lies in these arrays. */
+export function rowOf({ first = 0 }: Samples, sample: number): number {
+  return sample - first;
+}
+
+/** The number of the first sample, and of the one after the last. */
+export function boundsOf({ samples: { first = 0, count } }: Track): { first: number; end: number } {
+  return { first, end: first + count };
+}
+
+export function isKeySample(track: DescribedTrack, sample: number): boolean {
+  return "samples" in track && track.samples.keys[rowOf(track.samples, sample)] === 1;
+}
+
+export function largestSampleBytes(track: DescribedTrack): number {
+  return "samples" in track
+    ? track.samples.sizes.reduce((most, size) => Math.max(most, size), 0)
+    : track.largestSampleBytes;
 }
 
 export function allocateSamples(count: number): Samples {
@@ -79,11 +109,17 @@ export function allocateSamples(count: number): Samples {
 const OBJECT_BYTES = 1024;
 
 export function indexMemoryBytes(index: MediaIndex): number {
-  let bytes = OBJECT_BYTES + 2 * Object.values(index.tags).join("").length;
-  for (const { samples, sampleEntries } of index.tracks) {
-    const { count: _, ...columns } = samples;
-    bytes += OBJECT_BYTES;
-    for (const array of [...Object.values(columns), ...sampleEntries]) bytes += array.byteLength;
-  }
+  return index.tracks.reduce((sum, { samples }) => sum + samplesMemoryBytes(samples), infoMemoryBytes(index));
+}
+
+export function samplesMemoryBytes({ offsets, sizes, decodeTimes, compositionOffsets, keys }: Samples): number {
+  return [offsets, sizes, decodeTimes, compositionOffsets, keys].reduce((sum, { byteLength }) => sum + byteLength, 0);
+}
+
+/** Of all but the samples. */
+export function infoMemoryBytes(index: Omit<MediaIndex, "tracks"> & { tracks: readonly TrackInfo[] }): number {
+  let bytes = OBJECT_BYTES + 2 * Object.values(index.tags).join("").length + 48 * index.headerRanges.length;
+  for (const { sampleEntries } of index.tracks)
+    bytes += sampleEntries.reduce((sum, { length }) => sum + length, OBJECT_BYTES);
   return bytes;
 }

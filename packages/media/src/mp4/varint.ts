@@ -1,4 +1,6 @@
 import { Fields } from "./fields.ts";
+import { checkLimit, type LIMITS } from "./limits.ts";
+import { MediaError } from "./media-error.ts";
 
 // Whole numbers take seven bits a byte, lowest first. Division stands in for shifts, which stop at 32 bits.
 
@@ -50,11 +52,12 @@ export class VarintWriter {
 export class VarintReader extends Fields {
   unsigned(): number {
     let value = 0;
-    for (let scale = 1; ; scale *= 128) {
+    for (let scale = 1; scale < 2 ** 56; scale *= 128) {
       const byte = this.u8();
       value += (byte & 127) * scale;
       if (byte < 128) return value;
     }
+    throw new MediaError("malformed", "the stored index has a number of more than 56 bits");
   }
 
   signed(): number {
@@ -71,8 +74,9 @@ export class VarintReader extends Fields {
     return this.blob().toString();
   }
 
-  list<T>(read: () => T): T[] {
+  list<T>(read: () => T, limit: keyof typeof LIMITS): T[] {
     const length = this.unsigned();
+    checkLimit(limit, length);
     this.need(length);
     return Array.from({ length }, read);
   }

@@ -1,4 +1,4 @@
-import { allocateSamples, type Track } from "../mp4/media-index.ts";
+import { allocateSamples, type Track, type TrackInfo } from "../mp4/media-index.ts";
 import type { Payload, RtpFormat } from "../rtp/payload.ts";
 
 /**
@@ -68,7 +68,7 @@ export function packetTrack(id: number, format: PacketFormat, recorded: readonly
 }
 
 /** Undefined for a track of an MP4 file. */
-export function recordedFormat({ sampleEntries: [entry] }: Track): RtpFormat | undefined {
+export function recordedFormat({ sampleEntries: [entry] }: TrackInfo): RtpFormat | undefined {
   if (!entry.subarray(0, TAG.length).equals(TAG)) return undefined;
   const { kind, payloadType, ...format }: PacketFormat = JSON.parse(entry.toString("utf8", TAG.length));
   return {

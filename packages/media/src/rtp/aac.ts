@@ -1,6 +1,6 @@
 import { parseAacConfig } from "../codecs/aac-config.ts";
 import { MediaError } from "../mp4/media-error.ts";
-import type { Track } from "../mp4/media-index.ts";
+import { type DescribedTrack, largestSampleBytes } from "../mp4/media-index.ts";
 import { decoderConfig, type SampleEntry } from "../mp4/sample-entry.ts";
 import { fragments, type Payload, type RtpFormat } from "./payload.ts";
 
@@ -9,10 +9,10 @@ const MAX_UNIT_BYTES = 2 ** 13 - 1;
 const AU_HEADER_BITS = 16;
 
 /** RFC 3640, mode AAC-hbr, with one access unit a packet. */
-export function aacFormat(track: Track, entries: SampleEntry[]): RtpFormat {
+export function aacFormat(track: DescribedTrack, entries: SampleEntry[]): RtpFormat {
   const [config, ...later] = entries.map((entry) => decoderConfig(entry)?.config ?? Buffer.alloc(0));
   if (later.some((other) => !other.equals(config))) throw new MediaError("malformed", "its set-up changes midway");
-  if (track.samples.sizes.some((sizeBytes) => sizeBytes > MAX_UNIT_BYTES)) {
+  if (largestSampleBytes(track) > MAX_UNIT_BYTES) {
     throw new MediaError("too-large", `it has a frame of more than ${MAX_UNIT_BYTES} bytes`);
   }
 

@@ -1,5 +1,5 @@
 import { MediaError } from "../mp4/media-error.ts";
-import type { Track } from "../mp4/media-index.ts";
+import type { DescribedTrack } from "../mp4/media-index.ts";
 import { decoderConfig, parseSampleEntry, type SampleEntry } from "../mp4/sample-entry.ts";
 import { recordedFormat } from "../recording/packet-track.ts";
 import { aacFormat } from "./aac.ts";
@@ -15,7 +15,7 @@ interface Codec {
   /** Sample entry formats; where an `esds` box names the codec, its object type follows in hex. */
   tags: string[];
   /** `entries` holds the sample entry of each of the track's entry runs. A MediaError becomes a refusal. */
-  format?: (track: Track, entries: SampleEntry[]) => RtpFormat;
+  format?: (track: DescribedTrack, entries: SampleEntry[]) => RtpFormat;
 }
 
 const CODECS: Codec[] = [
@@ -31,7 +31,8 @@ const CODECS: Codec[] = [
   { name: "E-AC-3", tags: ["ec-3"] },
 ];
 
-export function rtpFormat(track: Track): RtpFormat | Refusal {
+/** Its `payloads` are right only for the samples that `track` has. */
+export function rtpFormat(track: DescribedTrack): RtpFormat | Refusal {
   const recorded = recordedFormat(track);
   if (recorded) return recorded;
   let name = `the ${track.kind} track`;

@@ -1,5 +1,5 @@
 import { Fields } from "../mp4/fields.ts";
-import type { Track } from "../mp4/media-index.ts";
+import type { DescribedTrack } from "../mp4/media-index.ts";
 import { type SampleEntry, setUpBox } from "../mp4/sample-entry.ts";
 import { fragmentFlags, type NalSetUp, nalPayloads, nalUnits } from "./nal-units.ts";
 import { fragments, MAX_PAYLOAD_BYTES, type Payload, type RtpFormat } from "./payload.ts";
@@ -15,7 +15,7 @@ interface AvcConfig extends NalSetUp {
 }
 
 /** RFC 6184, packetization mode 1: single NAL unit packets and FU-A. */
-export function h264Format(track: Track, entries: SampleEntry[]): RtpFormat {
+export function h264Format(track: DescribedTrack, entries: SampleEntry[]): RtpFormat {
   const configs = entries.map(readConfig);
   const { profileLevelId, parameterSets } = configs[0];
   const parameters = ["packetization-mode=1", `profile-level-id=${profileLevelId}`];

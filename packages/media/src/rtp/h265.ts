@@ -1,5 +1,5 @@
 import { HEVC_SETS, readHevcConfig } from "../codecs/hevc-config.ts";
-import type { Track } from "../mp4/media-index.ts";
+import type { DescribedTrack } from "../mp4/media-index.ts";
 import type { SampleEntry } from "../mp4/sample-entry.ts";
 import { fragmentFlags, nalPayloads } from "./nal-units.ts";
 import { fragments, MAX_PAYLOAD_BYTES, type Payload, type RtpFormat } from "./payload.ts";
@@ -11,7 +11,7 @@ const FRAGMENT = 49;
 const typeOf = (unit: Buffer): number => (unit[0] >> 1) & 0x3f;
 
 /** RFC 7798: single NAL unit packets and fragmentation units. */
-export function h265Format(track: Track, entries: SampleEntry[]): RtpFormat {
+export function h265Format(track: DescribedTrack, entries: SampleEntry[]): RtpFormat {
   const configs = entries.map(readHevcConfig);
   const [{ profile, arrays }] = configs;
   const parameters = [

@@ -1,4 +1,4 @@
-import { entryRunOf, type Track } from "../mp4/media-index.ts";
+import { type DescribedTrack, entryRunOf, isKeySample } from "../mp4/media-index.ts";
 import type { Payload, RtpFormat } from "./payload.ts";
 
 export interface NalSetUp {
@@ -8,7 +8,7 @@ export interface NalSetUp {
 
 /** What H.264 and H.265 share. `setUps` has one for each of the track's entry runs. */
 export function nalPayloads(
-  track: Track,
+  track: DescribedTrack,
   setUps: readonly NalSetUp[],
   isDelimiter: (unit: Buffer) => boolean,
   unitPayloads: (unit: Buffer) => Payload[],
@@ -17,7 +17,7 @@ export function nalPayloads(
     const { lengthBytes, parameterSets } = setUps[entryRunOf(track, sampleNumber)];
     const units = nalUnits(sample, lengthBytes);
     // The SDP names only the first set-up. Where there are more, each key frame brings its own.
-    if (setUps.length > 1 && track.samples.keys[sampleNumber] && units.length > 0) {
+    if (setUps.length > 1 && isKeySample(track, sampleNumber) && units.length > 0) {
       units.splice(isDelimiter(units[0]) ? 1 : 0, 0, ...parameterSets);
     }
     return units.flatMap(unitPayloads);

@@ -1,6 +1,6 @@
 import { Fields } from "../mp4/fields.ts";
 import { MediaError } from "../mp4/media-error.ts";
-import type { Track } from "../mp4/media-index.ts";
+import { type DescribedTrack, largestSampleBytes } from "../mp4/media-index.ts";
 import { type SampleEntry, setUpBox } from "../mp4/sample-entry.ts";
 import type { RtpFormat } from "./payload.ts";
 
@@ -8,12 +8,11 @@ import type { RtpFormat } from "./payload.ts";
 const MAX_OPUS_BYTES = 65_000;
 
 /** RFC 7587, which always names 48 kHz and two channels. */
-export function opusFormat(track: Track, [entry]: SampleEntry[]): RtpFormat {
+export function opusFormat(track: DescribedTrack, [entry]: SampleEntry[]): RtpFormat {
   const channels = new Fields(setUpBox(entry, "dOps"), "the dOps box").skip(1).u8();
   if (channels > 2)
     throw new MediaError("too-large", `it has ${channels} channels, and RTP carries Opus with two at most`);
-  if (track.samples.sizes.some((size) => size > MAX_OPUS_BYTES))
-    throw new MediaError("too-large", "a packet is too long");
+  if (largestSampleBytes(track) > MAX_OPUS_BYTES) throw new MediaError("too-large", "a packet is too long");
   return {
     encoding: "opus",
     clockRate: 48_000,

@@ -46,12 +46,17 @@ export function avcEntry({ lengthBytes = 4, sps = SPS } = {}): Buffer {
   return box("avc1", Buffer.alloc(78), avcC);
 }
 
-export function aacEntry(config: Buffer, sampleRate = 48_000): Buffer {
+function esds(objectAndStreamType: string, config: Buffer): Buffer {
   const descriptor = (tag: number, body: Buffer) => bytes(Buffer.of(tag, body.length), body);
-  const decoder = descriptor(4, bytes(hex("4015"), Buffer.alloc(11), descriptor(5, config)));
-  const esds = box("esds", 0, descriptor(3, bytes(hex("000100"), decoder)));
-  return box("mp4a", Buffer.alloc(16), hex("0002 0010"), 0, sampleRate * 2 ** 16, esds);
+  const decoder = descriptor(4, bytes(hex(objectAndStreamType), Buffer.alloc(11), descriptor(5, config)));
+  return box("esds", 0, descriptor(3, bytes(hex("000100"), decoder)));
 }
+
+export function aacEntry(config: Buffer, sampleRate = 48_000): Buffer {
+  return box("mp4a", Buffer.alloc(16), hex("0002 0010"), 0, sampleRate * 2 ** 16, esds("4015", config));
+}
+
+export const mpeg4VisualEntry = () => box("mp4v", Buffer.alloc(78), esds("2011", hex("000001b001")));
 
 const TABLES = {
   stsd: rows("stsd", [avcEntry()]),

@@ -1,6 +1,6 @@
 import type { PlanCopy } from "@covey/cluster";
 import { failureOf, isIndexed } from "@covey/library";
-import { Freshness, type PlanEntry, type Title, Urgency } from "@covey/proto";
+import { Freshness, type PlanEntry, type Title } from "@covey/proto";
 import { messageOf } from "@covey/runtime";
 import type { Indexes } from "../read/indexes.ts";
 import type { ReadPath } from "../read/read-path.ts";
@@ -82,7 +82,7 @@ export class Filler {
       // Without its index, a title is taken to play from its first byte to its last.
       const hasSource = shareOf(this.parts, title)?.fillBytes || sources.isWithPeer(title);
       if (hasSource && isIndexed(title) && !title.tree && !cache.hasIndex(title))
-        await indexes.get(title, Urgency.FILL).catch(() => {});
+        await indexes.learnOrder(title).catch(() => {});
       const blocks = this.#blocksToFill(title);
       const work = async (): Promise<void> => {
         for (const block of blocks)

@@ -29,7 +29,7 @@ export function memberHashes({ titles, cache, indexes, readPath, origin, signal 
         : pieces.every(({ start, end }) => cache.coverage(title, start, end) === "all");
       if (!isHere) return origin.hashRanges(request);
       return hasher.hash(request, {
-        readIndex: () => indexes.encoded(title, Reach.HELD),
+        readIndex: () => (request.isPaged ? indexes.paged(title) : indexes.answer(title, { reach: Reach.HELD })),
         async *read({ start, end }) {
           for await (const piece of readPath.read(title, start, end, { signal, urgency: Urgency.FILL }))
             yield slicePiece(piece, 0, piece.length);

@@ -53,7 +53,7 @@ export class MemberLibrary implements Library {
   }
 
   async readIndex(request: ReadIndexRequest): Promise<Buffer> {
-    return this.parts.indexes.encoded(await this.#title(request), request.reach, request.urgency);
+    return this.parts.indexes.answer(await this.#title(request), request);
   }
 
   async *readRange(

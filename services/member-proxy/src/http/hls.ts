@@ -1,17 +1,20 @@
 import { failureOf, LibraryError, titleKey } from "@covey/library";
 import {
-  decodeSeconds,
   initSegment,
-  type MediaIndex,
   masterPlaylist,
   mediaPlaylist,
-  mediaSegment,
+  type PageEntry,
+  pagesOf,
   type Rendition,
   renditionsOf,
+  secondsOf,
+  segmentFromPages,
+  type TrackOutline,
 } from "@covey/media";
 import { Freshness, type Title } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import type { MediaParts } from "../media-parts.ts";
+import type { TitleIndex } from "../read/title-index.ts";
 import type { BodyPart } from "./body.ts";
 import { type Entity, sendEntity } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
@@ -23,12 +26,18 @@ const PLAYLIST_TYPE = "application/vnd.apple.mpegurl";
 /** PATH/v-VERSION/TRACK/FILE. With the version in its URLs, a player cannot be given parts of two. */
 const TRACK_FILE = /^(.+)\/v-([\w-]+)\/(\d{1,10})\/(index\.m3u8|init\.mp4|\d{1,9}\.m4s)$/s;
 
+/** The index is read this many segments ahead, so that no segment but a seek's first waits for a page. */
+const SEGMENTS_AHEAD = 6;
+
+type Offered = Rendition<TrackOutline>;
+
 interface Offer {
-  renditions: Rendition[];
+  index: TitleIndex;
+  renditions: Offered[];
   master: Buffer;
 }
 
-const offers = new WeakMap<MediaIndex, Offer>();
+const offers = new WeakMap<TitleIndex, Offer>();
 /** Playlists, and the headers and ranges of segments. */
 const bodies = new LRUCache<string, BodyPart[]>({
   maxSize: 16 * 1024 * 1024,
@@ -58,14 +67,15 @@ async function serveTrackFile(
   trackId: number,
   file: string,
 ): Promise<void> {
-  const { renditions } = await offerOf(parts, title);
+  const offer = await offerOf(parts, title);
+  const { index, renditions } = offer;
   const rendition = renditions.find(({ track }) => track.id === trackId);
   const segment = Number.parseInt(file, 10);
   if (!rendition || segment >= rendition.starts.length - 1) {
     throw new LibraryError("not-found", `${title.path} has no ${file} in a track ${trackId}`);
   }
   const key = `${trackId} ${file} ${titleKey(title)}`;
-  const body = bodies.get(key) ?? bodyOf(rendition, renditions, file);
+  const body = bodies.get(key) ?? (await bodyOf(offer, rendition, file));
   bodies.set(key, body);
   await sendEntity(parts, exchange, title, {
     body,
@@ -73,25 +83,37 @@ async function serveTrackFile(
     protocol: "hls",
     isImmutable: title.freshness !== Freshness.STRICT,
     isOpening: segment === 0 && rendition === renditions[0],
-    segment: Number.isNaN(segment) ? undefined : timingOf(rendition, segment),
+    segment: Number.isNaN(segment) ? undefined : timingOf(index, rendition, segment),
   });
 }
 
-function timingOf(rendition: Rendition, segment: number): Entity["segment"] {
-  const { track, starts } = rendition;
+function timingOf(index: TitleIndex, rendition: Offered, segment: number): Entity["segment"] {
+  const { track, starts, startTicks } = rendition;
   return {
     track: `${track.id}`,
-    startSeconds: decodeSeconds(track, starts[segment]),
-    endSeconds: decodeSeconds(track, starts[segment + 1]),
-    next: () => (segment + 2 < starts.length ? mediaSegment(rendition, segment + 1).ranges : []),
+    startSeconds: secondsOf(track, startTicks[segment]),
+    endSeconds: secondsOf(track, startTicks[segment + 1]),
+    next() {
+      if (segment + 2 >= starts.length) return [];
+      const pages = pagesFor(rendition, segment + 1).map((entry) => index.atHand(entry));
+      return pages.every((page) => page !== undefined) ? segmentFromPages(rendition, segment + 1, pages).ranges : [];
+    },
   };
 }
 
-function bodyOf(rendition: Rendition, renditions: Rendition[], file: string): BodyPart[] {
+async function bodyOf({ index, renditions }: Offer, rendition: Offered, file: string): Promise<BodyPart[]> {
   if (file === "index.m3u8") return [Buffer.from(mediaPlaylist(rendition, renditions))];
   if (file === "init.mp4") return [initSegment(rendition)];
-  const { header, ranges } = mediaSegment(rendition, Number.parseInt(file, 10));
+  const segment = Number.parseInt(file, 10);
+  const own = pagesFor(rendition, segment);
+  const loading = index.pages(rendition.track, own);
+  index.prefetch(rendition.track, pagesFor(rendition, segment, 1 + SEGMENTS_AHEAD).slice(own.length, own.length + 2));
+  const { header, ranges } = segmentFromPages(rendition, segment, await loading);
   return [header, ...ranges];
+}
+
+function pagesFor({ track, starts }: Offered, segment: number, count = 1): PageEntry[] {
+  return pagesOf(track, starts[segment], starts[segment + count] ?? track.sampleCount);
 }
 
 /** A viewer may finish a replaced version for as long as we hold it. */
@@ -106,11 +128,11 @@ async function findVersion({ cache, titles }: MediaParts, path: string, version:
 
 async function offerOf({ indexes }: MediaParts, title: Title): Promise<Offer> {
   checkHttp(title);
-  const index = await indexes.get(title);
+  const index = await indexes.open(title);
   let offer = offers.get(index);
   if (!offer) {
-    const renditions = renditionsOf(index);
-    offer = { renditions, master: Buffer.from(masterPlaylist(renditions, `v-${title.version}`)) };
+    const renditions = renditionsOf(index.header);
+    offer = { index, renditions, master: Buffer.from(masterPlaylist(renditions, `v-${title.version}`)) };
     offers.set(index, offer);
   }
   return offer;

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { Reach, TuneResponse } from "@covey/proto";
+import { TuneResponse } from "@covey/proto";
 import type { Lan } from "../broadcast/lan.ts";
 import type { MediaParts } from "../media-parts.ts";
 import type { Sources } from "../read/sources.ts";
@@ -33,7 +33,7 @@ export async function serveReceive(parts: ReceiveParts, exchange: Exchange, path
   const home = query.has(VIA) ? undefined : sources.homeOf(title);
   const location = home && viewings.locationOn(home.httpUrl, exchange.signature, rawPath);
   if (location) return sendText(response, 302, location, { Location: location });
-  const index = await indexes.encoded(title, Reach.UNSPECIFIED);
+  const index = await indexes.answer(title, {});
   const about = { "Covey-Version": title.version, "Covey-Size": title.sizeBytes, "Covey-Type": title.contentType };
   writeHead(response, 200, { "Content-Type": "application/octet-stream", "Cache-Control": "no-store", ...about }).end(
     index,

@@ -1,5 +1,5 @@
 import { titleKey } from "@covey/library";
-import { type ByteRange, type ByteTimeline, guessedTimeline, timelineOf } from "@covey/media";
+import { type ByteRange, type ByteTimeline, guessedTimeline } from "@covey/media";
 import { type Deadline, flatDeadline, Playhead } from "@covey/policy";
 import { type Title, TitleKind } from "@covey/proto";
 import { LRUCache } from "lru-cache";
@@ -69,10 +69,10 @@ export class Viewers {
     );
     const { playhead, reader } = viewing;
     let timeline = guessedTimeline(title.sizeBytes, title.description?.durationSeconds);
-    let isExact = false;
+    let isIndexed = false;
     const secondsAt = (position: number): number => {
-      const index = isExact ? undefined : this.indexes.atHand(title);
-      if (index) [timeline, isExact] = [timelineOf(index, title.sizeBytes), true];
+      const index = isIndexed ? undefined : this.indexes.atHand(title);
+      if (index) [timeline, isIndexed] = [index.timeline, true];
       return timeline.secondsAt(position) - timeline.secondsAt(viewing.began);
     };
     return {

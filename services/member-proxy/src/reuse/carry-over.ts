@@ -1,6 +1,6 @@
 import { cutIntoBlocks, hashRequest, strongHash, titleKey } from "@covey/library";
 import type { ByteRange } from "@covey/media";
-import { type Title, Urgency } from "@covey/proto";
+import { Reach, type Title, Urgency } from "@covey/proto";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Demand } from "../read/demand.ts";
 import type { Indexes } from "../read/indexes.ts";
@@ -75,11 +75,19 @@ export class CarryOver {
   async #carryIndex(): Promise<void> {
     const { cache, indexes, origin } = this.parts;
     const { old, title } = this;
-    const index = old.sizeBytes === title.sizeBytes && !cache.hasIndex(title) && (await cache.readIndex(old));
+    if (old.sizeBytes !== title.sizeBytes || cache.hasIndex(title) || !cache.hasIndex(old)) return;
+    const index = await indexes.paged(old).catch(() => undefined);
     if (!index) return;
-    const request = hashRequest({ path: title.path, version: title.version, isIndex: true, urgency: Urgency.FILL }, []);
+    const request = hashRequest(
+      { path: title.path, version: title.version, isIndex: true, isPaged: true, urgency: Urgency.FILL },
+      [],
+    );
     const answer = await origin.hashRanges(request).catch(() => undefined);
-    if (answer?.hashes[0].equals(strongHash(index))) indexes.adopt(title, index);
+    if (!answer) return;
+    const isConfirmed = (bytes: Buffer): boolean => answer.hashes[0].equals(strongHash(bytes));
+    // An origin that knows no pages has hashed the index in one piece.
+    if (isConfirmed(index) || (await indexes.answer(old, { reach: Reach.HELD }).then(isConfirmed, () => false)))
+      indexes.adopt(title, index);
   }
 
   async #carryBlocks(match: Match, mayDiscard: boolean): Promise<void> {

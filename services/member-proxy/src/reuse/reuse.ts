@@ -1,7 +1,7 @@
 import { bytesIn, hashRequest, isIndexed, spanOf, titleKey } from "@covey/library";
 import { decodeIndex, sampleMoves } from "@covey/media";
 import { Freshness, type Title, Urgency } from "@covey/proto";
-import { type Log, messageOf, pause } from "@covey/runtime";
+import { type Log, messageOf, pause, timeSlices } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Indexes } from "../read/indexes.ts";
@@ -97,7 +97,10 @@ export class Reuse {
   async #remux(donor: Donor, title: Title): Promise<Donor | undefined> {
     const before = isIndexed(title) && !title.tree ? await donor.readIndex() : undefined;
     if (!before) return undefined;
-    const moves = sampleMoves(await decodeIndex(before), await this.parts.indexes.get(title, Urgency.READ_AHEAD));
+    const moves = sampleMoves(
+      await decodeIndex(before, timeSlices()),
+      await this.parts.indexes.get(title, Urgency.READ_AHEAD),
+    );
     return new Remuxed(donor, title.sizeBytes, moves);
   }
 

@@ -4,7 +4,7 @@ import { flatDeadline } from "@covey/policy";
 import { pause } from "@covey/runtime";
 import type { Pace } from "../read/pace.ts";
 import { PATIENCE_MS } from "../read/read-path.ts";
-import type { Span } from "./runs.ts";
+import type { Span, Spans } from "./spans.ts";
 import type { Supply, Ticket } from "./supply/supply.ts";
 
 const RETRY_MS = 1000;
@@ -13,13 +13,15 @@ const MAKING_MS = 1000;
 
 /** How a viewer moves through a track. */
 export interface Course {
-  track: Track;
-  spans: Iterator<Span, void>;
+  spans: Spans;
   scale: number;
   /** The whole title's, in bytes a second. */
   rate: number;
   reader: number;
 }
+
+/** Packets, and the page of the index that has their times. */
+export type Run = PacketRun & Pick<Span, "page">;
 
 export interface FeedEvents {
   /** A run has come for a feed that had run dry. */
@@ -30,11 +32,13 @@ export interface FeedEvents {
 /** Supplies one viewer with one track's packets: the current run, the next one loading, and more prepared. */
 export class Feed {
   /** Undefined while the feed is dry, and after its end. */
-  run: PacketRun | undefined;
+  run: Run | undefined;
   /** The next packet of `run` to send. */
   packet = 0;
-  #next: PacketRun | undefined;
+  #next: Run | undefined;
   #isLoading = false;
+  /** Set while the spans wait for a page of the index. */
+  #paging: Promise<void> | undefined;
   /** From the span that was last asked for. */
   readonly #upcoming: { span: Span; ticket: Ticket }[] = [];
   readonly #closed = new AbortController();
@@ -49,18 +53,20 @@ export class Feed {
     return !this.run && !this.#isLoading;
   }
 
-  /** The next sample to go out, even if it has yet to come; undefined after the end. */
-  get nextSample(): number | undefined {
-    if (this.run) return this.run.samples[this.packet];
-    return this.#isLoading ? this.#upcoming[0]?.span.first : undefined;
+  /** A time of the next sample to go out, even if it has yet to come; undefined after the end. */
+  nextSeconds(timeOf: (page: Track, sample: number) => number): number | undefined {
+    if (this.run) return timeOf(this.run.page, this.run.samples[this.packet]);
+    const span = this.#isLoading ? this.#upcoming[0]?.span : undefined;
+    return span && timeOf(span.page, span.first);
   }
 
   /** Resolves when play may begin. */
   async open(): Promise<void> {
     const startMs = performance.now() + this.supply.headStartMs;
-    this.#lookAhead();
+    await this.#lookAheadFor(1);
     if (this.#upcoming.length === 0) return;
-    this.#loaded(await this.#upcoming[0].ticket.run());
+    const [{ span, ticket }] = this.#upcoming;
+    this.#loaded({ ...(await ticket.run()), page: span.page });
     if (performance.now() < startMs) await pause(startMs - performance.now());
   }
 
@@ -79,7 +85,7 @@ export class Feed {
     for (const { ticket } of this.#upcoming.splice(0)) ticket.release();
   }
 
-  #loaded(run: PacketRun): void {
+  #loaded(run: Run): void {
     if (this.#closed.signal.aborted) return;
     this.#isLoading = false;
     if (this.run && run.count > 0) {
@@ -94,39 +100,64 @@ export class Feed {
   #loadNext(): void {
     // The new holds come first, so that the title is never without one.
     this.#lookAhead();
-    if (this.#upcoming.length < 2) return;
+    this.#isLoading = this.#upcoming.length >= 2 || this.#paging !== undefined;
+    if (this.#isLoading) this.#load().catch((error) => this.#closed.signal.aborted || this.events.onFailed(error));
+  }
+
+  async #load(): Promise<void> {
+    if (this.#upcoming.length < 2) await this.#patiently(() => this.#lookAheadFor(2));
+    if (this.#upcoming.length < 2) {
+      this.#isLoading = false;
+      if (!this.#closed.signal.aborted) this.events.onRefilled();
+      return;
+    }
     this.#upcoming.shift()?.ticket.release();
-    this.#isLoading = true;
-    this.#loadPatiently(this.#upcoming[0].ticket).then(
-      (run) => this.#loaded(run),
-      (error) => this.#closed.signal.aborted || this.events.onFailed(error),
-    );
+    const [{ span, ticket }] = this.#upcoming;
+    this.#loaded({ ...(await this.#patiently(() => ticket.run())), page: span.page });
   }
 
   #lookAhead(): void {
-    while (this.supply.wantsMore(this.#upcoming.length)) {
-      const span = this.course.spans.next().value;
-      if (!span) return;
-      this.#upcoming.push({ span, ticket: this.supply.prepare(span, this.#paceOf(span)) });
+    while (!this.#paging && !this.#closed.signal.aborted && this.supply.wantsMore(this.#upcoming.length)) {
+      const next = this.course.spans.next().value;
+      if (!next) return;
+      if (typeof next === "function") this.#waitFor(next());
+      else this.#upcoming.push({ span: next, ticket: this.supply.prepare(next, this.#paceOf(next)) });
     }
+  }
+
+  #waitFor(page: Promise<void>): void {
+    this.#paging = page
+      .finally(() => {
+        this.#paging = undefined;
+      })
+      .then(() => this.#lookAhead());
+    // A failure matters only once the spans have run out. Until then, the next run's turn tries again.
+    this.#paging.catch(() => {});
+  }
+
+  /** Resolves when so many spans are prepared, or all that there are. */
+  async #lookAheadFor(count: number): Promise<void> {
+    this.#lookAhead();
+    while (this.#paging && this.#upcoming.length < count) await this.#paging;
   }
 
   /** Counted from the next sample to go out, so that a stall or a pause puts it off. */
   #paceOf(span: Span): Pace {
-    const { track, scale, rate, reader } = this.course;
+    const { scale, rate, reader } = this.course;
     return (position, nowMs) => {
-      const next = this.nextSample ?? this.#upcoming[0]?.span.first ?? span.first;
-      const aheadSeconds = (decodeSeconds(track, span.first) - decodeSeconds(track, next)) / scale;
+      const { page, first } = this.#upcoming[0]?.span ?? span;
+      const nextSeconds = this.nextSeconds(decodeSeconds) ?? decodeSeconds(page, first);
+      const aheadSeconds = (decodeSeconds(span.page, span.first) - nextSeconds) / scale;
       return { ...flatDeadline("play", nowMs + 1000 * aheadSeconds - MAKING_MS, reader), from: position, rate };
     };
   }
 
   /** A viewer in mid-film would rather wait out a restart of the origin than lose the session. */
-  async #loadPatiently(ticket: Ticket): Promise<PacketRun> {
+  async #patiently<T>(load: () => Promise<T>): Promise<T> {
     const { signal } = this.#closed;
     for (let deadlineMs: number | undefined; ; ) {
       try {
-        return await ticket.run();
+        return await load();
       } catch (error) {
         // On a slow link, bytes may have been arriving until just now.
         deadlineMs ??= performance.now() + PATIENCE_MS;

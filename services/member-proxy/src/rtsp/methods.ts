@@ -169,7 +169,7 @@ export class Methods {
 
   async #present(title: Title): Promise<Offer> {
     if (isLive(title)) return liveOffer(this.parts, title);
-    return storedOffer(this.parts, presentationOf(title, await this.parts.indexes.get(title)));
+    return storedOffer(this.parts, presentationOf(await this.parts.indexes.open(title)));
   }
 
   /** RTP goes only to where the request came from, whatever `destination` the client names. */

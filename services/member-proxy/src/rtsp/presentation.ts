@@ -1,55 +1,44 @@
 import { LibraryError } from "@covey/library";
-import {
-  decodeSeconds,
-  keySampleAt,
-  type MediaIndex,
-  presentationSeconds,
-  type RtpFormat,
-  rtpFormat,
-  sampleAt,
-  type Track,
-} from "@covey/media";
+import { type RtpFormat, rtpFormat, type TrackOutline } from "@covey/media";
 import type { Title } from "@covey/proto";
 import { formatSdp } from "@covey/rtsp";
+import type { TitleIndex } from "../read/title-index.ts";
 import { controlOf } from "./target.ts";
 
-const RUN_SECONDS = 0.5;
-const RUN_BYTES = 512 * 1024;
 const FIRST_DYNAMIC_PAYLOAD_TYPE = 96;
 const DYNAMIC_PAYLOAD_TYPES = 32;
-/** A Range is written to the millisecond, so a client that echoes one may name a time just before its key frame. */
-const ROUNDING_SECONDS = 0.001;
 
 /** A track that RTP can carry. */
 export interface RtpTrack {
-  track: Track;
-  format: RtpFormat;
+  track: TrackOutline;
+  format: Omit<RtpFormat, "payloads">;
   payloadType: number;
   bytesPerSecond: number;
-  /** The first sample of each run, and then the sample count. A run is packetized once for all viewers. */
-  runStarts: number[];
 }
 
 /** A title as RTSP offers it. */
 export interface Presentation {
   title: Title;
+  index: TitleIndex;
   durationSeconds: number;
   tracks: RtpTrack[];
   sdp: string;
 }
 
-const presentations = new WeakMap<MediaIndex, Presentation>();
+const presentations = new WeakMap<TitleIndex, Presentation>();
 
-export function presentationOf(title: Title, index: MediaIndex): Presentation {
-  const presentation = presentations.get(index) ?? present(title, index);
+export function presentationOf(index: TitleIndex): Presentation {
+  const presentation = presentations.get(index) ?? present(index);
   presentations.set(index, presentation);
   return presentation;
 }
 
-function present(title: Title, { tracks: all, durationSeconds }: MediaIndex): Presentation {
+function present(index: TitleIndex): Presentation {
+  const { title, header } = index;
+  const { durationSeconds } = header;
   const tracks: RtpTrack[] = [];
-  const refusals = new Map<Track["kind"], string>();
-  for (const track of all) {
+  const refusals = new Map<TrackOutline["kind"], string>();
+  for (const track of header.tracks) {
     const format = rtpFormat(track);
     if ("refusal" in format) {
       refusals.set(track.kind, format.refusal);
@@ -57,7 +46,7 @@ function present(title: Title, { tracks: all, durationSeconds }: MediaIndex): Pr
     }
     const payloadType =
       format.staticPayloadType ?? FIRST_DYNAMIC_PAYLOAD_TYPE + (tracks.length % DYNAMIC_PAYLOAD_TYPES);
-    tracks.push({ track, format, payloadType, bytesPerSecond: meanRate(track), runStarts: cutRuns(track) });
+    tracks.push({ track, format, payloadType, bytesPerSecond: meanRate(track) });
   }
   // Sound without its picture, or the reverse, would look like a fault of the player's.
   for (const [kind, refusal] of refusals) {
@@ -73,6 +62,7 @@ function present(title: Title, { tracks: all, durationSeconds }: MediaIndex): Pr
   }));
   return {
     title,
+    index,
     durationSeconds,
     tracks,
     sdp: formatSdp({
@@ -84,42 +74,6 @@ function present(title: Title, { tracks: all, durationSeconds }: MediaIndex): Pr
   };
 }
 
-function meanRate({ samples, timescale }: Track): number {
-  const seconds = samples.decodeTimes[samples.count] / timescale;
-  return samples.sizes.reduce((sum, size) => sum + size, 0) / Math.max(1, seconds);
-}
-
-function cutRuns(track: Track): number[] {
-  const { count, sizes } = track.samples;
-  const starts = [0];
-  let bytes = 0;
-  for (let sample = 0; sample < count; sample++) {
-    if (
-      bytes >= RUN_BYTES ||
-      decodeSeconds(track, sample) - decodeSeconds(track, starts[starts.length - 1]) >= RUN_SECONDS
-    ) {
-      starts.push(sample);
-      bytes = 0;
-    }
-    bytes += sizes[sample];
-  }
-  return [...starts, count];
-}
-
-/** Where play really starts when `seconds` is asked for: the time of a key frame, and each track's first sample. */
-export function findStart(tracks: readonly Track[], seconds: number): { seconds: number; samples: number[] } {
-  const lead = tracks.find((track) => track.kind === "video") ?? tracks[0];
-  const keySeconds = presentationSeconds(lead, keySampleAt(lead, seconds + ROUNDING_SECONDS));
-  const from = Math.min(keySeconds, seconds + ROUNDING_SECONDS);
-  const samples = tracks.map((track) => {
-    // From the top, sound needs the frames that prime its decoder, which lie before time 0.
-    if (track.kind === "audio" && seconds === 0) return sampleAt(track, Math.min(from, 0) - RUN_SECONDS);
-    return track !== lead && from >= track.endSeconds ? track.samples.count : keySampleAt(track, from);
-  });
-  const firstShown = tracks.flatMap((track, i) =>
-    samples[i] < track.samples.count ? presentationSeconds(track, samples[i]) : [],
-  );
-  // The picture may begin late; what else there is plays meanwhile, and mere emptiness is skipped.
-  const start = keySeconds <= from ? keySeconds : Math.max(seconds, Math.min(...firstShown));
-  return { seconds: Math.max(0, start), samples };
+function meanRate({ sampleBytes, pages, timescale }: TrackOutline): number {
+  return sampleBytes / Math.max(1, pages[pages.length - 1].endTicks / timescale);
 }

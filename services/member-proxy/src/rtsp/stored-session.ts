@@ -7,11 +7,12 @@ import type { Stage } from "../store/stage.ts";
 import type { Reply } from "./connection.ts";
 import { Feed, type FeedEvents } from "./feed.ts";
 import { Playout, type PlayoutParts } from "./playout.ts";
-import { findStart, type Presentation, type RtpTrack } from "./presentation.ts";
+import type { Presentation, RtpTrack } from "./presentation.ts";
 import { type Offer, Session } from "./session.ts";
 import type { Sink } from "./sink.ts";
+import { findStart, spansOf } from "./spans.ts";
 import { Stream } from "./stream.ts";
-import { type Stretch, spansOf, stretchAsked } from "./stretch.ts";
+import { type Stretch, stretchAsked } from "./stretch.ts";
 import { BlockSupply } from "./supply/block-supply.ts";
 import { LayeredSupply, type LayeredSupplyParts } from "./supply/layered-supply.ts";
 import { StagedSupply } from "./supply/staged-supply.ts";
@@ -100,9 +101,7 @@ class StoredSession extends Session {
     const { start, end, scale } = this.#stretch;
     if (this.state === "ended" || (this.state !== "ready" && this.streams.every(({ feed }) => feed?.isOver)))
       return { start: end, end, scale };
-    const next = this.streams.flatMap(({ feed, rtpTrack }) =>
-      feed?.nextSample === undefined ? [] : presentationSeconds(rtpTrack.track, feed.nextSample),
-    );
+    const next = this.streams.flatMap(({ feed }) => feed?.nextSeconds(presentationSeconds) ?? []);
     if (next.length === 0) return this.#stretch;
     const within = Math.min(Math.max(start, end), Math.max(Math.min(start, end), Math.min(...next)));
     return { start: within, end, scale };
@@ -113,26 +112,18 @@ class StoredSession extends Session {
     const wasPlaying = this.state === "playing";
     this.pause();
     const turn = this.#turn;
-    const { durationSeconds } = this.presentation;
-    const found = findStart(
-      this.streams.map((stream) => stream.rtpTrack.track),
-      stretch.start,
-    );
-    const isCached = this.parts.cache.coverage(this.presentation.title) === "all";
-    const runsJoined = isCached && this.parts.viewings.viewers.rtsp <= FEW_VIEWERS ? RUNS_JOINED : 1;
-    const { rate } = guessedTimeline(this.presentation.title.sizeBytes, durationSeconds);
-    const course = { scale: stretch.scale, rate: rate * Math.abs(stretch.scale), reader: newReader() };
-    const feeds = this.streams.map(
-      ({ rtpTrack }, i) =>
-        new Feed(this.#feedEvents(), this.#supplyFor(rtpTrack, stretch, isCached), {
-          ...course,
-          track: rtpTrack.track,
-          spans: spansOf(rtpTrack, found.samples[i], stretch, durationSeconds, runsJoined),
-        }),
-    );
-    try {
-      await Promise.all(feeds.map((feed) => feed.open()));
+    const checkTurn = (): void => {
       if (turn !== this.#turn) throw new Error("a later request overtook this one");
+    };
+    let feeds: Feed[] = [];
+    let start: number;
+    try {
+      const tracks = this.streams.map((stream) => stream.rtpTrack.track);
+      const found = await findStart(this.presentation.index, tracks, stretch.start);
+      checkTurn();
+      [start, feeds] = [found.seconds, this.#feedsFor(stretch, found.samples)];
+      await Promise.all(feeds.map((feed) => feed.open()));
+      checkTurn();
     } catch (error) {
       for (const feed of feeds) feed.close();
       // A request that fails changes nothing.
@@ -145,10 +136,25 @@ class StoredSession extends Session {
     }
     const clock =
       this.state === "ready" ? 0 : Math.max(...this.streams.map((stream) => stream.latestSeconds)) + SEEK_GAP_SECONDS;
-    this.#playout.timeline = (seconds) => clock + (seconds - found.seconds) / stretch.scale;
-    this.#stretch = { ...stretch, start: found.seconds };
+    this.#playout.timeline = (seconds) => clock + (seconds - start) / stretch.scale;
+    this.#stretch = { ...stretch, start };
     this.state = "paused";
     return this.#stretch;
+  }
+
+  #feedsFor(stretch: Stretch, firstSamples: readonly number[]): Feed[] {
+    const { title, index, durationSeconds } = this.presentation;
+    const isCached = this.parts.cache.coverage(title) === "all";
+    const runsJoined = isCached && this.parts.viewings.viewers.rtsp <= FEW_VIEWERS ? RUNS_JOINED : 1;
+    const { rate } = guessedTimeline(title.sizeBytes, durationSeconds);
+    const course = { scale: stretch.scale, rate: rate * Math.abs(stretch.scale), reader: newReader() };
+    return this.streams.map(
+      ({ rtpTrack }, i) =>
+        new Feed(this.#feedEvents(), this.#supplyFor(rtpTrack, stretch, isCached), {
+          ...course,
+          spans: spansOf(index, rtpTrack.track, firstSamples[i], stretch, runsJoined),
+        }),
+    );
   }
 
   #resume(): void {
@@ -190,10 +196,10 @@ class StoredSession extends Session {
     const { title } = presentation;
     if (scale === 1 && !isCached) {
       const pull = parts.stage.pullOf(title);
-      if (pull) return new StagedSupply(parts, title, track, { ...pull, stream: `${this.id} ${this.#turn}` });
+      if (pull) return new StagedSupply(parts, title, { ...pull, stream: `${this.id} ${this.#turn}` });
       if (parts.origin.feed) return new LayeredSupply(parts, presentation, track);
     }
-    return new BlockSupply(parts, title, track, isCached);
+    return new BlockSupply(parts, title, isCached);
   }
 
   #feedEvents(): FeedEvents {

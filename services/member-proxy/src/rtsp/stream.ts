@@ -1,5 +1,5 @@
-import { decodeSeconds, MAX_PACKET_BYTES, type PacketRun, presentationSeconds } from "@covey/media";
-import type { Feed } from "./feed.ts";
+import { decodeSeconds, MAX_PACKET_BYTES, presentationSeconds } from "@covey/media";
+import type { Feed, Run } from "./feed.ts";
 import { BURST_GAP_MS } from "./pacer.ts";
 import type { RtpTrack } from "./presentation.ts";
 import { RtpSource } from "./rtp-source.ts";
@@ -29,8 +29,8 @@ export class Stream extends RtpSource {
 
   /** When the next packet is due, on the session's clock. Packets go in decode order. */
   dueSeconds(timeline: Timeline): number {
-    const sample = this.feed?.nextSample;
-    return sample === undefined ? Number.POSITIVE_INFINITY : timeline(decodeSeconds(this.rtpTrack.track, sample));
+    const seconds = this.feed?.nextSeconds(decodeSeconds);
+    return seconds === undefined ? Number.POSITIVE_INFINITY : timeline(seconds);
   }
 
   /** Sends the packets due by `untilSeconds`, as far as one burst allows. Returns the media bytes that went. */
@@ -54,19 +54,19 @@ export class Stream extends RtpSource {
    * that is safe because the sink is done with it before any other stream has a turn.
    */
   #stamp(
-    { view, offsets, samples }: PacketRun,
+    { view, offsets, samples, page }: Run,
     from: number,
     limit: number,
     timeline: Timeline,
     until: number,
   ): number {
-    const { track, payloadType } = this.rtpTrack;
+    const { payloadType } = this.rtpTrack;
     let timestamp = 0;
     for (let packet = from; packet < limit; packet++) {
       const sample = samples[packet];
       if (packet === from || sample !== samples[packet - 1]) {
-        if (timeline(decodeSeconds(track, sample)) > until) return packet;
-        const seconds = timeline(presentationSeconds(track, sample));
+        if (timeline(decodeSeconds(page, sample)) > until) return packet;
+        const seconds = timeline(presentationSeconds(page, sample));
         this.latestSeconds = Math.max(this.latestSeconds, seconds);
         timestamp = this.rtpTime(seconds);
       }

@@ -1,14 +1,9 @@
-import { presentationSeconds, sampleAt } from "@covey/media";
 import { formatRange, parseRange } from "@covey/rtsp";
 import { Refusal } from "@covey/runtime";
-import type { RtpTrack } from "./presentation.ts";
-import type { Span } from "./runs.ts";
 
 /** A client may round the duration that we told it, either way. */
 const END_SLACK_SECONDS = 0.01;
 const [SLOWEST, FASTEST] = [1 / 16, 256];
-/** Key frames are large, so fast play sends no more than this many a second. */
-const KEYS_PER_SECOND = 8;
 
 /** The part of a film being played, in seconds, and how fast. Backwards, it ends before it starts. */
 export interface Stretch {
@@ -53,46 +48,4 @@ function parseScale(header: string | undefined): number {
   const scale = Number(header?.replace(",", ".") || 1);
   if (!scale) throw new Refusal(400, "the Scale is not a number other than 0");
   return Math.sign(scale) * Math.min(FASTEST, Math.max(SLOWEST, Math.abs(scale)));
-}
-
-/** What a track plays of a stretch, from the sample `first`. Off normal speed, sound is left out. */
-export function spansOf(
-  rtpTrack: RtpTrack,
-  first: number,
-  stretch: Stretch,
-  durationSeconds: number,
-  runsJoined: number,
-): Iterator<Span, void> {
-  const { track } = rtpTrack;
-  const { end, scale } = stretch;
-  if (scale !== 1 && track.kind === "audio") return spansBetween(rtpTrack, 0, 0, 1);
-  if (scale < 0 || scale > 1) return keySpans(rtpTrack, first, stretch);
-  return spansBetween(
-    rtpTrack,
-    first,
-    end < durationSeconds ? sampleAt(track, end - Number.EPSILON * end) + 1 : track.samples.count,
-    runsJoined,
-  );
-}
-
-/** Cut where the runs are that all viewers share. The first is never joined, so that it is soon made. */
-function* spansBetween({ runStarts }: RtpTrack, first: number, end: number, joined: number): Generator<Span, void> {
-  let run = runStarts.findLastIndex((start) => start <= first);
-  for (let next = run + 1; Math.max(first, runStarts[run]) < end; next = joined * (1 + Math.floor(run / joined))) {
-    yield { first: Math.max(first, runStarts[run]), end: Math.min(end, runStarts[next] ?? end) };
-    run = next;
-  }
-}
-
-function* keySpans({ track }: RtpTrack, first: number, { end, scale }: Stretch): Generator<Span, void> {
-  const { keys, count } = track.samples;
-  let lastSeconds: number | undefined;
-  for (let sample = Math.min(first, count - 1); sample >= 0 && sample < count; sample += Math.sign(scale)) {
-    if (!keys[sample]) continue;
-    const seconds = presentationSeconds(track, sample);
-    if (lastSeconds !== undefined && (seconds - end) / scale > 0) return;
-    if (lastSeconds !== undefined && (seconds - lastSeconds) / scale < 1 / KEYS_PER_SECOND) continue;
-    lastSeconds = seconds;
-    yield { first: sample, end: sample + 1 };
-  }
 }

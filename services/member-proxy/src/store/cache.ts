@@ -248,6 +248,13 @@ export class Cache extends EventEmitter<CacheEvents> {
     return folder.readIndex().catch((error) => void this.parts.faults.failedRead(title.path, "the index", error));
   }
 
+  /** Unchecked bytes of the index that `readIndex` gives. Undefined if they cannot be read. */
+  async readIndexPart(title: Title, start: number, length: number): Promise<Buffer | undefined> {
+    return this.#folderOf(title)
+      ?.readIndexPart(start, length)
+      .catch(() => undefined);
+  }
+
   /** Keeps an index for as long as any of its title's blocks. */
   async offerIndex(title: Title, index: Buffer, order: PlayOrder): Promise<void> {
     const folder = this.#folderOf(title);

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { openSync, read, readFileSync, type Stats } from "node:fs";
-import { mkdir, readFile, rm, stat, unlink } from "node:fs/promises";
+import { mkdir, open, readFile, rm, stat, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { titleKey } from "@covey/library";
@@ -157,6 +157,14 @@ export class TitleFolder {
     if (index) return index;
     this.hasIndex = false;
     throw new DamagedError("it is missing or its checksum is wrong");
+  }
+
+  async readIndexPart(start: number, length: number): Promise<Buffer> {
+    const file = await open(join(this.path, INDEX_FILE));
+    const { buffer, bytesRead } = await file
+      .read(Buffer.allocUnsafe(length), 0, length, start)
+      .finally(() => file.close());
+    return buffer.subarray(0, bytesRead);
   }
 
   writeIndex(index: Buffer, { blocks, opening }: PlayOrder): Promise<void> {

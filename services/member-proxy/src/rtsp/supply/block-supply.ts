@@ -3,8 +3,8 @@ import type { Title } from "@covey/proto";
 import type { Pace } from "../../read/pace.ts";
 import type { ReadPath } from "../../read/read-path.ts";
 import type { Viewings } from "../../viewings.ts";
-import type { RtpTrack } from "../presentation.ts";
-import { type Runs, type Span, sampleRanges } from "../runs.ts";
+import { type Runs, sampleRanges } from "../runs.ts";
+import type { Span } from "../spans.ts";
 import type { Supply, Ticket } from "./supply.ts";
 
 /** About eight seconds at first. A viewer who stays is likely to stay longer, so the lead grows to a minute. */
@@ -26,7 +26,6 @@ export class BlockSupply implements Supply {
   constructor(
     private readonly parts: BlockSupplyParts,
     private readonly title: Title,
-    private readonly track: RtpTrack,
     private readonly isCached = false,
   ) {}
 
@@ -36,11 +35,11 @@ export class BlockSupply implements Supply {
 
   prepare(span: Span, pace: Pace): Ticket {
     const { runs, readPath, viewings } = this.parts;
-    const blocks = runs.blocksOf(this.track.track, span);
+    const blocks = runs.blocksOf(span);
     let isRetry = false;
     return {
       release: readPath.readAhead(this.title, [...blocks.keys()], () => ({
-        ...spanOf(sampleRanges(this.track.track, span)),
+        ...spanOf(sampleRanges(span)),
         pace,
       })),
       run: () => {
@@ -49,7 +48,7 @@ export class BlockSupply implements Supply {
           for (const [block, bytes] of blocks) viewings.reach(this.title, block, bytes);
         }
         isRetry = true;
-        return runs.get(this.title, this.track, span, pace);
+        return runs.get(this.title, span, pace);
       },
     };
   }

@@ -1,4 +1,4 @@
-import { decodeSeconds, type PacketRun, packetize, presentationSeconds } from "@covey/media";
+import { decodeSeconds, isKeySample, type PacketRun, presentationSeconds } from "@covey/media";
 import { bestLayer } from "@covey/policy";
 import type { Title } from "@covey/proto";
 import type { MemberMetrics } from "../../metrics.ts";
@@ -11,7 +11,8 @@ import type { ThinLink } from "../../read/thin-link.ts";
 import type { Uplink } from "../../read/uplink.ts";
 import type { Cache } from "../../store/cache.ts";
 import type { Presentation, RtpTrack } from "../presentation.ts";
-import { type Span, sampleRanges } from "../runs.ts";
+import { packetsOf, sampleRanges } from "../runs.ts";
+import type { Span } from "../spans.ts";
 import { BlockSupply, type BlockSupplyParts } from "./block-supply.ts";
 import type { Supply, Ticket } from "./supply.ts";
 
@@ -64,11 +65,9 @@ export class LayeredSupply implements Supply {
     private readonly presentation: Presentation,
     private readonly track: RtpTrack,
   ) {
-    this.#blocks = new BlockSupply(parts, presentation.title, track);
+    this.#blocks = new BlockSupply(parts, presentation.title);
     this.#titleRate = presentation.tracks.reduce((sum, { bytesPerSecond }) => sum + bytesPerSecond, 0);
-    const { sizes, keys } = track.track.samples;
-    this.#keyShare =
-      sizes.reduce((sum, size, i) => sum + size * keys[i], 0) / sizes.reduce((sum, size) => sum + size, 1);
+    this.#keyShare = track.track.keyBytes / (track.track.sampleBytes + 1);
   }
 
   get #title(): Title {
@@ -81,7 +80,7 @@ export class LayeredSupply implements Supply {
 
   prepare(span: Span, pace: Pace): Ticket {
     const { runs, demand } = this.parts;
-    const next: Upcoming = { span, pace, blocks: [...runs.blocksOf(this.track.track, span).keys()] };
+    const next: Upcoming = { span, pace, blocks: [...runs.blocksOf(span).keys()] };
     const letGo = demand.hold(this.#title, next.blocks);
     if (this.#layerFor(next) === ALL) next.whole = this.#blocks.prepare(span, pace);
     this.#upcoming.push(next);
@@ -107,7 +106,6 @@ export class LayeredSupply implements Supply {
 
   /** Settles the next spans in order, up to the first that can be had whole. */
   #thinAhead(): void {
-    const { keys } = this.track.track.samples;
     // Whole blocks that were asked for before the link was known to be too thin would only be in the way.
     for (const next of this.#upcoming) {
       if (!next.whole || this.#layerFor(next) === ALL) continue;
@@ -118,7 +116,7 @@ export class LayeredSupply implements Supply {
       if (next.choice) continue;
       const layer = this.#layerFor(next);
       if (layer === ALL && this.#lastLayer !== KEYS) return;
-      if (layer === KEYS || keys.subarray(next.span.first, next.span.end).includes(1)) this.#lastLayer = layer;
+      if (layer === KEYS || keysOf(next.span).includes(1)) this.#lastLayer = layer;
       const layers = this.#layersOf(next.span);
       next.choice = this.#choosing.then(async () => this.#choose(next.span, await layers, layer));
       this.#choosing = next.choice;
@@ -152,38 +150,42 @@ export class LayeredSupply implements Supply {
 
   async #fetch({ span, pace, blocks }: Upcoming, choice: Promise<boolean[]>): Promise<PacketRun> {
     const { sparse, scraps, thinLink, metrics, signal } = this.parts;
-    const { track, format } = this.track;
+    const { track } = this.track;
     const isKept = await choice;
-    const ranges = sampleRanges(track, span).map((range, i) => (isKept[i] ? range : { start: 0, end: 0 }));
+    const ranges = sampleRanges(span).map((range, i) => (isKept[i] ? range : { start: 0, end: 0 }));
     const delivery = {
-      dueSeconds: decodeSeconds(track, span.first),
+      dueSeconds: decodeSeconds(span.page, span.first),
       layerRates: track.kind === "video" ? this.#layerRates() : [],
     };
     const samples = await sparse.read(this.#title, ranges, { signal, pace, delivery });
     for (const [i, bytes] of samples.entries()) scraps.keep(this.#title, { offset: ranges[i].start, bytes });
     metrics.thinned(isKept.filter((kept) => !kept).length);
     thinLink.fillLater(this.#title, blocks);
-    return packetize(format, span.first, samples);
+    return packetsOf(span, samples);
   }
 
-  async #layersOf({ first, end }: Span): Promise<Uint8Array> {
-    const { id: trackId, kind, samples } = this.track.track;
-    const guess = samples.keys.slice(first, end).map((isKey) => (isKey || kind === "audio" ? KEYS : REFERENCES));
+  async #layersOf(span: Span): Promise<Uint8Array> {
+    const { id: trackId, kind } = this.track.track;
+    const guess = keysOf(span).map((isKey) => (isKey || kind === "audio" ? KEYS : REFERENCES));
     if (kind === "audio") return guess;
     return this.parts.origin
-      .readLayers({ ...this.#title, trackId, firstSample: first, endSample: end })
+      .readLayers({ ...this.#title, trackId, firstSample: span.first, endSample: span.end })
       .catch(() => guess);
   }
 
-  #choose({ first }: Span, layers: Uint8Array, layer: number): boolean[] {
-    const { track } = this.track;
+  #choose(span: Span, layers: Uint8Array, layer: number): boolean[] {
+    const sizes = sampleRanges(span).map(({ start, end }) => end - start);
     return Array.from(layers, (own, i) => {
-      const seconds = presentationSeconds(track, first + i);
-      this.#seen.bytes += track.samples.sizes[first + i];
-      if (own !== ALL) this.#seen.referenceBytes += track.samples.sizes[first + i];
+      const seconds = presentationSeconds(span.page, span.first + i);
+      this.#seen.bytes += sizes[i];
+      if (own !== ALL) this.#seen.referenceBytes += sizes[i];
       if (own === KEYS && this.#isBroken) [this.#isBroken, this.#shownFromSeconds] = [false, seconds];
       if (own === REFERENCES && layer === KEYS) this.#isBroken = true;
       return own <= layer && !this.#isBroken && seconds >= this.#shownFromSeconds;
     });
   }
+}
+
+function keysOf({ first, end, page }: Span): Uint8Array {
+  return Uint8Array.from({ length: end - first }, (_, i) => Number(isKeySample(page, first + i)));
 }

@@ -6,8 +6,8 @@ import type { Pace } from "../../read/pace.ts";
 import type { SparseReader } from "../../read/sparse-reader.ts";
 import type { Uplink } from "../../read/uplink.ts";
 import type { StagedPull } from "../../store/stage.ts";
-import type { RtpTrack } from "../presentation.ts";
-import { type Runs, type Span, sampleRanges } from "../runs.ts";
+import { type Runs, sampleRanges } from "../runs.ts";
+import type { Span } from "../spans.ts";
 import type { Supply, Ticket } from "./supply.ts";
 
 /** The plan counts frames, but a run needs its last frame before its first can leave. */
@@ -37,7 +37,6 @@ export class StagedSupply implements Supply {
   constructor(
     private readonly parts: StagedSupplyParts,
     private readonly title: Title,
-    private readonly track: RtpTrack,
     /** A viewer's tracks share one stream. */
     private readonly pull: StagedPull & { stream: string },
   ) {
@@ -52,15 +51,13 @@ export class StagedSupply implements Supply {
 
   prepare(span: Span, playing: Pace): Ticket {
     const { runs, sparse, demand, signal } = this.parts;
-    const { title, track, pull } = this;
-    const delivery = { stream: pull.stream, streamRate: pull.rate, dueSeconds: decodeSeconds(track.track, span.first) };
+    const { title, pull } = this;
+    const delivery = { stream: pull.stream, streamRate: pull.rate, dueSeconds: decodeSeconds(span.page, span.first) };
     const pace = reserved(playing);
     const load = (): Promise<PacketRun> =>
-      runs.get(title, track, span, pace, (ranges: ByteRange[]) =>
-        sparse.read(title, ranges, { signal, pace, delivery }),
-      );
-    const bytes = bytesIn(sampleRanges(track.track, span));
-    const letGo = demand.hold(title, [...runs.blocksOf(track.track, span).keys()]);
+      runs.get(title, span, pace, (ranges: ByteRange[]) => sparse.read(title, ranges, { signal, pace, delivery }));
+    const bytes = bytesIn(sampleRanges(span));
+    const letGo = demand.hold(title, [...runs.blocksOf(span).keys()]);
     let isWanted = true;
 
     const turn = this.#requests.length >= REQUESTS_AT_ONCE ? this.#requests.shift() : undefined;

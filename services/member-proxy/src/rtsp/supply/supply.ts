@@ -1,6 +1,6 @@
 import type { PacketRun } from "@covey/media";
 import type { Pace } from "../../read/pace.ts";
-import type { Span } from "../runs.ts";
+import type { Span } from "../spans.ts";
 
 /** A span that a viewer will come to. */
 export interface Ticket {

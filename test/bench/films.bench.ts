@@ -1,0 +1,118 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { type MemberAddresses, startBehindLink, startCluster } from "../support/cluster.ts";
+import { metric } from "../support/covey.ts";
+import { bodyAt, FIRST_FRAME, openHls, putFeatureFilm } from "../support/feature-film.ts";
+import { ask, hlsUrl, mediaUrl, rtspUrl } from "../support/http.ts";
+import { cpuSeconds, dimension, type Figure, MIB, peakResidentBytes, pin, report } from "./harness.ts";
+import { Reception, startViewer } from "./viewer.ts";
+
+const FILMS = dimension("FILMS", 200);
+const SEGMENTS = dimension("SEGMENTS", 1600);
+const FILM_SECONDS = 7200;
+/** Loaded into the member. On a signal it writes down the event loop's longest pause since the last one. */
+const PAUSE_METER = `
+const delay = require("node:perf_hooks").monitorEventLoopDelay({ resolution: 1 });
+delay.enable();
+process.on("SIGUSR2", () => {
+  require("node:fs").writeFileSync(__filename + ".ms", String(delay.max / 1e6));
+  delay.reset();
+});`;
+
+const untilListed = (member: MemberAddresses, path: string) =>
+  expect.poll(async () => (await ask(mediaUrl(member, path), {}, "HEAD")).status).toBe(200);
+
+test("what a cold film's first frame waits for", async () => {
+  const figures: Figure[] = [];
+  for (const length of [FILM_SECONDS / 10, FILM_SECONDS]) {
+    for (const [protocol, firstFrame] of Object.entries(FIRST_FRAME)) {
+      for (const [where, seconds] of Object.entries({ start: 0, seek: 0.7 * length })) {
+        const { cluster, member } = await startBehindLink({}, { rate: 125_000, delayMs: 25 });
+        putFeatureFilm(cluster, "film.mp4", length);
+        await untilListed(member, "film.mp4");
+        const startMs = performance.now();
+        await firstFrame(member, "film.mp4", seconds);
+        const waited = (performance.now() - startMs) / 1000;
+        const sent = await metric(cluster.origin, "covey_origin_sent_index_bytes_total");
+        const name = `${length / 60} minutes, ${protocol}, ${where}`;
+        figures.push(
+          { name: `${name}: index`, value: sent / 1000, unit: "kB", under: 100 },
+          { name: `${name}: time`, value: waited, unit: "s" },
+        );
+        await cluster.stop();
+      }
+    }
+  }
+  report("films: a cold film behind 1 Mbit/s with a 50 ms round trip", figures);
+});
+
+test("many films at once", async () => {
+  const cluster = await startCluster({}, { members: 0 });
+  const paths = Array.from({ length: FILMS }, (_, i) => `${i}.mp4`);
+  for (const [i, path] of paths.entries()) putFeatureFilm(cluster, path, FILM_SECONDS + i, i + 1);
+  const meter = join(cluster.folder, "pauses.cjs");
+  writeFileSync(meter, PAUSE_METER);
+  const prefix = ["env", `NODE_OPTIONS=--require ${meter}`];
+  const { child, addresses: member } = await cluster.addMember("m1", { "cache-size": "8GiB" }, prefix);
+  const pid = child.pid as number;
+  const longestPauseMs = async () => {
+    writeFileSync(`${meter}.ms`, "");
+    child.kill("SIGUSR2");
+    await expect.poll(() => readFileSync(`${meter}.ms`, "utf8")).not.toBe("");
+    return Number(readFileSync(`${meter}.ms`, "utf8"));
+  };
+  // The origin indexes its library first, so that the member has a core to itself.
+  await untilListed(member, paths[FILMS - 1]);
+  const originPid = cluster.originProcess.child.pid as number;
+  for (let before = -1; cpuSeconds(originPid) - before > 0.2; await sleep(1000)) before = cpuSeconds(originPid);
+  pin(pid, originPid);
+  await bodyAt(hlsUrl(member, paths[0]));
+
+  const totals = new Reception();
+  const playing: { tracks: string[]; stop(): Promise<void> }[] = [];
+  let firstSegment = 0;
+  /** CPU for each segment of the picture that has not been served before, the films taking turns. */
+  const segmentMs = async () => {
+    const numbers = Array.from({ length: Math.ceil(SEGMENTS / playing.length) + 1 }, () => firstSegment++);
+    const fetchAll = async (track: number, segments: number[]) => {
+      for (const segment of segments) for (const { tracks } of playing) await bodyAt(`${tracks[track]}${segment}.m4s`);
+    };
+    // The sound lies in the same blocks, so that this takes the uplink out of the figure.
+    await fetchAll(1, numbers);
+    await sleep(1000);
+    const before = cpuSeconds(pid);
+    await fetchAll(0, numbers.slice(0, -1));
+    return (1000 * (cpuSeconds(pid) - before)) / ((numbers.length - 1) * playing.length);
+  };
+  const indexBytes = () => metric(member, "covey_uplink_bytes_total", { purpose: "index" });
+
+  const figures: Figure[] = [];
+  let fewMs: number | undefined;
+  for (const count of [4, Math.ceil(FILMS / 10), FILMS]) {
+    await longestPauseMs();
+    for (const path of paths.slice(playing.length, count))
+      playing.push({
+        tracks: await openHls(member, path),
+        stop: await startViewer(rtspUrl(member, path), "tcp", totals),
+      });
+    // The rest of each index follows its first viewer after ten seconds. Meanwhile Node compiles.
+    await Promise.all([sleep(11_000), fewMs ?? segmentMs()]);
+    for (let before = -1; before < (await indexBytes()); await sleep(1000)) before = await indexBytes();
+    const ms = await segmentMs();
+    fewMs ??= ms;
+    figures.push(
+      { name: `${count} films: CPU for a segment`, value: ms, unit: "ms" },
+      { name: `${count} films: over that with four`, value: ms / fewMs, unit: "times", under: 2 },
+      { name: `${count} films: peak memory`, value: peakResidentBytes(pid) / MIB, unit: "MiB", under: 400 },
+      { name: `${count} films: longest pause`, value: await longestPauseMs(), unit: "ms", under: 50 },
+    );
+  }
+  figures.push(
+    { name: "an index", value: (await indexBytes()) / FILMS / 1000, unit: "kB" },
+    { name: "gaps in RTSP", value: totals.gaps, unit: "", under: 1 },
+  );
+  for (const { stop } of playing) await stop();
+  report("films: two-hour films that start cold, each with an RTSP viewer and an HLS viewer", figures);
+});
