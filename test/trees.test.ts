@@ -1,12 +1,14 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readdirSync, statSync } from "node:fs";
+import { mkdirSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { startUp } from "./support/cluster.ts";
+import { startCluster, startUp } from "./support/cluster.ts";
+import { metric } from "./support/covey.ts";
 import { clip, play } from "./support/ffmpeg.ts";
-import { ask, mediaUrl } from "./support/http.ts";
+import { ask, hash, mediaUrl, noise, watch } from "./support/http.ts";
 import { startNginx } from "./support/nginx.ts";
 import { scratchFolder } from "./support/scratch.ts";
+import { readyMadeTree } from "./support/trees.ts";
 
 const TREES = {
   "hls/master.m3u8": "-f hls -hls_time 1 -hls_playlist_type vod -master_pl_name master.m3u8 hls/v.m3u8",
@@ -50,4 +52,37 @@ test("a live playlist in a folder is served as it is now", async () => {
     cluster.put("live.m3u8", playlist(segment));
     expect(`${(await ask(mediaUrl(cluster.members[segment % 3], "live.m3u8"))).body}`).toBe(`${playlist(segment)}`);
   }
+});
+
+test("a long tree is one entry, follows changes to its segments, and plays from any member while the origin is down", async () => {
+  const files = readyMadeTree("film", 40);
+  const cluster = await startCluster(files, { members: 2, member: { redirect: "off" } });
+  const read = (member: number, path: string) => watch(cluster.members[member], path).then(hash);
+  const statusOf = async (path: string) => (await ask(mediaUrl(cluster.members[0], path), {}, "HEAD")).status;
+  const expectAll = async (member: number, folder: string) => {
+    for (const [path, bytes] of Object.entries(files))
+      expect([path, await read(member, path.replace("film", folder))]).toEqual([path, hash(bytes)]);
+  };
+  await expect.poll(() => metric(cluster.origin, "covey_origin_titles")).toBe(2);
+  await expect.poll(() => metric(cluster.head, "covey_members")).toBe(2);
+  await expectAll(0, "film");
+
+  files["film/v7.ts"] = noise(1000, "changed");
+  cluster.put("film/v7.ts", files["film/v7.ts"]);
+  await expect.poll(() => read(0, "film/v7.ts").catch(() => "")).toBe(hash(files["film/v7.ts"]));
+  delete files["film/v8.ts"];
+  rmSync(join(cluster.library, "film/v8.ts"));
+  await expect.poll(() => statusOf("film/v8.ts")).toBe(404);
+
+  const sent = await cluster.originSent();
+  renameSync(join(cluster.library, "film"), join(cluster.library, "moved"));
+  await expect.poll(() => statusOf("film/v0.ts")).toBe(404);
+  await expect.poll(() => statusOf("moved/v39.ts")).toBe(200);
+  await expectAll(0, "moved");
+  expect(await cluster.originSent()).toBeLessThan(1.1 * sent);
+
+  await cluster.originProcess.stop();
+  await cluster.memberProcesses[0].stop();
+  await cluster.memberProcesses[0].start();
+  for (const member of [0, 1]) await expect.poll(() => expectAll(member, "moved")).toBeUndefined();
 });

@@ -7,6 +7,7 @@ import { COVEY, metric, runCovey } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
 import { ask, hash, hlsUrl, mediaUrl, noise, rtspUrl, watch } from "./support/http.ts";
 import { BUILD_MS, buildReleased, canBuildReleased, RELEASED_COMMIT } from "./support/released.ts";
+import { readyMadeTree } from "./support/trees.ts";
 
 const MiB = 2 ** 20;
 /** Part of the way through the second block. */
@@ -71,6 +72,25 @@ function besideReleased() {
     expect(await fed("packet")).toBeGreaterThan(Math.max(MiB, await fed("repair")));
     expect(await metric(member, "covey_feed_up")).toBe(1);
   });
+
+  test.each(["origin", "member"])(
+    "a released member gets each segment of a tree from a current %s",
+    async (upstream) => {
+      const files = readyMadeTree("film", 20);
+      const cluster = await startCluster(files, { members: 1 });
+      await whenReady(cluster);
+      const origin = (upstream === "origin" ? cluster.origin : cluster.members[0]).grpc;
+      const { addresses } = await cluster.addMember("old", { origin, cluster: "behind" }, [], builds.released);
+      await expectWhole(addresses, files);
+
+      const changed = { "film/v7.ts": noise(999, "changed") };
+      cluster.put("film/v7.ts", changed["film/v7.ts"]);
+      await expect.poll(() => watch(addresses, "film/v7.ts").then(hash)).toBe(hash(changed["film/v7.ts"]));
+      await expectWhole(addresses, { ...files, ...changed });
+      await cluster.originProcess.stop();
+      await expectWhole(addresses, { ...files, ...changed });
+    },
+  );
 
   test.each(["grpc", "rtp"])("a current member with --uplink %s reads from a released origin", async (uplink) => {
     await readFromOrigin({ origin: builds.released, member: builds.current }, uplink);

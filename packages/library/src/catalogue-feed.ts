@@ -16,6 +16,7 @@ export async function* feedCatalogue(
   comparison: Comparison | undefined,
 ): AsyncGenerator<WatchCatalogueResponse> {
   const isBare = comparison?.isBare ?? false;
+  await catalogue.hashAll();
   // Paths rather than events: however slow the watcher is, each path waits here once.
   const unsent = new Set<string>();
   const changed = new Notifier();
@@ -33,7 +34,7 @@ export async function* feedCatalogue(
       const opening = comparison ? await compare(catalogue, comparison) : wholeListing(catalogue);
       if (opening.first.compareAgain) return yield opening.first;
       yield opening.first;
-      for (const titles of pages(opening.titles, wireBytes)) yield create({ titles });
+      for (const titles of pages(opening.titles, wireBytes)) yield { ...create(), titles };
       if (!catalogue.isPartial) yield create({ listingEnds: true });
     }
     let { away } = catalogue;
@@ -97,6 +98,6 @@ function takeChanges(catalogue: Catalogue, unsent: Set<string>): WatchCatalogueR
   return message;
 }
 
-function wireBytes(title: Title): number {
+export function wireBytes(title: Title): number {
   return Title.encode(title).finish().length + 4;
 }

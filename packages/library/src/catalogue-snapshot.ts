@@ -1,14 +1,12 @@
 import { createHash } from "node:crypto";
-import { setImmediate as turn } from "node:timers/promises";
 import { Title } from "@covey/proto";
+import { timeSlices } from "@covey/runtime";
 import { Summary } from "./catalogue-summary.ts";
-
-/** Hashing this many takes a few milliseconds, after which viewers get their turn. */
-const TITLES_A_TURN = 1000;
 
 export interface Entry {
   readonly title: Title;
-  readonly hash: bigint;
+  /** Once it has been needed. */
+  hash?: bigint;
   /** Of the title without its description, once that has been needed. */
   bareHash?: bigint;
 }
@@ -22,14 +20,10 @@ export interface Snapshot {
 
 export async function takeSnapshot(entries: readonly Entry[], isBare: boolean): Promise<Snapshot> {
   const all: bigint[] = [];
-  let hashed = 0;
+  const rest = timeSlices();
   for (const entry of entries) {
-    const isWhole = !isBare || !entry.title.description;
-    if (!isWhole && entry.bareHash === undefined) {
-      entry.bareHash = bareHashOf(entry.title);
-      if (++hashed % TITLES_A_TURN === 0) await turn();
-    }
-    all.push(isWhole ? entry.hash : (entry.bareHash as bigint));
+    all.push(isBare && entry.title.description ? bareHashIn(entry) : hashIn(entry));
+    await rest();
   }
   const summary = new Summary(all);
   return {
@@ -40,6 +34,16 @@ export async function takeSnapshot(entries: readonly Entry[], isBare: boolean): 
       return entries.filter((_, i) => wanted.has(all[i])).map(({ title }) => title);
     },
   };
+}
+
+export function hashIn(entry: Entry): bigint {
+  entry.hash ??= hashOf(entry.title);
+  return entry.hash;
+}
+
+function bareHashIn(entry: Entry): bigint {
+  entry.bareHash ??= bareHashOf(entry.title);
+  return entry.bareHash;
 }
 
 export function hashOf(title: Title): bigint {

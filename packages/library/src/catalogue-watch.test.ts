@@ -1,15 +1,15 @@
 import { createHash } from "node:crypto";
-import { setImmediate as turn } from "node:timers/promises";
 import { Comparison, Title, WatchCatalogueResponse } from "@covey/proto";
 import { serveGrpc } from "@covey/runtime";
 import fc from "fast-check";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { Catalogue } from "./catalogue.ts";
 import { CatalogueWatch } from "./catalogue-watch.ts";
 import { LibraryClient } from "./client.ts";
 import { LibraryError } from "./errors.ts";
 import { addLibraryService } from "./server.ts";
 
+const SOON = { interval: 1, timeout: 5000 };
 const hex = (seed) => createHash("md5").update(`${seed}`).digest("hex");
 const bare = (i, version = 0) => Title.create({ path: `course-${i % 50}/${i}.mp4`, version: hex([i, version]) });
 const described = (i) => Title.create({ ...bare(i), description: { titles: [`Lecture ${i}`, hex(i)] } });
@@ -76,12 +76,12 @@ test("a copy converges whatever it began with, while both ends change between an
         }
       }
       const stop = await start(new CatalogueWatch(copy, { watchCatalogue }));
-      await turn();
-      expect(versions(copy)).toEqual(versions(source));
+      await vi.waitFor(() => expect(versions(copy)).toEqual(versions(source)), SOON);
       source.setDescribing(false);
-      await turn();
-      expect(versions(copy)).toEqual(versions(source));
-      for (const title of source.values()) if (title.description) expect(copy.get(title.path)).toEqual(title);
+      await vi.waitFor(() => {
+        expect(versions(copy)).toEqual(versions(source));
+        for (const title of source.values()) if (title.description) expect(copy.get(title.path)).toEqual(title);
+      }, SOON);
       await stop();
     },
   );

@@ -25,6 +25,7 @@ export class CatalogueWatch {
     let buckets = new Set<number>();
     let isBare = false;
     for (let round = 1; ; round++) {
+      await this.copy.hashAll();
       const comparison = await this.#describe(buckets, isBare);
       comparison.isLast ||= round >= MAX_ROUNDS;
       const caughtUp = (): void => {

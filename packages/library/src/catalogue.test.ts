@@ -28,7 +28,8 @@ function link(source, copy) {
     async allow(messages = Number.POSITIVE_INFINITY) {
       allowed += messages;
       opened.notify();
-      await turn();
+      // Both ends give up a turn whenever they have worked for a few ms.
+      for (let turns = messages > 1 ? 200 : 1; turns > 0; turns--) await turn();
     },
     async cut() {
       abort.abort();

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Comparison, Title, WatchCatalogueResponse } from "@covey/proto";
+import { timeSlices } from "@covey/runtime";
 import { feedCatalogue } from "./catalogue-feed.ts";
-import { type Entry, hashOf, type Snapshot, takeSnapshot } from "./catalogue-snapshot.ts";
+import { type Entry, hashIn, type Snapshot, takeSnapshot } from "./catalogue-snapshot.ts";
 import { unpackHashes } from "./catalogue-summary.ts";
 
 const MAX_AWAY = 100;
@@ -23,13 +24,25 @@ export class Catalogue {
   readonly #listeners = new Set<Listener>();
   /** The exclusive or of every title's hash, which is the same whatever order they came in. */
   #digest = 0n;
+  /** Entries that are not in the digest yet. Most catalogues are never asked for theirs, and none at the start. */
+  #unhashed: Set<Entry> | "all" = "all";
 
   get size(): number {
     return this.#entries.size;
   }
 
   get digest(): string {
+    for (const entry of this.#awaitingHash()) this.#addToDigest(entry);
     return this.#digest.toString(16);
+  }
+
+  /** Does the work of `digest` ahead, without holding up the event loop. */
+  async hashAll(): Promise<void> {
+    const rest = timeSlices();
+    for (const entry of this.#awaitingHash()) {
+      this.#addToDigest(entry);
+      await rest();
+    }
   }
 
   get(path: string): Title | undefined {
@@ -42,17 +55,19 @@ export class Catalogue {
 
   set(title: Title): void {
     const before = this.#entries.get(title.path);
-    const hash = hashOf(title);
-    if (hash === before?.hash) return;
-    this.#entries.set(title.path, { title, hash });
-    this.#changed(title.path, before?.title, hash ^ (before?.hash ?? 0n));
+    const entry = { title };
+    if (before?.title.version === title.version && hashIn(before) === hashIn(entry)) return;
+    this.#entries.set(title.path, entry);
+    this.#replace(before, entry);
+    this.#changed(title.path, before?.title);
   }
 
   delete(path: string): void {
     const before = this.#entries.get(path);
     if (!before) return;
     this.#entries.delete(path);
-    this.#changed(path, before.title, before.hash);
+    this.#replace(before, undefined);
+    this.#changed(path, before.title);
   }
 
   setAway(folders: readonly string[]): void {
@@ -72,8 +87,7 @@ export class Catalogue {
   forget(path: string): void {
     const entry = this.#entries.get(path);
     if (!entry) return;
-    this.#digest ^= entry.hash;
-    this.#snapshot = undefined;
+    this.#replace(entry, undefined);
     this.#entries.delete(path);
     for (const listener of this.#forgetListeners) listener(entry.title);
   }
@@ -136,6 +150,7 @@ export class Catalogue {
     let unlisted = new Set<string>();
     let again: WatchCatalogueResponse["compareAgain"];
     for await (const message of feed) {
+      const rest = timeSlices();
       if (message.listingBegins) unlisted = new Set(this.#entries.keys());
       if (message.differencesBegin) {
         const { staleHashes, listedBuckets } = message.differencesBegin;
@@ -151,9 +166,12 @@ export class Catalogue {
             ? { ...title, description: before.description }
             : title,
         );
+        await rest();
       }
-      for (const path of message.removedPaths) this.delete(path);
-      if (message.listingEnds) for (const path of unlisted) this.delete(path);
+      for (const path of [...message.removedPaths, ...(message.listingEnds ? unlisted : [])]) {
+        this.delete(path);
+        await rest();
+      }
       if (message.away || message.current) this.setAway(message.away?.folders ?? []);
       again ??= message.compareAgain;
       if (!message.current) continue;
@@ -163,9 +181,24 @@ export class Catalogue {
     return again;
   }
 
-  #changed(path: string, before: Title | undefined, difference: bigint): void {
-    this.#digest ^= difference;
+  #awaitingHash(): Set<Entry> {
+    if (this.#unhashed === "all") this.#unhashed = new Set(this.#entries.values());
+    return this.#unhashed;
+  }
+
+  #addToDigest(entry: Entry): void {
+    this.#awaitingHash().delete(entry);
+    this.#digest ^= hashIn(entry);
+  }
+
+  #replace(before: Entry | undefined, entry: Entry | undefined): void {
     this.#snapshot = undefined;
+    if (this.#unhashed === "all") return;
+    if (before && !this.#unhashed.delete(before)) this.#digest ^= hashIn(before);
+    if (entry) this.#unhashed.add(entry);
+  }
+
+  #changed(path: string, before: Title | undefined): void {
     for (const listener of this.#listeners) listener(path, before);
   }
 }

@@ -62,7 +62,7 @@ test("a title, an index larger than a gRPC message, and a range beyond 4 GiB arr
     readIndex: async () => index,
     ...sending("ab", "", "cd"),
   });
-  expect(await client.getTitle(TITLE.path)).toEqual({ title: TITLE, freshMs: 5 });
+  expect(await client.getTitle(TITLE.path)).toEqual({ title: TITLE, isSegment: false, freshMs: 5 });
   expect(index.equals(await client.readIndex(ReadIndexRequest.create(TITLE)))).toBe(true);
   expect(await readRange(client, 2 ** 39, 2 ** 39 + 4)).toEqual(["ab", "cd"]);
 });

@@ -18,10 +18,11 @@ import {
 } from "@covey/proto";
 import { askGrpc, GrpcLine, receiveStream, silenceError, Watchdog } from "@covey/runtime";
 import type { ClientReadableStream, MethodDefinition } from "@grpc/grpc-js";
-import { unpack } from "./catalogue-packing.ts";
+import { decompress, unpack } from "./catalogue-packing.ts";
 import { fromStatus, LibraryError } from "./errors.ts";
 import { type Found, type Library, MAX_INDEX_BYTES } from "./library.ts";
 import { bytesIn, rangesOf } from "./ranges.ts";
+import { MAX_LIST_BYTES, SegmentList } from "./segment-list.ts";
 
 type Method<Request, Response> = Pick<
   MethodDefinition<Request, Response>,
@@ -49,7 +50,7 @@ export class LibraryClient implements Library {
     comparison?: Comparison,
   ): AsyncIterable<WatchCatalogueResponse> {
     const reminderMs = Math.floor(0.75 * this.silenceMs);
-    const begin = () => this.#line.stub.watchCatalogue({ digest, reminderMs, comparison });
+    const begin = () => this.#line.stub.watchCatalogue({ digest, reminderMs, comparison, knowsSeries: true });
     for await (const message of this.#receive(begin, signal)) {
       yield await unpack(message).catch((error) => {
         throw fromStatus(error, this.address);
@@ -58,11 +59,24 @@ export class LibraryClient implements Library {
   }
 
   async getTitle(path: string): Promise<Found> {
-    const { title, freshMs } = await this.#ask<GetTitleResponse>((...rest) =>
+    const { title, freshMs, isSegment } = await this.#ask<GetTitleResponse>((...rest) =>
       this.#line.stub.getTitle({ path }, ...rest),
     );
     if (title?.path !== path) throw fromStatus(new Error("it answered with another title"), this.address);
-    return { title, freshMs };
+    return { title, freshMs, isSegment };
+  }
+
+  async listSegments(series: string, heldOnly = false): Promise<SegmentList> {
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    for await (const { data } of this.#receive(() => this.#line.stub.listSegments({ series, heldOnly }))) {
+      bytes += data.length;
+      if (bytes > MAX_LIST_BYTES) break;
+      chunks.push(data);
+    }
+    const list = await decompress(Buffer.concat(chunks)).then(SegmentList.decode, () => undefined);
+    if (list?.entry.path !== series) throw fromStatus(new Error("it sent a damaged list of segments"), this.address);
+    return list;
   }
 
   async readLayers(request: ReadLayersRequest): Promise<Buffer> {

@@ -1,4 +1,5 @@
 export { Catalogue } from "./catalogue.ts";
+export { expandedFeed } from "./catalogue-expansion.ts";
 export { CatalogueWatch } from "./catalogue-watch.ts";
 export { LibraryClient } from "./client.ts";
 export { type Failure, failureOf, fromStatus, LibraryError, toStatus } from "./errors.ts";
@@ -8,4 +9,13 @@ export { CHUNK_BYTES, type Found, type Library, MAX_INDEX_BYTES, type Requester 
 export { isLive, type LiveChannel, LiveChannels } from "./live-channels.ts";
 export { blockKey, checkPath, decodePath, encodePath, isIndexed, notFound, titleKey, unitOf } from "./paths.ts";
 export { bytesIn, cutIntoBlocks, locate, rangesOf, spanOf, withRanges } from "./ranges.ts";
+export {
+  changesBetween,
+  isSeries,
+  MAX_LIST_BYTES,
+  MAX_SEGMENTS,
+  type Segment,
+  SegmentList,
+  seriesOf,
+} from "./segment-list.ts";
 export { addLibraryService, checkRange, unary } from "./server.ts";

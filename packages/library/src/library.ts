@@ -10,11 +10,14 @@ import type {
   WatchLiveRequest,
   WatchLiveResponse,
 } from "@covey/proto";
+import type { SegmentList } from "./segment-list.ts";
 
 export interface Found {
   title: Title;
   /** How long an expiring title may be served without asking again. */
   freshMs: number;
+  /** It is listed with its series, and has no entry of its own in the catalogue. */
+  isSegment?: boolean;
 }
 
 /** Whom a range is read for, so that a library with a thin link of its own can serve the most urgent first. */
@@ -27,8 +30,15 @@ export interface Requester {
 
 /** The upstream contract of library.proto, as its servers implement it and its clients offer it. */
 export interface Library {
-  watchCatalogue(digest: string, signal: AbortSignal, comparison?: Comparison): AsyncIterable<WatchCatalogueResponse>;
+  /** A watcher of an earlier release `needsSegments`: it knows no series. */
+  watchCatalogue(
+    digest: string,
+    signal: AbortSignal,
+    comparison?: Comparison,
+    needsSegments?: boolean,
+  ): AsyncIterable<WatchCatalogueResponse>;
   getTitle(path: string): Promise<Found>;
+  listSegments(series: string, heldOnly?: boolean): Promise<SegmentList>;
   readIndex(request: ReadIndexRequest): Promise<Buffer>;
   readRange(request: ReadRangeRequest, signal: AbortSignal, requester?: Requester): AsyncIterable<ReadRangeResponse>;
   readLayers(request: ReadLayersRequest): Promise<Buffer>;

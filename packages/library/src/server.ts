@@ -1,6 +1,7 @@
 import {
   type LibraryServiceServer,
   LibraryServiceService,
+  ListSegmentsResponse,
   ReadIndexResponse,
   ReadRangeResponse,
   type WatchCatalogueRequest,
@@ -9,7 +10,7 @@ import {
 } from "@covey/proto";
 import { sendStream } from "@covey/runtime";
 import type { handleUnaryCall, Server } from "@grpc/grpc-js";
-import { packed } from "./catalogue-packing.ts";
+import { compress, packed } from "./catalogue-packing.ts";
 import { LibraryError, toStatus } from "./errors.ts";
 import { CHUNK_BYTES, type Library } from "./library.ts";
 
@@ -22,8 +23,8 @@ export function addLibraryService(
   library: Library,
   ranges: Pick<Library, "readRange"> = library,
 ): void {
-  const watch = ({ digest, comparison }: WatchCatalogueRequest, signal: AbortSignal) => {
-    const feed = library.watchCatalogue(digest, signal, comparison);
+  const watch = ({ digest, comparison, knowsSeries }: WatchCatalogueRequest, signal: AbortSignal) => {
+    const feed = library.watchCatalogue(digest, signal, comparison, !knowsSeries);
     return comparison ? packed(feed) : feed;
   };
   const service: LibraryServiceServer = {
@@ -34,9 +35,20 @@ export function addLibraryService(
         statusOf: toStatus,
       }),
 
-    getTitle: unary(({ path }) => library.getTitle(path)),
+    getTitle: unary(async ({ path }) => ({ isSegment: false, ...(await library.getTitle(path)) })),
     readLayers: unary(async (request) => ({ layers: await library.readLayers(request) })),
     getLineage: unary(async () => ({ incarnations: await library.getLineage() })),
+
+    listSegments: (call) =>
+      sendStream(
+        call,
+        async function* () {
+          const { series, heldOnly } = call.request;
+          const list = await compress((await library.listSegments(series, heldOnly)).encode());
+          for (let at = 0; at < list.length; at += CHUNK_BYTES) yield { data: list.subarray(at, at + CHUNK_BYTES) };
+        },
+        { stillAlive: ListSegmentsResponse.create(), statusOf: toStatus },
+      ),
 
     watchLive: (call) =>
       sendStream(call, (signal) => library.watchLive(call.request, signal), {

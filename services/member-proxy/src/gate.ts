@@ -51,7 +51,7 @@ export class Gate {
 
   /** `signature` is the URL's signed prefix. One for a tree's playlist opens the tree's files. */
   admit(address: string, path: string, signature: string): void {
-    const title = this.titles.catalogue.get(path);
+    const title = this.titles.entryFor(path);
     const fault =
       this.isClosed &&
       whyNotValid(signature, this.settings.urlKey ?? [], title?.tree ? [path, unitOf(title)] : [path], Date.now());

@@ -56,11 +56,11 @@ export async function assemble(
 
   const roster = followRoster(bus, life, log);
   const origin = new Uplink({ ...common, roster }, settings, life);
-  const storage = await openStorage({ ...common, origin }, settings, life);
+  const sources = life.own(new Sources({ ...common, roster, origin }));
+  const storage = await openStorage({ ...common, origin, sources }, settings, life);
   const { cache, titles, plan, standing } = storage;
   origin.standing = standing;
 
-  const sources = life.own(new Sources({ ...common, roster, origin }));
   // Responses under way get time to finish at a shutdown, and so must the fetches that they wait for.
   const lateSignal = life.lateSignal();
   const indexes = new Indexes(cache, sources, metrics, lateSignal);

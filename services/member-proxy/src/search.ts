@@ -1,11 +1,9 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { encodePath } from "@covey/library";
 import { type SearchResponse, SearchResult, type Title, TitleKind } from "@covey/proto";
-import { SingleFlight } from "@covey/runtime";
+import { SingleFlight, timeSlices } from "@covey/runtime";
 import { parseQuery, type Query, SearchIndex } from "@covey/search";
 import type { Titles } from "./read/titles.ts";
 
-const SLICE_MS = 5;
 const [DEFAULT_RESULTS, MAX_RESULTS] = [20, 1000];
 const MAX_ABSTRACT_CHARACTERS = 400;
 
@@ -25,15 +23,13 @@ export class Search {
 
   catchUp(): Promise<void> {
     return this.#indexing.run("", async () => {
-      let pauseMs = performance.now() + SLICE_MS;
+      const rest = timeSlices();
       for (const path of this.#unindexed) {
         this.#unindexed.delete(path);
         const title = this.titles.catalogue.get(path);
         if (title && isWatchable(title)) this.#index.set(path, title.description);
         else this.#index.delete(path);
-        if (performance.now() < pauseMs) continue;
-        await nextTurn();
-        pauseMs = performance.now() + SLICE_MS;
+        await rest();
       }
     });
   }

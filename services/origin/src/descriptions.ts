@@ -1,7 +1,7 @@
 import { Catalogue, failureOf, isIndexed, titleKey } from "@covey/library";
 import { headerIn, splitPages } from "@covey/media";
 import { Description, type Title } from "@covey/proto";
-import { formatBytes, type Log, messageOf } from "@covey/runtime";
+import { formatBytes, type Log, messageOf, timeSlices } from "@covey/runtime";
 import { MAX_DESCRIPTION_BYTES, readDescription } from "./description-reader.ts";
 import type { Indexer } from "./indexer.ts";
 import type { Memory } from "./memory/memory.ts";
@@ -42,7 +42,9 @@ export class Descriptions {
   }
 
   async catchUp(signal: AbortSignal): Promise<void> {
+    const rest = timeSlices();
     for (const path of this.#due) {
+      await rest();
       if (signal.aborted) return;
       const title = this.source.catalogue.get(path);
       const sidecar = this.#sidecarOf(path);

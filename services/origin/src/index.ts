@@ -1,4 +1,4 @@
-import { addLibraryService } from "@covey/library";
+import { addLibraryService, isSeries } from "@covey/library";
 import { HashServiceService } from "@covey/proto";
 import {
   type Bus,
@@ -97,7 +97,10 @@ export function startOrigin(
     };
 
     log.info({ ...addresses, titles: library.catalogue.size }, "origin ready");
-    return { addresses, paths: () => [...library.catalogue.values()].map((title) => title.path) };
+    return {
+      addresses,
+      paths: () => [...library.catalogue.values()].map((title) => title.path).filter((path) => !isSeries(path)),
+    };
   });
 }
 

@@ -2,10 +2,14 @@ import {
   Catalogue,
   CHUNK_BYTES,
   checkRange,
+  expandedFeed,
   type Found,
+  isSeries,
   type Library,
   LibraryError,
+  notFound,
   type Requester,
+  type SegmentList,
   titleKey,
 } from "@covey/library";
 import { decodeIndex, type MediaIndex } from "@covey/media";
@@ -23,6 +27,7 @@ import type {
 } from "@covey/proto";
 import { type Metrics, timeSlices } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
+import type { FolderSeries } from "./folder/folder-series.ts";
 import type { Inheritance } from "./folder/inheritance.ts";
 import { IndexFormats } from "./index-formats.ts";
 import type { Indexer } from "./indexer.ts";
@@ -38,6 +43,7 @@ export interface OpenSource {
   /** The source's titles, with whatever descriptions they have. */
   catalogue: Catalogue;
   inheritance?: Inheritance;
+  series?: Pick<FolderSeries, "list">;
 }
 
 /** Offers the library and the RTSP sources to members, and counts what it sends them. */
@@ -71,9 +77,21 @@ export class OriginLibrary implements Library {
     );
   }
 
-  watchCatalogue(digest: string, signal: AbortSignal, comparison?: Comparison): AsyncIterable<WatchCatalogueResponse> {
-    this.opened.inheritance?.noteWatcher(digest, this.catalogue.digest, signal);
-    return this.catalogue.feed(digest, signal, comparison);
+  watchCatalogue(
+    digest: string,
+    signal: AbortSignal,
+    comparison?: Comparison,
+    needsSegments = false,
+  ): AsyncIterable<WatchCatalogueResponse> {
+    this.opened.inheritance?.noteWatcher(digest, () => this.catalogue.digest, signal);
+    return needsSegments
+      ? expandedFeed(this.catalogue, (series) => this.listSegments(series), digest, signal, comparison)
+      : this.catalogue.feed(digest, signal, comparison);
+  }
+
+  async listSegments(series: string): Promise<SegmentList> {
+    if (!this.opened.series || !isSeries(series)) throw notFound(series);
+    return this.opened.series.list(series);
   }
 
   async getTitle(path: string): Promise<Found> {
@@ -141,7 +159,7 @@ export class OriginLibrary implements Library {
   }
 
   async #version({ path, version }: { path: string; version: string }): Promise<Title> {
-    const known = this.#sourceOf(path).catalogue.get(path);
+    const known = isSeries(path) ? undefined : this.#sourceOf(path).catalogue.get(path);
     if (known?.version !== version) this.opened.inheritance?.noteUnknownVersion({ path, version });
     const title = known?.version === version ? known : (await this.getTitle(path)).title;
     if (title.version !== version) throw new LibraryError("replaced", `${path} has been replaced`);

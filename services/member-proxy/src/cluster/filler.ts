@@ -72,7 +72,7 @@ export class Filler {
     if (titles.unitSize(title) !== sizeBytes) usage.add(title);
     // A staged title is meant to take little room, however popular it is.
     if (stage.pullOf(title) && !isPinned) return;
-    for (const file of titles.filesOf(path)) await this.#fillFile(file, signal);
+    for (const file of await titles.allFilesOf(path)) await this.#fillFile(file, signal);
   }
 
   async #fillFile(title: Title, signal: AbortSignal): Promise<void> {

@@ -17,8 +17,8 @@ export class Holdings {
   ) {
     this.revision = cache.usedBytes > 0 ? 1 : 0;
     for (const event of ["change", "listed"] as const) cache.on(event, (title) => this.#note(title.path));
-    titles.catalogue.onChange((path, before) => {
-      const versions = [before, titles.catalogue.get(path)];
+    titles.onChange((path, before) => {
+      const versions = [before, titles.get(path)];
       if (versions.some((title) => title && cache.isKnownToHold(title))) this.#note(path);
     });
   }
@@ -51,7 +51,7 @@ export class Holdings {
 
   *#describe(paths: Iterable<string>): Generator<Holding> {
     for (const path of paths) {
-      const title = this.titles.catalogue.get(path);
+      const title = this.titles.get(path);
       const ranges = title && this.cache.isKnownToHold(title) ? this.cache.rangesOf(title) : [];
       yield Holding.create(title ? { ...title, ranges } : { path });
     }

@@ -1,4 +1,13 @@
-import { CHUNK_BYTES, checkRange, type Found, type Library, LibraryError, type Requester } from "@covey/library";
+import {
+  CHUNK_BYTES,
+  checkRange,
+  expandedFeed,
+  type Found,
+  type Library,
+  LibraryError,
+  type Requester,
+  type SegmentList,
+} from "@covey/library";
 import type { Deadline } from "@covey/policy";
 import {
   type Comparison,
@@ -40,16 +49,28 @@ interface LibraryParts {
 export class MemberLibrary implements Library {
   constructor(private readonly parts: LibraryParts) {}
 
-  watchCatalogue(digest: string, signal: AbortSignal, comparison?: Comparison): AsyncIterable<WatchCatalogueResponse> {
+  watchCatalogue(
+    digest: string,
+    signal: AbortSignal,
+    comparison?: Comparison,
+    needsSegments = false,
+  ): AsyncIterable<WatchCatalogueResponse> {
     const { titles } = this.parts;
     // An empty listing would tell the watcher that every title is gone.
     if (!titles.isKnown) throw new LibraryError("unavailable", "this member has no catalogue yet");
-    return titles.catalogue.feed(digest, signal, comparison);
+    return needsSegments
+      ? expandedFeed(titles.catalogue, (series) => titles.segmentsOf(series), digest, signal, comparison)
+      : titles.catalogue.feed(digest, signal, comparison);
+  }
+
+  listSegments(series: string, heldOnly?: boolean): Promise<SegmentList> {
+    return this.parts.titles.segmentsOf(series, heldOnly);
   }
 
   async getTitle(path: string): Promise<Found> {
     const { titles } = this.parts;
-    return { title: await titles.find(path), freshMs: titles.freshMs(path) };
+    const title = await titles.find(path);
+    return { title, freshMs: titles.freshMs(path), isSegment: !titles.catalogue.get(path) };
   }
 
   async readIndex(request: ReadIndexRequest): Promise<Buffer> {

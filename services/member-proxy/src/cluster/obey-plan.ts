@@ -24,8 +24,8 @@ export function obeyPlan(parts: FillerParts & Storage, life: Lifetime): void {
   };
 
   planEvents.on("change", replan);
-  titles.catalogue.onChange((path, before) => {
-    for (const title of [before, titles.catalogue.get(path)]) {
+  titles.onChange((path, before) => {
+    for (const title of [before, titles.get(path)]) {
       if (title) cache.reconsider(title);
       if (title && isMine(title)) wake();
     }

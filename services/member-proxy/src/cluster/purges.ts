@@ -23,7 +23,7 @@ export async function followPurges(
     if (due.size === 0) return;
     done = new Map(purges.map(({ path, purgedMs }) => [path, purgedMs]));
     const versions = [
-      ...cache.titles().filter((title) => due.has(unitOf(titles.catalogue.get(title.path) ?? title))),
+      ...cache.titles().filter((title) => due.has(unitOf(titles.get(title.path) ?? title))),
       ...[...due].flatMap((path) => titles.filesOf(path)),
     ];
     for (const { path } of versions) titles.expire(path);

@@ -71,15 +71,28 @@ async function listTitles(titles: Titles, { path, offset, limit }: ListTitlesReq
   if (!titles.isCurrent)
     throw new LibraryError("unavailable", "the origin is unreachable, and must confirm every byte");
   const found = path ? [await titles.find(path)] : [...titles.catalogue.values()];
+  const entries = found.filter((title) => !isLive(title) && title.freshness !== Freshness.UNSTORED);
   let characters = 0;
-  const page = found
-    .filter((title) => !isLive(title) && title.freshness !== Freshness.UNSTORED)
-    .slice(offset, offset + Math.min(PAGE.titles, limit))
-    .filter((title) => {
-      characters += title.path.length + title.version.length + title.tree.length;
-      return characters <= PAGE.characters;
-    });
+  const page = (await sliceFiles(titles, entries, offset, offset + Math.min(PAGE.titles, limit))).filter((title) => {
+    characters += title.path.length + title.version.length + title.tree.length;
+    return characters <= PAGE.characters;
+  });
   return ListTitlesResponse.create({ titles: page, isPartial: titles.catalogue.isPartial });
+}
+
+/** Counts each series as its segments, and fetches only the lists that the slice touches. */
+async function sliceFiles(titles: Titles, entries: readonly Title[], start: number, end: number): Promise<Title[]> {
+  const slice: Title[] = [];
+  let first = 0;
+  for (const entry of entries) {
+    const count = entry.segmentCount || 1;
+    if (first < end && first + count > start) {
+      const files = entry.segmentCount > 0 ? [...(await titles.segmentsOf(entry.path))] : [entry];
+      slice.push(...files.slice(Math.max(0, start - first), end - first));
+    }
+    first += count;
+  }
+  return slice;
 }
 
 async function findRoom(parts: SeedParts, request: FindRoomRequest) {

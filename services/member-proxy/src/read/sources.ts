@@ -1,5 +1,5 @@
 import { covers, type Peer, type Roster } from "@covey/cluster";
-import { failureOf, type Library, LibraryClient, unitOf } from "@covey/library";
+import { failureOf, type Library, LibraryClient, type SegmentList, unitOf } from "@covey/library";
 import { homesAmong } from "@covey/policy";
 import {
   type Donation,
@@ -114,22 +114,38 @@ export class Sources {
   /** What peers hold that may have a title's bytes. One that cannot say has none. */
   async listDonors(title: Title): Promise<{ donation: Donation; peer: Upstream }[]> {
     const request = { title: { ...title, description: undefined } };
-    const answered = new AbortController();
-    const late = pause(DONORS_MS, answered.signal);
-    const lists = this.#peers()
-      .filter(({ info }) => !this.#shunned.has(info.id))
-      .map(async ({ info }) => {
-        const asking = this.#client(info)
-          .ask(DonorServiceService.listDonors, request)
-          .catch(() => undefined);
-        const answer = await Promise.race([asking, late]);
-        return (answer?.donations ?? []).map((donation) => ({ donation, peer: this.#upstream("holder", info) }));
-      });
-    return (await Promise.all(lists).finally(() => answered.abort())).flat();
+    const lists = await this.#askAll(async (info) => {
+      const { donations } = await this.#client(info).ask(DonorServiceService.listDonors, request);
+      return donations.map((donation) => ({ donation, peer: this.#upstream("holder", info) }));
+    });
+    return lists.flat();
+  }
+
+  /** The lists of a series that peers hold, which may be out of date. */
+  listsOfPeers(series: string): Promise<SegmentList[]> {
+    return this.#askAll((info) => this.#client(info).listSegments(series, true));
   }
 
   close(): void {
     this.#clients.clear();
+  }
+
+  /** The answers of those peers that have one in time. */
+  async #askAll<T>(ask: (info: MemberInfo) => Promise<T>): Promise<T[]> {
+    const answered = new AbortController();
+    const late = pause(DONORS_MS, answered.signal).then((): T[] => []);
+    const answers = this.#peers()
+      .filter(({ info }) => !this.#shunned.has(info.id))
+      .map(({ info }) =>
+        Promise.race([
+          ask(info).then(
+            (answer) => [answer],
+            (): T[] => [],
+          ),
+          late,
+        ]),
+      );
+    return (await Promise.all(answers).finally(() => answered.abort())).flat();
   }
 
   /** Rethrows a failure that no other source would mend. */

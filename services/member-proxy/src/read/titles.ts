@@ -1,19 +1,44 @@
-import { Catalogue, CatalogueWatch, checkPath, failureOf, type Library, LibraryError, notFound } from "@covey/library";
-import { Freshness, type SavedCatalogue, type Title } from "@covey/proto";
-import { type Lifetime, pause, SingleFlight } from "@covey/runtime";
+import {
+  Catalogue,
+  CatalogueWatch,
+  checkPath,
+  failureOf,
+  isSeries,
+  type Library,
+  LibraryError,
+  notFound,
+  type SegmentList,
+  seriesOf,
+} from "@covey/library";
+import { Freshness, SavedCatalogue, type Title } from "@covey/proto";
+import { type Lifetime, pause, SingleFlight, timeSlices } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { SavedState } from "../store/saved-state.ts";
 import { Renames } from "./renames.ts";
+import { SegmentLists, type SegmentListsParts } from "./segment-lists.ts";
 
 const RECONNECT_MS = 200;
 const RENAMES_MS = 1000;
+const LISTS_MS = 1000;
 const PATIENCE_MS = 1500;
 /** How long a stale title is served before the origin is tried again. */
 const STALE_MS = 5000;
+const TITLES_A_STEP = 200;
 const MAX_EXPIRING = 200_000;
+
+type Listener = (path: string, before: Title | undefined) => void;
+
+interface Tree {
+  /** Of its entries in the catalogue: files, and series of segments. */
+  paths: Set<string>;
+  bytes: number;
+  seriesBytes: number;
+  offsets?: Map<string, number>;
+}
 
 /** Turns a path into its current title, from a copy of the origin's catalogue that works while the origin is down. */
 export class Titles {
+  /** A series of segments is one entry here. `get` and `onChange` know the segments too. */
   readonly catalogue = new Catalogue();
   readonly renames = new Renames(this.catalogue);
   /** Whether the copy has ever been whole, in this run or an earlier one. */
@@ -22,7 +47,9 @@ export class Titles {
   isCurrent = false;
   readonly #lookUps = new SingleFlight<Title>();
 
-  readonly #trees = new Map<string, { paths: Set<string>; bytes: number; offsets?: Map<string, number> }>();
+  readonly #trees = new Map<string, Tree>();
+  readonly #lists: SegmentLists;
+  readonly #listeners: Listener[] = [];
   readonly #expiries = new LRUCache<string, { atMs: number }>({
     maxSize: MAX_EXPIRING,
     sizeCalculation: () => 1,
@@ -30,7 +57,11 @@ export class Titles {
   });
   isStored: (title: Title) => boolean = () => true;
 
-  constructor(private readonly origin: Pick<Library, "watchCatalogue" | "getTitle">) {
+  constructor(
+    private readonly origin: Pick<Library, "watchCatalogue" | "getTitle">,
+    lists: SegmentListsParts,
+  ) {
+    this.#lists = new SegmentLists(this.catalogue, lists, (path, before) => this.#tell(path, before));
     this.catalogue.onChange((path, before) => this.#noteChange(path, before));
   }
 
@@ -38,15 +69,16 @@ export class Titles {
     const last = await saved.load();
     for (const title of last?.titles ?? []) this.catalogue.set(title);
     this.isKnown = last !== undefined;
+    await this.#lists.restore(!this.isKnown);
     if (last?.renames) this.renames.restore(last.renames);
-    const save = (): void =>
-      saved.saveSoon(() => ({ titles: [...this.catalogue.values()], renames: this.renames.toSaved() }));
+    const save = (): void => saved.saveEncodedSoon(() => this.#encode());
     this.renames.onChange = save;
     this.catalogue.onChange((path, before) => {
       if (this.isKnown) this.renames.note(path, before);
       save();
     });
     life.repeat("looking for renames", RENAMES_MS, () => this.isCurrent && this.renames.settle());
+    life.repeat("listing the segments of trees", LISTS_MS, (signal) => this.isCurrent && this.#lists.catchUp(signal));
 
     const watch = new CatalogueWatch(this.catalogue, this.origin);
     life.repeat("watching the origin's catalogue", RECONNECT_MS, async (signal) => {
@@ -63,15 +95,43 @@ export class Titles {
   /** Falls back on what the stored titles say of themselves, when the saved catalogue is lost. */
   recover(stored: readonly Title[]): void {
     if (!this.isKnown) for (const title of stored) this.catalogue.set(title);
+    for (const { path, tree } of stored) if (tree) this.#lists.want(path);
   }
 
+  /** The file or segment at a path, as far as it is known without asking. */
+  get(path: string): Title | undefined {
+    const title = this.catalogue.get(path);
+    if (title) return title.segmentCount > 0 ? undefined : title;
+    return this.#lists.atHand(seriesOf(path)?.series ?? "")?.get(path);
+  }
+
+  /** The same or, where the list that would tell has yet to be fetched, the entry of the series. */
+  entryFor(path: string): Title | undefined {
+    return this.get(path) ?? this.#lists.lackingFor(path);
+  }
+
+  /** For changes of what `get` gives. */
+  onChange(listener: Listener): void {
+    this.#listeners.push(listener);
+  }
+
+  /** A segment whose list has yet to be fetched is taken to be. */
   isInLibrary({ path, version }: Title): boolean {
-    return this.catalogue.get(path)?.version === version;
+    const known = this.entryFor(path);
+    return known !== undefined && (known.version === version || known.segmentCount > 0);
+  }
+
+  /** With `heldOnly`, nobody else is asked. */
+  async segmentsOf(series: string, heldOnly = false): Promise<SegmentList> {
+    const list =
+      isSeries(series) && (await (heldOnly ? this.#lists.held(series) : this.#lists.get(series, this.isCurrent)));
+    if (!list) throw notFound(series);
+    return list;
   }
 
   async find(path: string): Promise<Title> {
     checkPath(path);
-    const known = this.catalogue.get(path);
+    const known = this.#current(path) ?? (await this.#afterListing(path));
     // The origin may have a file that it has not noticed yet.
     if (!known) return this.refresh(path);
     if (known.freshness === Freshness.UNSPECIFIED || this.freshMs(path) > 0) return known;
@@ -88,9 +148,21 @@ export class Titles {
     return Math.max(0, Math.floor((this.#expiries.get(path)?.atMs ?? 0) - performance.now()));
   }
 
-  /** The files that are counted and placed as one under a path: a tree's, or the one file. */
+  /** The files that are counted and placed as one under a path, as far as they are at hand: a tree's, or the one file. */
   filesOf(unit: string): Title[] {
-    return [...(this.#trees.get(unit)?.paths ?? [unit])].flatMap((path) => this.catalogue.get(path) ?? []);
+    return this.#entriesOf(unit).flatMap((entry) => [...this.#filesIn(entry)]);
+  }
+
+  /** The same, with whatever lists that takes. */
+  async allFilesOf(unit: string): Promise<Title[]> {
+    for (const { path } of this.#entriesOf(unit)) if (isSeries(path)) await this.segmentsOf(path);
+    return this.filesOf(unit);
+  }
+
+  /** Every file of the library, and every segment that is at hand. */
+  *files(withSegments = true): Generator<Title> {
+    for (const entry of this.catalogue.values())
+      if (withSegments || entry.segmentCount === 0) yield* this.#filesIn(entry);
   }
 
   unitSize(title: Title): number {
@@ -101,11 +173,19 @@ export class Titles {
   offsetInUnit({ path, tree: unit }: Title): number {
     const tree = this.#trees.get(unit);
     if (!tree) return 0;
+    const list = this.catalogue.get(path) ? undefined : this.#lists.atHand(seriesOf(path)?.series ?? "");
+    const row = list?.rowOf(path) ?? -1;
+    // The series of a tree play side by side, after its other files.
+    if (list && row >= 0) {
+      const share = list.bytesBefore(row) / Math.max(1, list.entry.sizeBytes);
+      return tree.bytes - Math.round((1 - share) * tree.seriesBytes);
+    }
     if (!tree.offsets) {
       const placeOf = (file: Title): number => Number(/(\d+)\D*\.\w+$/.exec(file.path)?.[1] ?? -1);
       let offset = 0;
       tree.offsets = new Map();
-      for (const file of this.filesOf(unit).sort((a, b) => placeOf(a) - placeOf(b))) {
+      const files = this.#entriesOf(unit).filter(({ segmentCount }) => segmentCount === 0);
+      for (const file of files.sort((a, b) => placeOf(a) - placeOf(b))) {
         tree.offsets.set(file.path, offset);
         offset += file.sizeBytes;
       }
@@ -116,7 +196,7 @@ export class Titles {
   /** The given version of a title, provided that it is still the current one. */
   async findVersion({ path, version }: { path: string; version: string }): Promise<Title> {
     checkPath(path);
-    const known = this.catalogue.get(path);
+    const known = this.#current(path) ?? (await this.#afterListing(path));
     const title = known?.version === version ? known : await this.refresh(path);
     if (title.version !== version) throw new LibraryError("replaced", `${path} has been replaced`);
     return title;
@@ -127,7 +207,7 @@ export class Titles {
     path: string,
     use: (title: Title) => Result,
   ): Promise<Awaited<Result>> | Result {
-    const known = this.catalogue.get(path);
+    const known = this.#current(path);
     const result = known?.freshness === Freshness.UNSPECIFIED ? use(known) : this.find(path).then(use);
     return result?.catch(async (error) => {
       if (failureOf(error) !== "replaced") throw error;
@@ -139,7 +219,8 @@ export class Titles {
     return this.#lookUps.run(path, async () => {
       const before = this.catalogue.get(path);
       try {
-        const { title, freshMs } = await this.origin.getTitle(path);
+        const { title, freshMs, isSegment } = await this.origin.getTitle(path);
+        if (isSegment) return await this.#noteSegment(title);
         if (title.freshness !== Freshness.UNSPECIFIED) this.#expiries.set(path, { atMs: performance.now() + freshMs });
         // The watch may have brought something newer meanwhile.
         if (this.catalogue.get(path) === before) this.catalogue.set(title);
@@ -150,6 +231,55 @@ export class Titles {
         throw isDown && this.isKnown && !before && !this.catalogue.isPartial ? notFound(path) : error;
       }
     });
+  }
+
+  /** In steps: protobuf messages that are put end to end are one message. */
+  async #encode(): Promise<Buffer> {
+    const titles = [...this.catalogue.values()];
+    const parts = [SavedCatalogue.encode({ titles: [], renames: this.renames.toSaved() }).finish()];
+    const rest = timeSlices();
+    for (let first = 0; first < titles.length; first += TITLES_A_STEP) {
+      parts.push(
+        SavedCatalogue.encode({ titles: titles.slice(first, first + TITLES_A_STEP), renames: undefined }).finish(),
+      );
+      await rest();
+    }
+    return Buffer.concat(parts);
+  }
+
+  #current(path: string): Title | undefined {
+    return !this.catalogue.get(path) && this.#lists.lackingFor(path) ? undefined : this.get(path);
+  }
+
+  async #afterListing(path: string): Promise<Title | undefined> {
+    const entry = this.#lists.lackingFor(path);
+    try {
+      return entry && (await this.#lists.get(entry.path, this.isCurrent))?.get(path);
+    } catch (error) {
+      // An origin that is up can still be asked about the one segment.
+      if (this.isCurrent) return undefined;
+      throw error;
+    }
+  }
+
+  async #noteSegment(title: Title): Promise<Title> {
+    const series = seriesOf(title.path)?.series;
+    // The viewer has an answer even if the list cannot be had. The watch will bring its change.
+    if (series && this.#lists.atHand(series)?.versionOf(title.path) !== title.version)
+      await this.#lists.fetch(series).catch(() => {});
+    return title;
+  }
+
+  #filesIn(entry: Title): Iterable<Title> {
+    return entry.segmentCount > 0 ? (this.#lists.atHand(entry.path) ?? []) : [entry];
+  }
+
+  #entriesOf(unit: string): Title[] {
+    return [...(this.#trees.get(unit)?.paths ?? [unit])].flatMap((path) => this.catalogue.get(path) ?? []);
+  }
+
+  #tell(path: string, before: Title | undefined): void {
+    for (const listener of this.#listeners) listener(path, before);
   }
 
   /** A viewer waits only so long to learn that a title has not changed. */
@@ -172,13 +302,18 @@ export class Titles {
     this.#tally(before, -1);
     this.#tally(title, 1);
     if (title?.freshness && !this.#expiries.has(path)) this.#expiries.set(path, { atMs: 0 });
+    if (before && !title && this.isStored(before)) this.#lists.want(path);
+    if (!isSeries(path)) this.#tell(path, before);
+    // A series that comes or grows gives a planned copy of its tree more to fetch.
+    else if (title) this.#tell(title.tree, this.catalogue.get(title.tree));
   }
 
   #tally(title: Title | undefined, sign: 1 | -1): void {
     if (!title?.tree) return;
-    const tree = this.#trees.get(title.tree) ?? { paths: new Set(), bytes: 0 };
+    const tree = this.#trees.get(title.tree) ?? { paths: new Set(), bytes: 0, seriesBytes: 0 };
     tree.offsets = undefined;
     tree.bytes += sign * title.sizeBytes;
+    if (title.segmentCount > 0) tree.seriesBytes += sign * title.sizeBytes;
     tree.paths[sign > 0 ? "add" : "delete"](title.path);
     if (tree.paths.size > 0) this.#trees.set(title.tree, tree);
     else this.#trees.delete(title.tree);

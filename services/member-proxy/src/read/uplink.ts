@@ -1,5 +1,5 @@
 import type { Roster } from "@covey/cluster";
-import { type Found, type Library, LibraryClient, LibraryError } from "@covey/library";
+import { type Found, type Library, LibraryClient, LibraryError, type SegmentList } from "@covey/library";
 import {
   type Comparison,
   Delivery,
@@ -98,6 +98,10 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
 
   async getTitle(path: string): Promise<Found> {
     return this.#upstream(this.#client).getTitle(path);
+  }
+
+  async listSegments(series: string): Promise<SegmentList> {
+    return this.#upstream(this.#client).listSegments(series);
   }
 
   async fetch(fetch: Fetch): Promise<void> {

@@ -20,7 +20,7 @@ export class OwnDonors {
     for (const title of cache.titles()) this.#note(title);
     for (const event of ["change", "listed"] as const)
       cache.on(event, (title) => this.#known.has(titleKey(title)) !== this.#isHeld(title) && this.#note(title));
-    titles.catalogue.onChange((_, before) => before && this.#known.has(titleKey(before)) && this.#note(before));
+    titles.onChange((_, before) => before && this.#known.has(titleKey(before)) && this.#note(before));
   }
 
   for(wanted: Facts): Donation[] {

@@ -1,7 +1,7 @@
 import type { PlanCopy } from "@covey/cluster";
 import { failureOf, titleKey, unitOf } from "@covey/library";
 import { Freshness, type Title } from "@covey/proto";
-import type { Log } from "@covey/runtime";
+import { type Log, timeSlices } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { Titles } from "../read/titles.ts";
 import { CarryOver, type CarryParts, TITLES_AT_ONCE } from "./carry-over.ts";
@@ -20,7 +20,7 @@ export class Successors {
   readonly #done = new LRUCache<string, true>({ maxSize: MAX_PAIRS, sizeCalculation: () => 1 });
 
   constructor(private readonly parts: CarryParts & { titles: Titles; plan: PlanCopy; log: Log }) {
-    parts.titles.catalogue.onChange(() => {
+    parts.titles.onChange(() => {
       if (this.#retryMs === FIRST_RETRY_MS) this.#dueMs = 0;
     });
   }
@@ -30,7 +30,7 @@ export class Successors {
     const beganMs = performance.now();
     if (beganMs < this.#dueMs || !titles.isCurrent) return;
     this.#dueMs = Number.POSITIVE_INFINITY;
-    const pairs = this.#pairs().entries();
+    const pairs = (await this.#pairs()).entries();
     const carried = { titles: 0, bytes: 0 };
     let failure: unknown;
     const work = async (): Promise<void> => {
@@ -53,7 +53,7 @@ export class Successors {
   }
 
   /** For titles of the library, the departed ones that they may have been. */
-  #pairs(): Map<Title, Title[]> {
+  async #pairs(): Promise<Map<Title, Title[]>> {
     const { cache, titles, plan } = this.parts;
     const departed = new Lookalikes<Title>();
     const left = cache.titles().filter((title) => !titles.isInLibrary(title));
@@ -62,7 +62,9 @@ export class Successors {
 
     // Each departed title goes to the few that are most like it.
     const heirs = new Map<Title, { title: Title; rank: number }[]>();
-    for (const title of titles.catalogue.values()) {
+    const rest = timeSlices();
+    for (const title of titles.files(left.some(({ tree }) => tree))) {
+      await rest();
       if (title.freshness === Freshness.UNSTORED || plan.entries.get(unitOf(title))?.purgedMs) continue;
       for (const { title: old, likeness } of departed.find(title, (held) => likenessOf(held, title, true))) {
         const rank =

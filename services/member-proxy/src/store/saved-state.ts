@@ -5,7 +5,7 @@ const SAVE_PAUSE_MS = 1000;
 
 /** One message kept in the cache folder, so that a member restarted on its own carries on where it was. */
 export class SavedState<Message> {
-  #unsaved: (() => Message) | undefined;
+  #unsaved: (() => Promise<Uint8Array>) | undefined;
   #restUntilMs = 0;
 
   constructor(
@@ -25,7 +25,12 @@ export class SavedState<Message> {
 
   /** Saves what `current` returns, soon. Many changes in a row cost one write. */
   saveSoon(current: () => Message): void {
-    this.#unsaved = current;
+    this.#unsaved = async () => this.codec.encode(current()).finish();
+  }
+
+  /** The same for a message that is too large to encode at one go. */
+  saveEncodedSoon(encode: () => Promise<Uint8Array>): void {
+    this.#unsaved = encode;
   }
 
   async #flush(): Promise<void> {
@@ -33,7 +38,7 @@ export class SavedState<Message> {
     this.#unsaved = undefined;
     const startMs = performance.now();
     try {
-      if (current) await this.folder.save(this.name, this.codec.encode(current()).finish());
+      if (current) await this.folder.save(this.name, await current());
       // A large catalogue that keeps changing must not take more than a twentieth of our time.
       this.#restUntilMs = startMs + 20 * (performance.now() - startMs);
     } catch (error) {

@@ -1,4 +1,5 @@
 import { EventEmitter } from "node:events";
+import { join } from "node:path";
 import { followPlan, PlanCopy } from "@covey/cluster";
 import type { Library } from "@covey/library";
 import type { Claim } from "@covey/policy";
@@ -9,6 +10,7 @@ import { shareOf } from "../cluster/share.ts";
 import { followStandingOrders, type StandingOrders } from "../cluster/standing-orders.ts";
 import type { MemberMetrics } from "../metrics.ts";
 import type { Demand } from "../read/demand.ts";
+import type { SegmentListsParts } from "../read/segment-lists.ts";
 import { Titles } from "../read/titles.ts";
 import type { SystemCalls } from "../system-calls.ts";
 import { Cache } from "./cache.ts";
@@ -24,7 +26,8 @@ const LISTINGS_MS = 30_000;
 
 interface StorageParts {
   id: string;
-  origin: Pick<Library, "watchCatalogue" | "getTitle">;
+  origin: Pick<Library, "watchCatalogue" | "getTitle" | "listSegments">;
+  sources: SegmentListsParts["sources"];
   demand: Demand;
   bus: Bus;
   system: SystemCalls | undefined;
@@ -62,23 +65,20 @@ export async function openStorage(
 
   const standing = await followStandingOrders({ ...parts, folder, plan }, life);
 
-  const titles = new Titles(parts.origin);
+  const titles = new Titles(parts.origin, { ...parts, path: join(settings.dataDir, "segments") });
   await titles.start(new SavedState<SavedCatalogue>(folder, "catalogue", SavedCatalogue, life), life);
 
   const claimOf = (title: Title): Claim => {
     // A title that has left the library is not deleted: its folder may only be unmounted for a while.
     if (titles.isKnown && !titles.isInLibrary(title)) return { plannedBytes: 0, isObsolete: true };
-    const share = shareOf(
-      { id, plan, titles, blockSize: settings.blockSize },
-      titles.catalogue.get(title.path) ?? title,
-    );
+    const share = shareOf({ id, plan, titles, blockSize: settings.blockSize }, titles.get(title.path) ?? title);
     return { plannedBytes: share && !share.yielding ? share.bytes : 0 };
   };
   const isInUse = (key: string, block?: number): boolean => demand.isHeld(key, block);
   const cache = life.own(
     new Cache({ ...parts, ...settings, folder, faults, capacityBytes: settings.cacheSize, claimOf, isInUse }),
   );
-  await cache.load(titles.catalogue.values());
+  await cache.load(titles.files());
   await cache.catchUp(AbortSignal.timeout(START_MS));
   life.repeat("taking stock of the cache folder", RETRY_MS, (signal) => cache.catchUp(signal));
   life.repeat("saving the listings", LISTINGS_MS, () => cache.saveListings());

@@ -11,13 +11,13 @@ import type { ReadOptions, Source } from "../source.ts";
 import type { Finding, FolderFiles } from "./folder-files.ts";
 import type { Inheritance } from "./inheritance.ts";
 import { SETTLE_MS } from "./settling.ts";
-import { stampOf } from "./stamps.ts";
+import { plainVersionOf, stampOf } from "./stamps.ts";
 
 const READ_BYTES = 4 * CHUNK_BYTES;
 /** How often in a row a file may change its stamp, and nothing else, before a reader gives up. */
 const MOST_TRIES = 20;
 
-/** Reads the files under one folder. Every byte that leaves the origin passes here, and is hashed on its way. */
+/** Reads the files under one folder. Every byte that leaves the origin passes here, and is hashed unless it is a segment's. */
 export class FolderSource implements Source {
   readonly catalogue: Catalogue;
 
@@ -38,7 +38,7 @@ export class FolderSource implements Source {
       file = await this.#find(path);
     }
     if (file === "unsettled") throw new LibraryError("not-found", `${path} is still being written`);
-    return { title: file.title, freshMs: 0 };
+    return { title: file.title, freshMs: 0, isSegment: !this.files.memory.fileAt(path) };
   }
 
   async *read(title: Title, start: number, end: number, options: ReadOptions = {}): AsyncIterable<Buffer> {
@@ -103,16 +103,13 @@ export class FolderSource implements Source {
   ): Promise<Buffer | undefined> {
     const { memory, rechecks } = this.files;
     const file = memory.fileOf(title);
-    if (!file) return undefined;
+    if (!file) return title.tree ? readSegment(handle, title, range) : undefined;
     const { stamp } = file;
     const hashes = await this.coverage.hashesOf(file);
     const { start, end } = hashes?.widen(range) ?? range;
-    const buffer = Buffer.allocUnsafe(end - start);
-    let filled = 0;
-    for (let got = -1; got !== 0 && filled < buffer.length; filled += got)
-      got = (await handle.read(buffer, filled, buffer.length - filled, start + filled)).bytesRead;
-    // Checked after the read, so that bytes written in place meanwhile never leave under the old version.
-    if (stampOf(await handle.stat({ bigint: true })) !== stamp || filled < buffer.length) return undefined;
+    const read = await readStamped(handle, { start, end });
+    if (read?.stamp !== stamp) return undefined;
+    const { buffer } = read;
     // A recheck that has begun, or even ended, would miss these hashes.
     if (memory.fileOf(title) !== file || file.stamp !== stamp || rechecks.has(title.path)) return undefined;
     if (hashes && !this.coverage.add(file, hashes, start, buffer)) return undefined;
@@ -124,4 +121,21 @@ export class FolderSource implements Source {
     this.log.error({ path, cause: messageOf(error) }, "cannot read a file");
     throw new LibraryError("unavailable", `cannot read ${path}: ${codeOf(error) ?? messageOf(error)}`);
   }
+}
+
+/** The stamp is taken after the read, so that bytes written in place meanwhile never leave under the old version. */
+async function readStamped(
+  handle: FileHandle,
+  { start, end }: Range,
+): Promise<{ buffer: Buffer; stamp: string } | undefined> {
+  const buffer = Buffer.allocUnsafe(end - start);
+  let filled = 0;
+  for (let got = -1; got !== 0 && filled < buffer.length; filled += got)
+    got = (await handle.read(buffer, filled, buffer.length - filled, start + filled)).bytesRead;
+  return filled < buffer.length ? undefined : { buffer, stamp: stampOf(await handle.stat({ bigint: true })) };
+}
+
+async function readSegment(handle: FileHandle, { version }: Title, range: Range): Promise<Buffer | undefined> {
+  const read = await readStamped(handle, range);
+  return read && plainVersionOf(read.stamp) === version ? read.buffer : undefined;
 }

@@ -24,9 +24,9 @@ export class Inheritance {
   }
 
   /** Call it before the watcher is answered, with the digest of its copy and of ours. */
-  noteWatcher(digest: string, current: string, ended: AbortSignal): void {
+  noteWatcher(digest: string, current: () => string, ended: AbortSignal): void {
     if (!this.#isPossible) return;
-    if (!["", "0", current].includes(digest)) this.#inherit();
+    if (!["", "0"].includes(digest) && digest !== current()) this.#inherit();
     const rulesOut = (): void => {
       this.#isPossible = false;
     };
@@ -58,7 +58,7 @@ export class Inheritance {
     this.memory.updateState({ inherits: true });
     for (const file of [...this.memory.files()]) {
       const title = { ...file.title, version: plainVersionOf(file.stamp) };
-      if (this.#served.has(file) || title.version === file.title.version) continue;
+      if (title.segmentCount > 0 || this.#served.has(file) || title.version === file.title.version) continue;
       this.memory.list({ ...file, title, isCovered: false, isInUse: false, hashedPieces: 0 });
       this.catalogue.set(title);
     }

@@ -17,3 +17,16 @@ test.each([
   expect(settling.isFinished("a", stamps.at(-1), writer, finishedMs)).toBe(true);
   expect(settling.isFinished("a", stamps.at(-1), "some", finishedMs)).toBe(false);
 });
+
+test("every file is finished in the end when there are more than can be watched, and their clock is a day ahead", () => {
+  const settling = new Settling();
+  const waiting = new Set(Array.from({ length: 110_000 }, (_, file) => `${file}`));
+  for (let pass = 0; pass < 3; pass++) {
+    for (const path of waiting) {
+      if (!settling.isFinished(path, stamp(1, 86_400_000), "none", pass * SETTLE_MS)) continue;
+      settling.forget(path);
+      waiting.delete(path);
+    }
+  }
+  expect(waiting.size).toBe(0);
+});

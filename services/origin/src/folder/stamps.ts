@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { BigIntStats } from "node:fs";
 
 /** The change time is in it because a copy can keep both the size and the modification time of the file it replaces. */
@@ -17,5 +17,5 @@ export function changedMsOf(stamp: string): number {
 
 /** The version that any origin without a memory gives a file. */
 export function plainVersionOf(stamp: string): string {
-  return createHash("sha256").update(stamp).digest("hex").slice(0, 16);
+  return hash("sha256", stamp).slice(0, 16);
 }

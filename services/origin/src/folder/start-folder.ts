@@ -53,6 +53,7 @@ export async function startFolder(
     if (watcher.hasPending) await pause(SETTLE_MS).then(() => watcher.catchUp(life.signal));
   })();
   life.repeat("scanning the library", WATCH_PAUSE_MS, (signal) => firstScan.then(() => watcher.catchUp(signal)));
+  life.repeat("rescanning the library", WATCH_PAUSE_MS, (signal) => watcher.rescan(signal));
   if (isRemembered) await Promise.race([firstScan, pause(SCANNING_MS)]);
   if (!isRemembered || watcher.hasScanned) await firstScan;
 
@@ -67,7 +68,7 @@ export async function startFolder(
   life.repeat("describing new files", WATCH_PAUSE_MS, (signal) => descriptions.catchUp(signal));
   const endMs = performance.now() + (isRemembered ? SCANNING_MS : DESCRIBING_MS);
   while (!descriptions.isDone && performance.now() < endMs) await pause(5);
-  return { source, indexer, catalogue: descriptions.catalogue, inheritance };
+  return { source, indexer, catalogue: descriptions.catalogue, inheritance, series: files.series };
 }
 
 /** A library that cannot be read is a mistake, unless it is remembered with titles: then it is away. */

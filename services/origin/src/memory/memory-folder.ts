@@ -13,7 +13,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import type { MemoryRecord } from "@covey/proto";
-import { codeOf, type Log, messageOf, UNFINISHED_SUFFIX } from "@covey/runtime";
+import { codeOf, type Log, messageOf, timeSlices, UNFINISHED_SUFFIX } from "@covey/runtime";
 import { decodeJournal, encodeJournal, encodeRecord, type Journal } from "./journal-format.ts";
 import { takeLock } from "./lock.ts";
 import { VersionFiles } from "./version-files.ts";
@@ -31,6 +31,8 @@ export class MemoryFolder {
   readonly #sealPath: string;
   #journal: number | undefined;
   #isClosed = false;
+  /** What has been appended since a compaction began. */
+  #meanwhile: Buffer[] | undefined;
 
   private constructor(
     readonly path: string,
@@ -76,7 +78,9 @@ export class MemoryFolder {
 
   append(record: Partial<MemoryRecord>): void {
     this.#journal ??= openSync(this.#journalPath, "a", 0o600);
-    appendFileSync(this.#journal, encodeRecord(record));
+    const bytes = encodeRecord(record);
+    appendFileSync(this.#journal, bytes);
+    this.#meanwhile?.push(bytes);
     this.length++;
   }
 
@@ -85,15 +89,33 @@ export class MemoryFolder {
   }
 
   rewrite(records: readonly Partial<MemoryRecord>[]): void {
+    this.#replace(encodeJournal(records), records.length);
+  }
+
+  /** Rewrites the journal while serving. Calls must not overlap. */
+  async compact(records: readonly Partial<MemoryRecord>[]): Promise<void> {
+    const [encoded, meanwhile]: Buffer[][] = [[], []];
+    this.#meanwhile = meanwhile;
+    const rest = timeSlices();
+    for (const record of records) {
+      encoded.push(encodeRecord(record));
+      await rest();
+    }
+    this.#meanwhile = undefined;
+    const journal = Buffer.concat([encodeJournal([]), ...encoded, ...meanwhile]);
+    this.attempt(() => this.#replace(journal, encoded.length + meanwhile.length));
+  }
+
+  #replace(journal: Buffer, length: number): void {
     const unfinished = this.#journalPath + UNFINISHED_SUFFIX;
     try {
-      writeFileSync(unfinished, encodeJournal(records), { flush: true, mode: 0o600 });
+      writeFileSync(unfinished, journal, { flush: true, mode: 0o600 });
       this.#closeJournal();
       renameSync(unfinished, this.#journalPath);
     } finally {
       rmSync(unfinished, { force: true });
     }
-    this.length = records.length;
+    this.length = length;
     if (process.platform === "win32") return;
     const folder = openSync(this.path, "r");
     try {

@@ -122,12 +122,12 @@ export class Memory {
   }
 
   async tidy(signal: AbortSignal): Promise<void> {
-    this.#compactPast(MOST_GROWTH.running);
+    if (this.isDurable && this.#hasGrown(MOST_GROWTH.running)) await this.folder?.compact(this.records());
     await this.folder?.versions.removeDiscarded(signal);
   }
 
   close(): void {
-    this.#compactPast(MOST_GROWTH.stopping);
+    if (this.#hasGrown(MOST_GROWTH.stopping)) this.folder?.attempt((folder) => folder.rewrite(this.records()));
     // Every record is on disk before the one that says so.
     this.folder?.attempt((folder) => folder.sync());
     this.updateState({ boot: "" });
@@ -135,9 +135,8 @@ export class Memory {
     this.folder?.close();
   }
 
-  #compactPast(growth: number): void {
-    if ((this.folder?.length ?? 0) > growth * (this.#files.size + this.#folders.size) + SPARE_RECORDS)
-      this.folder?.attempt((folder) => folder.rewrite(this.records()));
+  #hasGrown(times: number): boolean {
+    return (this.folder?.length ?? 0) > times * (this.#files.size + this.#folders.size) + SPARE_RECORDS;
   }
 
   #append(record: Partial<MemoryRecord>): boolean {
@@ -145,6 +144,8 @@ export class Memory {
   }
 
   #discard(file: KnownFile): void {
-    if (this.#files.get(file.title.path) !== file && file.hashedPieces > 0) this.folder?.versions.discard(file.title);
+    const { path, version, segmentCount } = file.title;
+    const isOver = this.#files.get(path)?.title.version !== version;
+    if (isOver && (file.hashedPieces > 0 || segmentCount > 0)) this.folder?.versions.discard(file.title);
   }
 }

@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { appendFile, mkdir, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { titleKey } from "@covey/library";
+import { SegmentList, titleKey } from "@covey/library";
 import type { Title } from "@covey/proto";
-import { codeOf, type Log, messageOf, replaceFile } from "@covey/runtime";
+import { codeOf, type Log, messageOf, replaceFile, timeSlices } from "@covey/runtime";
 import { frame, unframe } from "./journal-format.ts";
 
-const KINDS = ["hashes", "indexes"] as const;
+const KINDS = ["hashes", "indexes", "segments"] as const;
 type Kind = (typeof KINDS)[number];
 
 /** Past this many, files wait for the sweep at the next start. */
@@ -14,7 +14,7 @@ const MAX_DISCARDED = 200_000;
 
 const nameOf = (title: Title): string => createHash("sha256").update(titleKey(title)).digest("hex").slice(0, 32);
 
-/** The hashes and the index of each version, read only when needed. A failure is reported, and costs only time. */
+/** The hashes and index of each version and the list of each series, read only when needed. A failure is reported, and costs only time. */
 export class VersionFiles {
   readonly #discarded = new Set<string>();
   readonly #reported = new Set<string | undefined>();
@@ -47,6 +47,19 @@ export class VersionFiles {
     await replaceFile(this.#pathOf("indexes", title), frame(index)).catch((error) => this.#report(error));
   }
 
+  async readSegments(entry: Title): Promise<SegmentList | undefined> {
+    const file = await this.#read("segments", entry);
+    const list = file && SegmentList.decode(file);
+    if (file && !list) this.#report(new Error(`the stored list of ${entry.path} is damaged`));
+    return list;
+  }
+
+  async writeSegments(list: SegmentList): Promise<void> {
+    // A series can come back to a version.
+    this.#discarded.delete(nameOf(list.entry));
+    await replaceFile(this.#pathOf("segments", list.entry), list.encode()).catch((error) => this.#report(error));
+  }
+
   discard(title: Title): void {
     if (this.#discarded.size < MAX_DISCARDED) this.#discarded.add(nameOf(title));
   }
@@ -54,7 +67,11 @@ export class VersionFiles {
   /** Discards the files of every version but those that `kept` gives once the folders have been listed. */
   async sweep(kept: () => Iterable<Title>): Promise<void> {
     const names = new Set((await Promise.all(KINDS.map((kind) => readdir(join(this.path, kind))))).flat());
-    for (const title of kept()) names.delete(nameOf(title));
+    const rest = timeSlices();
+    for (const title of names.size > 0 ? kept() : []) {
+      names.delete(nameOf(title));
+      await rest();
+    }
     for (const name of names) this.#discarded.add(name);
   }
 
