@@ -55,7 +55,9 @@ test("many films at once", async () => {
   const meter = join(cluster.folder, "pauses.cjs");
   writeFileSync(meter, PAUSE_METER);
   const prefix = ["env", `NODE_OPTIONS=--require ${meter}`];
-  const { child, addresses: member } = await cluster.addMember("m1", { "cache-size": "8GiB" }, prefix);
+  // These RTSP viewers send no keep-alives.
+  const flags = { "cache-size": "8GiB", "session-timeout": "1h" };
+  const { child, addresses: member } = await cluster.addMember("m1", flags, prefix);
   const pid = child.pid as number;
   const longestPauseMs = async () => {
     writeFileSync(`${meter}.ms`, "");
