@@ -39,9 +39,15 @@ importers:
 
   packages/broadcast:
     dependencies:
+      '@covey/bus':
+        specifier: workspace:*
+        version: link:../bus
       '@covey/media':
         specifier: workspace:*
         version: link:../media
+      '@covey/net':
+        specifier: workspace:*
+        version: link:../net
       '@covey/policy':
         specifier: workspace:*
         version: link:../policy
@@ -55,8 +61,20 @@ importers:
         specifier: workspace:*
         version: link:../uplink
 
+  packages/bus:
+    dependencies:
+      '@covey/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      nats:
+        specifier: ^2.29.3
+        version: 2.29.3
+
   packages/cli:
     dependencies:
+      '@covey/bus':
+        specifier: workspace:*
+        version: link:../bus
       '@covey/cluster-head':
         specifier: workspace:*
         version: link:../../services/cluster-head
@@ -72,6 +90,9 @@ importers:
       '@covey/member-proxy':
         specifier: workspace:*
         version: link:../../services/member-proxy
+      '@covey/net':
+        specifier: workspace:*
+        version: link:../net
       '@covey/origin':
         specifier: workspace:*
         version: link:../../services/origin
@@ -87,6 +108,9 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../runtime
+      '@covey/settings':
+        specifier: workspace:*
+        version: link:../settings
       '@covey/simulator':
         specifier: workspace:*
         version: link:../simulator
@@ -99,6 +123,12 @@ importers:
 
   packages/cluster:
     dependencies:
+      '@covey/bus':
+        specifier: workspace:*
+        version: link:../bus
+      '@covey/net':
+        specifier: workspace:*
+        version: link:../net
       '@covey/policy':
         specifier: workspace:*
         version: link:../policy
@@ -117,6 +147,9 @@ importers:
 
   packages/library:
     dependencies:
+      '@covey/net':
+        specifier: workspace:*
+        version: link:../net
       '@covey/policy':
         specifier: workspace:*
         version: link:../policy
@@ -136,6 +169,18 @@ importers:
         specifier: ^2.4.1
         version: 2.4.1
 
+  packages/net:
+    dependencies:
+      '@covey/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@grpc/grpc-js':
+        specifier: ^1.14.7
+        version: 1.14.7
+      prom-client:
+        specifier: ^15.1.3
+        version: 15.1.3
+
   packages/policy: {}
 
   packages/receiver:
@@ -146,12 +191,18 @@ importers:
       '@covey/media':
         specifier: workspace:*
         version: link:../media
+      '@covey/net':
+        specifier: workspace:*
+        version: link:../net
       '@covey/proto':
         specifier: workspace:*
         version: link:../../proto
       '@covey/runtime':
         specifier: workspace:*
         version: link:../runtime
+      '@covey/settings':
+        specifier: workspace:*
+        version: link:../settings
       '@covey/uplink':
         specifier: workspace:*
         version: link:../uplink
@@ -168,21 +219,12 @@ importers:
 
   packages/runtime:
     dependencies:
-      '@grpc/grpc-js':
-        specifier: ^1.14.7
-        version: 1.14.7
-      nats:
-        specifier: ^2.29.3
-        version: 2.29.3
       pino:
         specifier: ^10.4.0
         version: 10.4.0
       prom-client:
         specifier: ^15.1.3
         version: 15.1.3
-      yaml:
-        specifier: ^2.9.1
-        version: 2.9.1
 
   packages/search:
     dependencies:
@@ -196,6 +238,21 @@ importers:
         specifier: ^5.0.0
         version: 5.0.0
 
+  packages/settings:
+    dependencies:
+      '@covey/net':
+        specifier: workspace:*
+        version: link:../net
+      '@covey/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      nats:
+        specifier: ^2.29.3
+        version: 2.29.3
+      yaml:
+        specifier: ^2.9.1
+        version: 2.9.1
+
   packages/simulator:
     dependencies:
       '@covey/policy':
@@ -207,6 +264,9 @@ importers:
       '@covey/library':
         specifier: workspace:*
         version: link:../library
+      '@covey/net':
+        specifier: workspace:*
+        version: link:../net
       '@covey/policy':
         specifier: workspace:*
         version: link:../policy
@@ -237,6 +297,9 @@ importers:
 
   services/cluster-head:
     dependencies:
+      '@covey/bus':
+        specifier: workspace:*
+        version: link:../../packages/bus
       '@covey/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
@@ -246,6 +309,9 @@ importers:
       '@covey/library':
         specifier: workspace:*
         version: link:../../packages/library
+      '@covey/net':
+        specifier: workspace:*
+        version: link:../../packages/net
       '@covey/policy':
         specifier: workspace:*
         version: link:../../packages/policy
@@ -255,6 +321,9 @@ importers:
       '@covey/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@covey/settings':
+        specifier: workspace:*
+        version: link:../../packages/settings
       ioredis:
         specifier: ^6.2.0
         version: 6.2.0
@@ -267,6 +336,9 @@ importers:
       '@covey/broadcast':
         specifier: workspace:*
         version: link:../../packages/broadcast
+      '@covey/bus':
+        specifier: workspace:*
+        version: link:../../packages/bus
       '@covey/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
@@ -279,6 +351,9 @@ importers:
       '@covey/media':
         specifier: workspace:*
         version: link:../../packages/media
+      '@covey/net':
+        specifier: workspace:*
+        version: link:../../packages/net
       '@covey/policy':
         specifier: workspace:*
         version: link:../../packages/policy
@@ -294,6 +369,9 @@ importers:
       '@covey/search':
         specifier: workspace:*
         version: link:../../packages/search
+      '@covey/settings':
+        specifier: workspace:*
+        version: link:../../packages/settings
       '@covey/uplink':
         specifier: workspace:*
         version: link:../../packages/uplink
@@ -309,12 +387,18 @@ importers:
       '@covey/broadcast':
         specifier: workspace:*
         version: link:../../packages/broadcast
+      '@covey/bus':
+        specifier: workspace:*
+        version: link:../../packages/bus
       '@covey/library':
         specifier: workspace:*
         version: link:../../packages/library
       '@covey/media':
         specifier: workspace:*
         version: link:../../packages/media
+      '@covey/net':
+        specifier: workspace:*
+        version: link:../../packages/net
       '@covey/policy':
         specifier: workspace:*
         version: link:../../packages/policy
@@ -330,6 +414,9 @@ importers:
       '@covey/search':
         specifier: workspace:*
         version: link:../../packages/search
+      '@covey/settings':
+        specifier: workspace:*
+        version: link:../../packages/settings
       '@covey/uplink':
         specifier: workspace:*
         version: link:../../packages/uplink
@@ -361,6 +448,9 @@ importers:
       '@covey/media':
         specifier: workspace:*
         version: link:../packages/media
+      '@covey/net':
+        specifier: workspace:*
+        version: link:../packages/net
       '@covey/policy':
         specifier: workspace:*
         version: link:../packages/policy
@@ -370,12 +460,12 @@ importers:
       '@covey/rtsp':
         specifier: workspace:*
         version: link:../packages/rtsp
-      '@covey/runtime':
-        specifier: workspace:*
-        version: link:../packages/runtime
       '@covey/search':
         specifier: workspace:*
         version: link:../packages/search
+      '@covey/settings':
+        specifier: workspace:*
+        version: link:../packages/settings
       '@covey/simulator':
         specifier: workspace:*
         version: link:../packages/simulator

@@ -18,6 +18,7 @@ import {
   rtpFormat,
   splitPages,
 } from "@covey/media";
+import { parseRanges } from "@covey/net";
 import {
   digestFields,
   MessageParser,
@@ -29,7 +30,6 @@ import {
   readRtcp,
   senderReport,
 } from "@covey/rtsp";
-import { parseRanges } from "@covey/runtime";
 import { Mpeg7Error, readMpeg7 } from "@covey/search";
 import { expect, test } from "vitest";
 import { decodeChecked, encodeChecked } from "../services/member-proxy/src/store/checked-file.ts";

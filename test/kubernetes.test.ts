@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { definitionsFor, flagName, resolveSettings, variableName } from "@covey/runtime";
+import { definitionsFor, flagName, resolveSettings, variableName } from "@covey/settings";
 import { expect, onTestFinished, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { runProgram, Service } from "./support/covey.ts";

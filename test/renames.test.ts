@@ -8,7 +8,7 @@ import { act, ask, noise, watch } from "./support/http.ts";
 const move = (cluster: Cluster, from: string, to: string) =>
   renameSync(join(cluster.library, from), join(cluster.library, to));
 
-const standing = async (cluster: Cluster) =>
+const stateOfTitles = async (cluster: Cluster) =>
   Object.fromEntries((await cluster.placement()).map(({ path, viewings, pinned }) => [path, { viewings, pinned }]));
 
 test("popularity and pins follow a folder of 1,000 like titles and a tree, renamed while everything was down", async () => {
@@ -31,15 +31,15 @@ test("popularity and pins follow a folder of 1,000 like titles and a tree, renam
   for (const name of pinned) await act(cluster.head, "pin", { path: `term/${name}` });
   const under = (folder: string) =>
     Object.fromEntries(watched.map((name) => [`${folder}/${name}`, { viewings: 1, pinned: pinned.includes(name) }]));
-  await expect.poll(() => standing(cluster)).toEqual(under("term"));
+  await expect.poll(() => stateOfTitles(cluster)).toEqual(under("term"));
 
   await cluster.process.stop();
   move(cluster, "term", "autumn");
   await cluster.process.start();
-  await expect.poll(() => standing(cluster)).toEqual(under("autumn"));
+  await expect.poll(() => stateOfTitles(cluster)).toEqual(under("autumn"));
   await cluster.process.stop();
   await cluster.process.start();
-  await expect.poll(() => standing(cluster)).toEqual(under("autumn"));
+  await expect.poll(() => stateOfTitles(cluster)).toEqual(under("autumn"));
 });
 
 test("a rename outlasts the member that saw it while no head was up, and status tells of a lost origin", async () => {
@@ -50,7 +50,7 @@ test("a rename outlasts the member that saw it while no head was up, and status 
   await watch(member.addresses, "a.bin");
   for (const path of ["a.bin", "back.bin"]) await act(cluster.head, "pin", { path });
   const before = { viewings: 1, pinned: true };
-  await expect.poll(async () => (await standing(cluster))["a.bin"]).toEqual(before);
+  await expect.poll(async () => (await stateOfTitles(cluster))["a.bin"]).toEqual(before);
 
   move(cluster, "back.bin", "../back.bin");
   await expect.poll(lists).toEqual(["a.bin"]);
@@ -60,7 +60,9 @@ test("a rename outlasts the member that saw it while no head was up, and status 
   await expect.poll(lists).toEqual(["b.bin", "back.bin"]);
   await member.stop();
   await Promise.all([member.start(), head.start()]);
-  await expect.poll(() => standing(cluster)).toEqual({ "b.bin": before, "back.bin": { viewings: 0, pinned: true } });
+  await expect
+    .poll(() => stateOfTitles(cluster))
+    .toEqual({ "b.bin": before, "back.bin": { viewings: 0, pinned: true } });
   await expect.poll(async () => (await cluster.placed("b.bin"))?.holders).toEqual(["m1"]);
 
   const status = async () => (await runCovey(["status", "--head", cluster.head.admin])).stdout;

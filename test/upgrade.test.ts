@@ -140,11 +140,13 @@ function besideReleased() {
     "under a %s origin and head, members of both builds read through one another, and each byte leaves the origin once",
     async (build) => {
       // Enough titles for each member that some have their home at the other.
-      const shelves = ["a", "b"].map((shelf) =>
-        Object.fromEntries([0, 1, 2, 3, 4, 5].map((i) => [`${shelf}${i}.bin`, noise(2 * MiB + i, `${shelf}${i}`)])),
+      const managers = ["a", "b"].map((eviction) =>
+        Object.fromEntries(
+          [0, 1, 2, 3, 4, 5].map((i) => [`${eviction}${i}.bin`, noise(2 * MiB + i, `${eviction}${i}`)]),
+        ),
       );
       const films = { "a.mp4": clip({ seconds: 2 }), "b.mp4": clip({ seconds: 2, size: "160x120" }) };
-      const files = Object.assign({}, ...shelves);
+      const files = Object.assign({}, ...managers);
       for (const [path, film] of Object.entries(films)) files[path] = readFileSync(film);
       const cluster = await startCluster(files, {
         members: 0,
@@ -158,7 +160,7 @@ function besideReleased() {
       for (const [i, member] of cluster.members.entries()) {
         const fromPeer = () => metric(member, "covey_peer_bytes_total", { purpose: "viewer" });
         const before = await fromPeer();
-        for (const [path, file] of Object.entries(shelves[i])) await expectSeek(member, path, file);
+        for (const [path, file] of Object.entries(managers[i])) await expectSeek(member, path, file);
         expect(await fromPeer(), `what the ${member.id} member read through the other`).toBeGreaterThan(before);
       }
       await Promise.all(

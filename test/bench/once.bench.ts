@@ -1,7 +1,8 @@
-import { execFileSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { createReadStream, renameSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { startCluster } from "../support/cluster.ts";
 import { metric } from "../support/covey.ts";
@@ -10,7 +11,8 @@ import { filmAt } from "./films.ts";
 import { cpuSeconds, dimension, MIB, report } from "./harness.ts";
 
 const LONG = { timeout: 240_000, interval: 500 };
-const ffmpeg = (...args) => execFileSync("ffmpeg", ["-nostdin", "-v", "error", "-y", ...args]);
+/** Asynchronous, or the connections that are kept alive would go stale unnoticed. */
+const ffmpeg = (...args) => promisify(execFile)("ffmpeg", ["-nostdin", "-v", "error", "-y", ...args]);
 
 async function hashOf(chunks) {
   const sum = createHash("sha256");
@@ -51,14 +53,14 @@ test("a film is given a title, and its header moves to the front", async () => {
   const cluster = await startCluster({}, SITE);
   const [draft, file, piece] = [join(cluster.folder, "draft.mp4"), join(cluster.library, "film.mp4"), filmAt(5000)];
   const loops = Math.ceil((dimension("MIB", 4096) * MIB) / statSync(piece).size);
-  ffmpeg("-stream_loop", `${loops - 1}`, "-i", piece, "-c", "copy", draft);
+  await ffmpeg("-stream_loop", `${loops - 1}`, "-i", piece, "-c", "copy", draft);
   renameSync(draft, file);
   await expect.poll(() => metric(cluster.origin, "covey_origin_titles")).toBe(1);
   const served = async () => hashOf((await fetch(mediaUrl(cluster.members[0], "film.mp4"))).body);
   await served();
   const copies = Math.round((await cluster.total("covey_cache_bytes")) / statSync(file).size);
 
-  ffmpeg("-i", file, ..."-c copy -metadata title=Glaciers -movflags +faststart".split(" "), draft);
+  await ffmpeg("-i", file, ..."-c copy -metadata title=Glaciers -movflags +faststart".split(" "), draft);
   const { size } = statSync(draft);
   const figures = await costOf(cluster, new Map([["film.mp4", size]]), () => renameSync(draft, file));
   expect(await served()).toBe(await hashOf(createReadStream(file)));

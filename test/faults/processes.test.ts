@@ -56,7 +56,7 @@ test("a member killed again and again in mid-write gives no wrong byte, and is s
     await expect.poll(async () => hash((await ask(mediaUrl(survivor.addresses, path))).body)).toBe(hash(file));
 });
 
-test("a head that is frozen past its lease wakes as a standby, and the history and orders are intact", async () => {
+test("a head that is frozen past its lease wakes as a standby, and the history and pins are intact", async () => {
   const files = library(2);
   const cluster = await startCluster(files, { members: 2, head });
   await expect.poll(() => metric(cluster.head, "covey_head_leader")).toBe(1);

@@ -1,5 +1,5 @@
 import { changesBetween, PlanCopy } from "@covey/cluster";
-import { finish, History, Layout, place, REPLACEMENTS, Shelf } from "@covey/policy";
+import { EvictionManager, finish, History, Layout, place, REPLACEMENTS } from "@covey/policy";
 import { CacheUpdate, Plan, PlanEntry } from "@covey/proto";
 import { expect, test } from "vitest";
 import { seeded } from "../support/link.ts";
@@ -19,17 +19,17 @@ test.each(Array.from({ length: 25 }, (_, i) => 1000 * i + 7))(
       const plan = new PlanCopy();
       const plannedBytes = (path: string) =>
         plan.entries.get(path)?.copies.find((copy) => copy.memberId === id && !copy.yielding)?.bytes ?? 0;
-      const shelf = new Shelf({
+      const eviction = new EvictionManager({
         capacityBytes: CAPACITY,
         replacement: REPLACEMENTS.adaptive(),
         claimOf: (path) => ({ plannedBytes: plannedBytes(path) }),
         isInUse: () => false,
       });
-      return { id, capacityBytes: CAPACITY, plan, plannedBytes, shelf, disk: new Map<string, number>() };
+      return { id, capacityBytes: CAPACITY, plan, plannedBytes, eviction, disk: new Map<string, number>() };
     });
-    const store = ({ shelf, disk }, layout: Layout, bytes: number, tick: number) => {
+    const store = ({ eviction, disk }, layout: Layout, bytes: number, tick: number) => {
       for (let block = 0; block < layout.ranksFor(bytes); block++) {
-        const victims = shelf.admit(layout, block, true, tick);
+        const victims = eviction.admit(layout, block, true, tick);
         for (const victim of victims ?? []) disk.delete(`${victim.title}/${victim.block}`);
         if (victims) disk.set(`${layout.key}/${block}`, layout.bytesAt(block));
         expect([...disk.values()].reduce((sum, size) => sum + size, 0)).toBeLessThanOrEqual(CAPACITY);
@@ -83,7 +83,7 @@ test.each(Array.from({ length: 25 }, (_, i) => 1000 * i + 7))(
       const update = CacheUpdate.create({ ...plan, changes });
       for (const member of members) {
         const obey = () => {
-          for (const layout of titles.values()) member.shelf.reconsider(layout);
+          for (const layout of titles.values()) member.eviction.reconsider(layout);
           for (const layout of titles.values()) store(member, layout, member.plannedBytes(layout.key), tick);
         };
         send(() => {
@@ -103,9 +103,9 @@ test.each(Array.from({ length: 25 }, (_, i) => 1000 * i + 7))(
 
     const outline = (entries) => new Map([...entries].map(({ path, copies }) => [path, new Set(copies)]));
     expect(changed).toBeGreaterThan(10);
-    for (const { plan: copy, plannedBytes, shelf } of members) {
+    for (const { plan: copy, plannedBytes, eviction } of members) {
       expect(outline(copy.entries.values())).toEqual(outline(plan.entries));
-      for (const path of titles.keys()) expect(shelf.heldBytes(path)).toBeGreaterThanOrEqual(plannedBytes(path));
+      for (const path of titles.keys()) expect(eviction.heldBytes(path)).toBeGreaterThanOrEqual(plannedBytes(path));
     }
   },
 );

@@ -2,12 +2,12 @@ import type { ByteRange } from "@covey/media";
 import type { Reception } from "@covey/proto";
 import { Notifier, pause } from "@covey/runtime";
 import { openPacket } from "@covey/uplink";
-import type { Ether } from "./ether.ts";
+import type { ChannelTransport } from "./channel-transport.ts";
 import type { Timetable } from "./timetable.ts";
 import { nowSeconds } from "./transmitter.ts";
 
 const TICK_MS = 50;
-/** A channel is joined this long before its stretch begins, and a packet this late is taken for lost. */
+/** A channel is joined this long before its part begins, and a packet this late is taken for lost. */
 const GUARD_SECONDS = 0.25;
 /** Players read a little out of order, and that is no seek. */
 const SEEK_SECONDS = 4;
@@ -42,7 +42,7 @@ export class Listener {
   constructor(
     readonly timetable: Timetable,
     private readonly store: Store,
-    private readonly ether: Ether,
+    private readonly transport: ChannelTransport,
   ) {}
 
   /** Resolves when the receptions are over, or the signal aborts. `toldAt` is when they were received. */
@@ -127,7 +127,7 @@ export class Listener {
       this.store.put(packet.position, packet.bytes);
       this.changed.notify();
     };
-    const joined = this.#joined.get(name) ?? { leave: this.ether.join(reception, receive), hearings: 0 };
+    const joined = this.#joined.get(name) ?? { leave: this.transport.join(reception, receive), hearings: 0 };
     this.#joined.set(name, joined);
     joined.hearings++;
     return () => {

@@ -4,7 +4,7 @@ import type { Take } from "@covey/policy";
 import { Reception } from "@covey/proto";
 import { pause } from "@covey/runtime";
 import { KEY_BYTES, PAYLOAD_BYTES, sealPacket } from "@covey/uplink";
-import type { Channel, Ether } from "./ether.ts";
+import type { Channel, ChannelTransport } from "./channel-transport.ts";
 import type { Timetable } from "./timetable.ts";
 
 const TICK_MS = 10;
@@ -16,7 +16,7 @@ export const nowSeconds = (): number => performance.now() / 1000;
 
 interface TransmitterParts {
   timetable: Timetable;
-  ether: Ether;
+  transport: ChannelTransport;
   channelOf(number: number): Channel;
   read(range: ByteRange): Promise<Buffer>;
   onSent(bytes: number): void;
@@ -86,7 +86,7 @@ export class Transmitter {
         position: start + at,
         bytes: cell.subarray(at, at + PAYLOAD_BYTES),
       };
-      this.parts.ether.send(channel, sealPacket(this.#key, packet));
+      this.parts.transport.send(channel, sealPacket(this.#key, packet));
     }
     this.parts.onSent(cell.length);
   }

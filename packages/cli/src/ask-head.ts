@@ -1,4 +1,5 @@
-import { messageOf, type Settings, StartError, UsageError } from "@covey/runtime";
+import { messageOf, StartError, UsageError } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 
 const TIMEOUT_MS = 30_000;
 

@@ -1,4 +1,4 @@
-import { type CommandName, definitionsFor, flagName, REQUIRED, resolveSettings, type Settings } from "@covey/runtime";
+import { type CommandName, definitionsFor, flagName, REQUIRED, resolveSettings, type Settings } from "@covey/settings";
 import type { Command } from "commander";
 
 /** Gives a command the flags of its settings, and runs `action` with their values and its arguments. */

@@ -1,4 +1,6 @@
-import { createLog, Lifetime, type Log, type Settings, secureGrpc } from "@covey/runtime";
+import { secureGrpc } from "@covey/net";
+import { createLog, Lifetime, type Log } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 
 /** Beyond the grace that viewers get, a shutdown that has not ended is stuck. */
 const STUCK_MS = 10_000;

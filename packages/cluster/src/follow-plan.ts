@@ -1,5 +1,7 @@
+import type { Bus } from "@covey/bus";
+import { connectGrpc, receiveStream } from "@covey/net";
 import { Plan, PlanServiceClient } from "@covey/proto";
-import { type Bus, connectGrpc, type Lifetime, type Log, messageOf, receiveStream, SingleFlight } from "@covey/runtime";
+import { type Lifetime, type Log, messageOf, SingleFlight } from "@covey/runtime";
 import type { PlanCopy } from "./plan-copy.ts";
 import { CACHE_UPDATES } from "./topics.ts";
 

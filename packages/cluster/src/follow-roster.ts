@@ -1,14 +1,7 @@
+import type { Bus } from "@covey/bus";
+import { connectGrpc, receiveStream } from "@covey/net";
 import { ListHoldingsResponse, type MemberInfo, MemberServiceClient } from "@covey/proto";
-import {
-  awakeMs,
-  type Bus,
-  connectGrpc,
-  type Lifetime,
-  type Log,
-  messageOf,
-  receiveStream,
-  SingleFlight,
-} from "@covey/runtime";
+import { awakeMs, type Lifetime, type Log, messageOf, SingleFlight } from "@covey/runtime";
 import { Roster } from "./roster.ts";
 import { HEARTBEATS, MEMBER_TIMEOUT_MS } from "./topics.ts";
 

@@ -1,5 +1,5 @@
+import type { Topic } from "@covey/bus";
 import { CacheUpdate, Heartbeat, UsageReceipt, UsageReport } from "@covey/proto";
-import type { Topic } from "@covey/runtime";
 
 export const HEARTBEATS: Topic<Heartbeat> = { name: "heartbeat", codec: Heartbeat };
 export const USAGE_REPORTS: Topic<UsageReport> = { name: "usage", codec: UsageReport };

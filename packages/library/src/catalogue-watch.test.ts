@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
+import { serveGrpc } from "@covey/net";
 import { Comparison, Title, WatchCatalogueResponse } from "@covey/proto";
-import { serveGrpc } from "@covey/runtime";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Catalogue } from "./catalogue.ts";

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
+import { serveGrpc } from "@covey/net";
 import { ReadIndexRequest, ReadRangeRequest, Title } from "@covey/proto";
-import { serveGrpc } from "@covey/runtime";
 import { expect, onTestFinished, test } from "vitest";
 import { Catalogue } from "./catalogue.ts";
 import { LibraryClient } from "./client.ts";

@@ -1,4 +1,5 @@
 import type { Socket } from "node:net";
+import { askGrpc, GrpcLine, receiveStream, silenceError } from "@covey/net";
 import {
   type Comparison,
   type GetLineageResponse,
@@ -16,7 +17,7 @@ import {
   type WatchLiveRequest,
   type WatchLiveResponse,
 } from "@covey/proto";
-import { askGrpc, GrpcLine, receiveStream, silenceError, Watchdog } from "@covey/runtime";
+import { Watchdog } from "@covey/runtime";
 import type { ClientReadableStream, MethodDefinition } from "@grpc/grpc-js";
 import { decompress, unpack } from "./catalogue-packing.ts";
 import { fromStatus, LibraryError } from "./errors.ts";

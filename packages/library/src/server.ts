@@ -1,3 +1,4 @@
+import { sendStream } from "@covey/net";
 import {
   type LibraryServiceServer,
   LibraryServiceService,
@@ -8,7 +9,6 @@ import {
   WatchCatalogueResponse,
   WatchLiveResponse,
 } from "@covey/proto";
-import { sendStream } from "@covey/runtime";
 import type { handleUnaryCall, Server } from "@grpc/grpc-js";
 import { compress, packed } from "./catalogue-packing.ts";
 import { LibraryError, toStatus } from "./errors.ts";

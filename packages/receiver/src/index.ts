@@ -1,17 +1,9 @@
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { pipeline } from "node:stream/promises";
-import { Ether } from "@covey/broadcast";
-import {
-  bindingOf,
-  hostAndPort,
-  type Lifetime,
-  type Log,
-  listen,
-  openNameless,
-  parseRanges,
-  reachableHost,
-  type Settings,
-} from "@covey/runtime";
+import { ChannelTransport } from "@covey/broadcast";
+import { hostAndPort, listen, parseRanges, reachableHost } from "@covey/net";
+import { type Lifetime, type Log, openNameless } from "@covey/runtime";
+import { bindingOf, type Settings } from "@covey/settings";
 import { MemberTitle } from "./member.ts";
 import { ReceivedFile } from "./received-file.ts";
 
@@ -27,7 +19,7 @@ export async function startReceiver(
   const received = new ReceivedFile({
     title,
     file,
-    ether: new Ether(settings, log),
+    transport: new ChannelTransport(settings, log),
     hasTwoChannels: settings.twoChannels,
     signal: life.signal,
     log,

@@ -1,6 +1,6 @@
 import { writeSync } from "node:fs";
 import type { FileHandle } from "node:fs/promises";
-import { type Ether, Listener, nowSeconds, type Store, Timetable } from "@covey/broadcast";
+import { type ChannelTransport, Listener, nowSeconds, type Store, Timetable } from "@covey/broadcast";
 import type { ByteRange } from "@covey/media";
 import { type Log, messageOf } from "@covey/runtime";
 import { Gaps } from "@covey/uplink";
@@ -11,7 +11,7 @@ const READ_BYTES = 256 * 1024;
 interface ReceivedParts {
   title: MemberTitle;
   file: FileHandle;
-  ether: Ether;
+  transport: ChannelTransport;
   hasTwoChannels: boolean;
   signal: AbortSignal;
   log: Log;
@@ -71,12 +71,12 @@ export class ReceivedFile implements Store {
   }
 
   async #tune(): Promise<Listener | undefined> {
-    const { title, ether, hasTwoChannels, signal, log } = this.parts;
+    const { title, transport, hasTwoChannels, signal, log } = this.parts;
     const over = new AbortController();
     try {
       const { receptions, leadSeconds } = await title.tune(hasTwoChannels, AbortSignal.any([signal, over.signal]));
       const toldAt = nowSeconds();
-      const listener = new Listener(new Timetable(title.index, title.sizeBytes, leadSeconds), this, ether);
+      const listener = new Listener(new Timetable(title.index, title.sizeBytes, leadSeconds), this, transport);
       void listener.tune(receptions, toldAt, signal).then(() => over.abort());
       return listener;
     } catch (error) {

@@ -3,7 +3,7 @@ import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { type FileHandle, open, rename, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { formatBytes } from "./settings/units.ts";
+import { formatBytes } from "./units.ts";
 
 const READ_BYTES = 2 ** 20;
 

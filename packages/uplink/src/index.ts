@@ -1,11 +1,11 @@
 export { FeedSocket } from "./feed/feed-socket.ts";
-export { LegacyFeedServer } from "./feed/legacy-feed-server.ts";
 export { KEY_BYTES, openPacket, PACKET_OVERHEAD_BYTES, PAYLOAD_BYTES, sealPacket } from "./feed/packets.ts";
 export { Gaps } from "./gaps.ts";
 export { Reassembly } from "./reassembly.ts";
 export type { Fetch } from "./receive/fetch.ts";
 export { fetchInOrder } from "./receive/in-order.ts";
 export { LinkClient } from "./receive/link-client.ts";
+export { LegacyFeedServer } from "./send/legacy-feed-server.ts";
 export { LinkServer } from "./send/link-server.ts";
 export { RangeSender } from "./send/range-sender.ts";
 export { Sites } from "./send/sites.ts";

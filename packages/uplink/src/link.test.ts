@@ -1,8 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { addLibraryService, LibraryClient, LibraryError, withRanges } from "@covey/library";
+import { serveGrpc, WireMeter } from "@covey/net";
 import { flatDeadline } from "@covey/policy";
 import { Delivery, FeedState, ReadRangeRequest } from "@covey/proto";
-import { pause, serveGrpc, WireMeter } from "@covey/runtime";
+import { pause } from "@covey/runtime";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { decodeDeadline, encodeDeadline } from "./deadlines.ts";

@@ -1,7 +1,7 @@
 import type { Peer } from "@covey/cluster";
+import { askGrpc, connectGrpc } from "@covey/net";
 import type { History } from "@covey/policy";
 import { BroadcastServiceClient, type GetScheduleRequest, type GetScheduleResponse, type Prefix } from "@covey/proto";
-import { askGrpc, connectGrpc } from "@covey/runtime";
 
 const ASK_MS = { answered: 10_000, failed: 1000 };
 const TIMEOUT_MS = 2000;

@@ -1,24 +1,10 @@
+import type { Bus } from "@covey/bus";
 import { entryWireBytes, followRoster, type Roster } from "@covey/cluster";
 import { consolePage } from "@covey/console";
+import { hostAndPort, isLoopback, reachableHost, sendStream, serveAdmin, serveGrpc, tlsOf } from "@covey/net";
 import { type GetPlanResponse, type PlanServiceServer, PlanServiceService } from "@covey/proto";
-import {
-  awakeMs,
-  type Bus,
-  bindingOf,
-  hostAndPort,
-  isLoopback,
-  Lifetime,
-  type Log,
-  Metrics,
-  pages,
-  pause,
-  reachableHost,
-  type Settings,
-  sendStream,
-  serveAdmin,
-  serveGrpc,
-  tlsOf,
-} from "@covey/runtime";
+import { awakeMs, Lifetime, type Log, Metrics, pages, pause } from "@covey/runtime";
+import { bindingOf, type Settings } from "@covey/settings";
 import { countCopies } from "./api/overview.ts";
 import { apiRoutes } from "./api/routes.ts";
 import { Traffic } from "./api/traffic.ts";

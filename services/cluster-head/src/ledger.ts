@@ -1,4 +1,4 @@
-import { History, type Period, Yardstick } from "@covey/policy";
+import { History, LruBaseline, type Period } from "@covey/policy";
 import { SavedProgress, SavedUsage, type TitleUsage, type UsageReceipt, type UsageReport } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import type { RecordChanges, Records } from "./state/state-store.ts";
@@ -7,7 +7,7 @@ const PROGRESS = "progress";
 const USAGE = "usage/";
 const MAX_REPORTERS = 4096;
 /** The open period's small records are merged into one when there are this many. */
-const MAX_SCRAPS = 256;
+const MAX_RECORDS_A_PERIOD = 256;
 
 /**
  * The history, and how it is stored: each report counted once, appended in small records, and merged into one record
@@ -15,7 +15,7 @@ const MAX_SCRAPS = 256;
  */
 export class Ledger {
   readonly history: History;
-  readonly yardstick = new Yardstick();
+  readonly baseline = new LruBaseline();
   /** The last sequence counted, by incarnation. */
   readonly #counted = new LRUCache<string, number>({ max: MAX_REPORTERS });
   /** The names of each period's records. */
@@ -41,7 +41,7 @@ export class Ledger {
       this.#nextSerial = Math.max(this.#nextSerial, serialOf(name) + 1);
     }
     const { period, counted, lead } = SavedProgress.decode(records.get(PROGRESS) ?? new Uint8Array());
-    this.yardstick.lead = lead;
+    this.baseline.lead = lead;
     if (period > history.open.number) history.beginPeriod(period);
     for (const { incarnation, sequence } of counted) this.#counted.set(incarnation, sequence);
   }
@@ -53,7 +53,7 @@ export class Ledger {
     this.#counted.set(incarnation, sequence);
     for (const title of titles) {
       this.history.add(title);
-      this.yardstick.add(title, title.uplinkBytes);
+      this.baseline.add(title, title.uplinkBytes);
       this.#unrecorded.push(title);
     }
     const changed = new Set(renames.flatMap(({ from, to, sizeBytes }) => this.history.rename(from, to, sizeBytes)));
@@ -64,7 +64,7 @@ export class Ledger {
   closePeriod(): void {
     const { open } = this.history;
     this.history.closePeriod();
-    this.yardstick.closePeriod();
+    this.baseline.closePeriod();
     if (this.history.open === open) return;
     this.#unrecorded = [];
     this.#merge(open);
@@ -85,7 +85,7 @@ export class Ledger {
   /** What to store, and the receipts to send once it is stored. Each is handed over once. */
   takeChanges(): { changes: RecordChanges; receipts: UsageReceipt[] } {
     const { open } = this.history;
-    if ((this.#stored.get(open.number)?.length ?? 0) >= MAX_SCRAPS) this.#merge(open);
+    if ((this.#stored.get(open.number)?.length ?? 0) >= MAX_RECORDS_A_PERIOD) this.#merge(open);
     if (this.#unrecorded.length > 0) this.#append(open.number, this.#unrecorded.splice(0));
     const [changes, receipts] = [this.#changes, [...this.#receipts.values()]];
     this.#changes = new Map();
@@ -97,7 +97,7 @@ export class Ledger {
         SavedProgress.encode({
           period: open.number,
           counted: counted as UsageReceipt[],
-          lead: this.yardstick.lead,
+          lead: this.baseline.lead,
         }).finish(),
       );
     }

@@ -55,7 +55,12 @@ export function* makePlan({
   yield* forEach(placements, (placement) => {
     const { path } = placement;
     if (isAwaited?.(path)) placement.fillBytes = 0;
-    entries.push(Object.assign(placement, { purgedMs: purges.get(path) ?? 0, isPinned: input.pins.has(path) }));
+    const copies = placement.copies.map(({ memberId, bytes, isEvictable }) => ({
+      memberId,
+      bytes,
+      yielding: isEvictable,
+    }));
+    entries.push(Object.assign(placement, { copies, purgedMs: purges.get(path) ?? 0, isPinned: input.pins.has(path) }));
     unplaced.delete(path);
   });
   for (const [path, purgedMs] of unplaced) entries.push(PlanEntry.create({ path, purgedMs }));

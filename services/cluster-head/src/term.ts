@@ -1,3 +1,4 @@
+import type { Bus } from "@covey/bus";
 import {
   CACHE_UPDATES,
   entryWireBytes,
@@ -7,16 +8,17 @@ import {
   USAGE_RECEIPTS,
 } from "@covey/cluster";
 import { Plan, type PlanChanges, type Prefix, type UsageReceipt, type UsageReport } from "@covey/proto";
-import { awakeMs, type Bus, firstPage, type Log, type Settings } from "@covey/runtime";
+import { awakeMs, firstPage, type Log } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
+import { AdminState } from "./admin-state.ts";
 import { Broadcasts } from "./broadcasts.ts";
 import { inSlices } from "./in-slices.ts";
 import { Ledger } from "./ledger.ts";
 import { encodePlan, makePlan } from "./make-plan.ts";
-import { Orders } from "./orders.ts";
 import type { RecordChanges, StateStore } from "./state/state-store.ts";
 
 const PLAN = "plan";
-const ORDERS = "orders";
+const ADMIN_STATE = "orders";
 /** A member that is back within this time, as from a restart, keeps its copies. */
 const MEMBER_GRACE_MS = 30_000;
 
@@ -38,19 +40,19 @@ export class Term {
   readonly #beganMs = awakeMs();
   readonly #broadcasts = new Broadcasts();
   #periodEndsMs: number;
-  /** The members, orders and time of day that the plan was made for. */
+  /** The members, admin state and time of day that the plan was made for. */
   #planned: string | undefined;
   /** The new paths of planned titles, until the next plan. */
   #renamed = new Map<string, string>();
-  /** The revision of the orders that the plan carries out. */
-  plannedOrders = -1;
-  #savedOrders = 0;
+  /** The revision of the admin state that the plan carries out. */
+  plannedRevision = -1;
+  #savedRevision = 0;
   #saving: Promise<unknown> = Promise.resolve();
 
   private constructor(
     private readonly parts: TermParts,
     readonly ledger: Ledger,
-    readonly orders: Orders,
+    readonly adminState: AdminState,
     public plan: Plan,
   ) {
     this.#periodEndsMs = this.#beganMs + parts.settings.period;
@@ -61,13 +63,13 @@ export class Term {
     const records = await parts.state.load();
     if (records.size === 0 && last) {
       last.ledger.rewriteAll();
-      const term = new Term(parts, last.ledger, last.orders, { ...last.plan, epoch, number: 0 });
+      const term = new Term(parts, last.ledger, last.adminState, { ...last.plan, epoch, number: 0 });
       term.#unsaved.set(PLAN, Plan.encode(term.plan).finish());
-      term.#unsaved.set(ORDERS, term.orders.encode());
+      term.#unsaved.set(ADMIN_STATE, term.adminState.encode());
       return term;
     }
     const plan = Plan.decode(records.get(PLAN) ?? new Uint8Array());
-    return new Term(parts, new Ledger(parts.settings.history, records), new Orders(records.get(ORDERS)), {
+    return new Term(parts, new Ledger(parts.settings.history, records), new AdminState(records.get(ADMIN_STATE)), {
       ...plan,
       epoch,
       number: 0,
@@ -80,11 +82,11 @@ export class Term {
 
   count(report: UsageReport): void {
     const isNew = this.ledger.count(report);
-    for (const title of report.titles) this.orders.noteSize(title);
+    for (const title of report.titles) this.adminState.noteSize(title);
     if (!isNew || report.renames.length === 0) return;
     const planned = new Set(this.plan.entries.map(({ path }) => path));
     for (const rename of report.renames) {
-      this.orders.rename(rename);
+      this.adminState.rename(rename);
       if (planned.has(rename.from)) this.#renamed.set(rename.from, rename.to);
     }
   }
@@ -105,7 +107,7 @@ export class Term {
     if (isPeriodOver) {
       this.#periodEndsMs = Math.max(nowMs, this.#periodEndsMs + settings.period);
       this.ledger.closePeriod();
-      this.orders.expire(Date.now());
+      this.adminState.expire(Date.now());
     }
     // Silence from everyone means that the bus is down, not that the disks are gone.
     if (roster.alive(nowMs).length === 0) return;
@@ -114,30 +116,30 @@ export class Term {
     // As of the last heartbeat, or a silence of all would drop them one by one.
     const members = roster
       .recent(roster.lastHeardMs, Math.min(MEMBER_GRACE_MS, settings.period))
-      .filter(({ info }) => !this.orders.draining.has(info.id));
+      .filter(({ info }) => !this.adminState.draining.has(info.id));
     const mayFill = isWithin(settings.fillWindow, new Date());
-    const situation = JSON.stringify([describe(members), this.orders.revision, mayFill, this.#broadcasts.prefixes]);
+    const situation = JSON.stringify([describe(members), this.adminState.revision, mayFill, this.#broadcasts.prefixes]);
     if (!isPeriodOver && situation === this.#planned && this.#renamed.size === 0) return;
     const renamed = this.#renamed;
     this.#renamed = new Map();
 
-    const { history, yardstick } = this.ledger;
-    yardstick.capacityBytes = members.reduce((sum, { info }) => sum + info.capacityBytes, 0);
+    const { history, baseline } = this.ledger;
+    baseline.capacityBytes = members.reduce((sum, { info }) => sum + info.capacityBytes, 0);
     const prefixes = this.#broadcasts.prefixes ?? prefixesOf(this.plan);
-    const pins = new Map(Array.from(this.orders.pins, ([path, { sizeBytes }]) => [path, sizeBytes]));
+    const pins = new Map(Array.from(this.adminState.pins, ([path, { sizeBytes }]) => [path, sizeBytes]));
     const input = {
       ...settings,
       history,
-      lead: yardstick.lead,
+      lead: baseline.lead,
       pins,
-      purges: new Map(this.orders.purges),
-      isAwaited: (path: string) => Boolean(this.orders.pins.get(path)?.fillFromMs),
+      purges: new Map(this.adminState.purges),
+      isAwaited: (path: string) => Boolean(this.adminState.pins.get(path)?.fillFromMs),
       prefixes,
       mayFill,
     };
-    const { revision } = this.orders;
+    const { revision } = this.adminState;
     const { entries, changes } = await inSlices(makePlan({ ...input, members, previous: this.plan.entries, renamed }));
-    [this.#planned, this.plannedOrders] = [situation, revision];
+    [this.#planned, this.plannedRevision] = [situation, revision];
     this.plan = { epoch: this.plan.epoch, number: this.plan.number + 1, madeMs: Date.now(), entries };
     this.announce(firstPage(changes, entryWireBytes).length === changes.length ? { entries: changes } : undefined);
     onPlan();
@@ -160,7 +162,7 @@ export class Term {
       headGrpcAddress,
       headAdminUrl,
       changes,
-      draining: [...this.orders.draining],
+      draining: [...this.adminState.draining],
       uplinkLimit: this.parts.settings.uplinkLimit ?? 0,
     });
   }
@@ -173,8 +175,8 @@ export class Term {
   }
 
   async #save(): Promise<void> {
-    if (this.orders.revision !== this.#savedOrders) this.#unsaved.set(ORDERS, this.orders.encode());
-    this.#savedOrders = this.orders.revision;
+    if (this.adminState.revision !== this.#savedRevision) this.#unsaved.set(ADMIN_STATE, this.adminState.encode());
+    this.#savedRevision = this.adminState.revision;
     const { changes, receipts } = this.ledger.takeChanges();
     for (const receipt of receipts) this.#unsent.set(receipt.incarnation, receipt);
     const all = new Map([...this.#unsaved, ...changes]);

@@ -1,6 +1,7 @@
 import { Hasher, LibraryError, toStatus } from "@covey/library";
+import { isLoopback } from "@covey/net";
 import type { HashRangesRequest, HashRangesResponse, HashServiceServer } from "@covey/proto";
-import { isLoopback, type Metrics } from "@covey/runtime";
+import type { Metrics } from "@covey/runtime";
 import type { OriginLibrary } from "./origin-library.ts";
 
 /** Confirms what sites hold. It reads as a member's request does, so a replaced version is refused likewise. */

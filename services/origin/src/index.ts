@@ -1,28 +1,16 @@
+import type { Bus } from "@covey/bus";
 import { addLibraryService, isSeries } from "@covey/library";
+import { hostAndPort, reachableHost, serveAdmin, serveGrpc, tlsOf, WireMeter } from "@covey/net";
 import { HashServiceService } from "@covey/proto";
-import {
-  type Bus,
-  bindingOf,
-  hostAndPort,
-  Lifetime,
-  type Log,
-  Metrics,
-  messageOf,
-  reachableHost,
-  type Settings,
-  serveAdmin,
-  serveGrpc,
-  tlsOf,
-  UsageError,
-  WireMeter,
-} from "@covey/runtime";
+import { Lifetime, type Log, Metrics, messageOf, UsageError } from "@covey/runtime";
+import { bindingOf, type Settings } from "@covey/settings";
 import { FeedSocket, LegacyFeedServer, LinkServer, RangeSender, Sites } from "@covey/uplink";
 import { Broadcaster } from "./broadcast/broadcaster.ts";
-import { startFolder } from "./folder/start-folder.ts";
 import { hashService } from "./hash-service.ts";
 import { Indexer } from "./indexer.ts";
 import { type OpenSource, OriginLibrary } from "./origin-library.ts";
 import { RtspSources } from "./rtsp/rtsp-sources.ts";
+import { startFolder } from "./start-folder.ts";
 import { WebSource } from "./web/web-source.ts";
 
 export interface Origin {

@@ -14,7 +14,7 @@ import { dirname, join } from "node:path";
 import { Catalogue, LibraryClient } from "@covey/library";
 import { decodeIndex } from "@covey/media";
 import { ReadIndexRequest, ReadRangeRequest, TitleKind } from "@covey/proto";
-import { resolveSettings } from "@covey/runtime";
+import { resolveSettings } from "@covey/settings";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { scratchFolder } from "../../../test/support/scratch.ts";
 import { startOrigin } from "./index.ts";

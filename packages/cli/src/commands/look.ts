@@ -1,5 +1,6 @@
 import type { ClusterView, SearchView, TitlesView, TitleView } from "@covey/console";
-import { formatBytes, type Settings } from "@covey/runtime";
+import { formatBytes } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import { askHead } from "../ask-head.ts";
 import { percent, print, printable, table } from "../output/text.ts";
 

@@ -1,5 +1,6 @@
 import { allocate, channelsIfEven, leastBuffer, prefixShares } from "@covey/policy";
-import { type Settings, UsageError } from "@covey/runtime";
+import { UsageError } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import { print, table } from "../output/text.ts";
 
 export function broadcast(settings: Settings<"plan broadcast">): void {

@@ -3,7 +3,8 @@ import { LibraryClient } from "@covey/library";
 import { buildIndex, decodeIndex, framesOf, type MediaIndex } from "@covey/media";
 import { type Frames, STAGINGS } from "@covey/policy";
 import { Reach } from "@covey/proto";
-import { formatBytes, formatRate, messageOf, type Settings, UsageError } from "@covey/runtime";
+import { formatBytes, formatRate, messageOf, UsageError } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import { BadRow, numberOf, readRows } from "../input/rows.ts";
 import { percent, print, table } from "../output/text.ts";
 

@@ -1,6 +1,7 @@
 import type { SeedTitle } from "@covey/cluster-head";
 import { unitOf } from "@covey/library";
-import { formatBytes, type Settings, StartError } from "@covey/runtime";
+import { formatBytes, StartError } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import { Progress } from "../output/progress.ts";
 import { print } from "../output/text.ts";
 import { listDrive } from "../seed/drive.ts";

@@ -1,4 +1,6 @@
-import { Bus, type Lifetime, type Log, NatsTransport, type Settings } from "@covey/runtime";
+import { Bus, NatsTransport } from "@covey/bus";
+import type { Lifetime, Log } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import { runServer } from "../run-server.ts";
 
 export function origin(library: string, settings: Settings<"origin">): Promise<void> {

@@ -1,5 +1,6 @@
 import { encodePath } from "@covey/library";
-import { type Settings, signedPrefix } from "@covey/runtime";
+import { signedPrefix } from "@covey/net";
+import type { Settings } from "@covey/settings";
 import { print } from "../output/text.ts";
 
 /** Prints paths, which work on any member. */

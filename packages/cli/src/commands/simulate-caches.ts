@@ -1,4 +1,5 @@
-import { formatBytes, type Settings, UsageError } from "@covey/runtime";
+import { formatBytes, UsageError } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import {
   makeWorkload,
   type Result,

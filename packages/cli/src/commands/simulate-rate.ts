@@ -1,4 +1,5 @@
-import { formatRate, type Settings } from "@covey/runtime";
+import { formatRate } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import { CONTROLLERS, simulateRate } from "@covey/simulator";
 import { saveChart } from "../output/chart.ts";
 import { percent, print, table } from "../output/text.ts";

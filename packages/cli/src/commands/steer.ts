@@ -1,5 +1,6 @@
 import type { ClusterView, TitlesView, TitleView } from "@covey/console";
-import { formatBytes, pause, type Settings, StartError } from "@covey/runtime";
+import { formatBytes, pause, StartError } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import { askHead, type HeadSettings } from "../ask-head.ts";
 import { Progress } from "../output/progress.ts";
 import { print, printable } from "../output/text.ts";

@@ -1,11 +1,13 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { Bus, MemoryTransport } from "@covey/bus";
 import { FileState, startHead } from "@covey/cluster-head";
 import { encodePath } from "@covey/library";
 import { type Member, startMember } from "@covey/member-proxy";
 import { startOrigin } from "@covey/origin";
-import { Bus, MemoryTransport, messageOf, type Settings, StartError } from "@covey/runtime";
+import { messageOf, StartError } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import { runServer } from "../run-server.ts";
 
 /** Beside the folder that this code is built into. */

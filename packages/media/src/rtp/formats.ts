@@ -1,7 +1,6 @@
 import { MediaError } from "../mp4/media-error.ts";
 import type { DescribedTrack } from "../mp4/media-index.ts";
 import { decoderConfig, parseSampleEntry, type SampleEntry } from "../mp4/sample-entry.ts";
-import { recordedFormat } from "../recording/packet-track.ts";
 import { aacFormat } from "./aac.ts";
 import { h264Format } from "./h264.ts";
 import { h265Format } from "./h265.ts";
@@ -9,6 +8,7 @@ import { mp3Format } from "./mp3.ts";
 import { mpeg4VisualFormat } from "./mpeg4-visual.ts";
 import { opusFormat } from "./opus.ts";
 import type { Refusal, RtpFormat } from "./payload.ts";
+import { recordedFormat } from "./recorded.ts";
 
 interface Codec {
   name: string;

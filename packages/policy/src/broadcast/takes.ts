@@ -1,4 +1,4 @@
-/** A stretch of a title that one viewer takes: the moment x of the title comes at the time `zeroAt` + x. */
+/** A part of a title that one viewer takes: the moment x of the title comes at the time `zeroAt` + x. */
 export interface Take {
   /** Undefined for unicast. Viewers whose takes have the same channel and `zeroAt` share one transmission. */
   channel?: number;

@@ -6,7 +6,7 @@ export interface Copy {
   /** From the title's start, in play order. */
   bytes: number;
   /** It keeps its room only while nothing that a viewer asked for needs it. */
-  yielding: boolean;
+  isEvictable: boolean;
 }
 
 /** A title being placed. */
@@ -49,7 +49,7 @@ export function* assign(wishes: readonly Wish[], members: readonly Disk[]): Step
   const claims = yield* stakeClaims(wishes, rooms, roomsOf);
   let mostFree = Number.POSITIVE_INFINITY;
 
-  yield* forEach(wishes, ({ title, bytes, count, yielding }, i) => {
+  yield* forEach(wishes, ({ title, bytes, count, isEvictable }, i) => {
     for (const room of claims[i] ?? []) room.claimedBytes -= bytes;
     const fits = (room: Room): boolean =>
       room.freeBytes >= bytes && !title.copies.some((copy) => copy.memberId === room.id);
@@ -63,7 +63,7 @@ export function* assign(wishes: readonly Wish[], members: readonly Disk[]): Step
         return;
       }
       room.freeBytes -= bytes;
-      title.copies.push({ memberId: room.id, bytes, yielding });
+      title.copies.push({ memberId: room.id, bytes, isEvictable });
     }
   });
 }

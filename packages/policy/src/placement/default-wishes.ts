@@ -1,7 +1,7 @@
 import { forEach, type Steps } from "../steps.ts";
 import type { Wish } from "./assign.ts";
+import { DECILES, prefixBytes } from "./deciles.ts";
 import type { Candidate, PlacementInput } from "./place.ts";
-import { prefixBytes, TENTHS } from "./tenths.ts";
 
 /** A count below this may be chance. */
 const TRUSTED_VIEWERS = 3;
@@ -49,34 +49,34 @@ export function* defaultWishes(input: PlacementInput, ranked: readonly Candidate
     // One viewer may be the only one ever. Where two have been, a third is expected, and a fill pays for itself.
     title.fillBytes = Math.min(bytes, openingSeenBy(title, 2));
     if (!title.isPinned) {
-      const yielding = firstBudget <= 0;
-      if (yielding && !isRoomy) return;
+      const isEvictable = firstBudget <= 0;
+      if (isEvictable && !isRoomy) return;
       firstBudget -= bytes;
-      wishes.push({ title, bytes, count: 1, yielding });
+      wishes.push({ title, bytes, count: 1, isEvictable });
     }
     const firm = Math.min(title.replicas - 1, Math.floor(furtherBudget / bytes));
     furtherBudget -= firm * bytes;
-    if (firm > 0) further.push({ title, bytes, count: firm, yielding: false });
+    if (firm > 0) further.push({ title, bytes, count: firm, isEvictable: false });
     if (isRoomy && firm < title.replicas - 1)
-      further.push({ title, bytes, count: title.replicas - 1 - firm, yielding: true });
+      further.push({ title, bytes, count: title.replicas - 1 - firm, isEvictable: true });
   });
   // A first copy saves the uplink, and further ones only a hop on the LAN.
   yield* forEach(further, (wish) => wishes.push(wish));
 }
 
-function viewersOf({ total, sizeBytes }: Candidate, tenth: number): number {
-  if (total.watchedTenths.length === 0 || total.watchedBytes === 0 || sizeBytes < TENTHS) return total.viewings;
-  return Math.round((total.watchedTenths[tenth] * TENTHS) / sizeBytes);
+function viewersOf({ total, sizeBytes }: Candidate, decile: number): number {
+  if (total.watchedTenths.length === 0 || total.watchedBytes === 0 || sizeBytes < DECILES) return total.viewings;
+  return Math.round((total.watchedTenths[decile] * DECILES) / sizeBytes);
 }
 
-/** The bytes up to the last tenth that so many have watched. Whoever began the title counts for its first. */
+/** The bytes up to the last decile that so many have watched. Whoever began the title counts for its first. */
 function openingSeenBy(title: Candidate, viewers: number): number {
-  let tenths = TENTHS;
-  while (tenths > 0 && viewersOf(title, tenths - 1) < viewers) tenths--;
-  return prefixBytes(title.sizeBytes, Math.max(tenths, Number(title.total.viewings >= viewers)));
+  let deciles = DECILES;
+  while (deciles > 0 && viewersOf(title, deciles - 1) < viewers) deciles--;
+  return prefixBytes(title.sizeBytes, Math.max(deciles, Number(title.total.viewings >= viewers)));
 }
 
-/** The fewest viewers that a tenth needs, if the most watched tenths are to fill the budget. */
+/** The fewest viewers that a decile needs, if the most watched deciles are to fill the budget. */
 function* leastViewers(
   ranked: readonly Candidate[],
   isEligible: (title: Candidate) => boolean,
@@ -85,10 +85,10 @@ function* leastViewers(
   const bytesByViewers = new Map<number, number>();
   yield* forEach(ranked, (title) => {
     if (title.isPinned || !isEligible(title)) return;
-    for (let tenth = TENTHS - 1, viewers = 0; tenth >= 0; tenth--) {
-      viewers = Math.max(viewers, viewersOf(title, tenth));
+    for (let decile = DECILES - 1, viewers = 0; decile >= 0; decile--) {
+      viewers = Math.max(viewers, viewersOf(title, decile));
       if (viewers >= TRUSTED_VIEWERS)
-        bytesByViewers.set(viewers, (bytesByViewers.get(viewers) ?? 0) + title.sizeBytes / TENTHS);
+        bytesByViewers.set(viewers, (bytesByViewers.get(viewers) ?? 0) + title.sizeBytes / DECILES);
     }
   });
   let left = budget;

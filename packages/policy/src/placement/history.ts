@@ -1,4 +1,4 @@
-import { TENTHS } from "./tenths.ts";
+import { DECILES } from "./deciles.ts";
 
 /** How much one title was watched. */
 export interface Usage {
@@ -7,7 +7,7 @@ export interface Usage {
   sizeBytes: number;
   viewings: number;
   watchedBytes: number;
-  /** Those bytes by the tenth of the title that they lie in, in play order; empty where that is not known. */
+  /** Those bytes by the decile of the title that they lie in, in play order; empty where that is not known. */
   watchedTenths: number[];
 }
 
@@ -170,6 +170,6 @@ function addTo(sums: Map<string, Usage>, usage: Usage): void {
 function accumulate(sum: Usage, usage: Usage, sign: 1 | -1): void {
   sum.viewings += sign * usage.viewings;
   sum.watchedBytes += sign * usage.watchedBytes;
-  for (const [i, bytes] of usage.watchedTenths.slice(0, TENTHS).entries())
+  for (const [i, bytes] of usage.watchedTenths.slice(0, DECILES).entries())
     sum.watchedTenths[i] = (sum.watchedTenths[i] ?? 0) + sign * bytes;
 }

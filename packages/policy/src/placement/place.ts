@@ -9,7 +9,7 @@ export interface PlacementInput {
   policy: "default" | "paper";
   replicas: "popularity" | "load";
   history: History;
-  /** The yardstick's. */
+  /** The baseline's. */
   lead: number;
   /** Sizes by path. */
   pins: ReadonlyMap<string, number>;
@@ -42,7 +42,12 @@ export interface Candidate extends Placing, Placement {
 export function* place(input: PlacementInput): Steps<Placement[]> {
   const { policy, members, mayFill } = input;
   const { pinned, ranked } = yield* rank(input);
-  const whole = (title: Candidate, count: number): Wish => ({ title, count, bytes: title.sizeBytes, yielding: false });
+  const whole = (title: Candidate, count: number): Wish => ({
+    title,
+    count,
+    bytes: title.sizeBytes,
+    isEvictable: false,
+  });
   const wishes = pinned.map((title) => whole(title, 1));
   const broadcast = (input.prefixes ?? [])
     .filter(({ path }) => !input.pins.has(path))
@@ -60,7 +65,7 @@ export function* place(input: PlacementInput): Steps<Placement[]> {
         title: { ...title, incumbents: input.incumbentsOf(path) },
         count: members.length,
         bytes: prefixBytes,
-        yielding: false,
+        isEvictable: false,
       });
       return title;
     });

@@ -16,7 +16,7 @@ export class FeedTrial {
   #feedRate = 0;
   #trial = { measureFromMs: 0, endMs: 0, bytes: 0 };
 
-  /** To be told of each stretch of time in which the feed had the link to itself, and more to send than it could. */
+  /** To be told of each interval in which the feed had the link to itself, and more to send than it could. */
   noteBacklog(ms: number, deliveredRate: number, rttMs: number, nowMs: number): void {
     if (this.way !== "packets") return;
     this.#feedRate += (deliveredRate - this.#feedRate) * Math.min(1, ms / AVERAGE_MS);

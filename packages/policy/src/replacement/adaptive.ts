@@ -1,5 +1,5 @@
 import { RecentMap } from "../recent-map.ts";
-import type { Layout, Stock } from "../shelf/stock.ts";
+import type { CacheEntry, Layout } from "./cache-entry.ts";
 import { type Bid, REMEMBERED_TITLES, type Replacement } from "./replacement.ts";
 import { ReturnRates, type Waiting } from "./return-rates.ts";
 
@@ -12,18 +12,18 @@ const DOUBT = 4;
 interface Known {
   viewings: number;
   lastTurn: number;
-  /** How many viewers have watched each tenth. */
+  /** How many viewers have watched each decile. */
   watchers: number[];
 }
 
-/** Keeps the tenths that are most likely to be watched next: a title's return rate, times the share who get that far. */
+/** Keeps the deciles that are most likely to be watched next: a title's return rate, times the share who get that far. */
 export class Adaptive implements Replacement {
   readonly sparesTitlesInUse = false;
   readonly #rates = new ReturnRates();
   readonly #titles = new RecentMap<Known>(REMEMBERED_TITLES, (known) =>
     this.#rates.endWait(this.#waitOf(known), false),
   );
-  /** Over all titles: the viewers of each tenth, and the viewings that could have reached it. */
+  /** Over all titles: the viewers of each decile, and the viewings that could have reached it. */
   readonly #habit = Array.from({ length: PARTS }, () => ({ watchers: 1, viewings: 1 }));
   #turn = 0;
   #updateTurn = 0;
@@ -41,15 +41,15 @@ export class Adaptive implements Replacement {
     this.#habit[part].watchers += share;
   }
 
-  worth({ layout, lastRank }: Stock): number {
+  worth({ layout, lastRank }: CacheEntry): number {
     return this.#worthAt(layout, lastRank);
   }
 
-  cut({ lastRank }: Stock): number {
+  cut({ lastRank }: CacheEntry): number {
     return lastRank;
   }
 
-  bid({ layout }: Stock, rank: number): Bid {
+  bid({ layout }: CacheEntry, rank: number): Bid {
     return { bytes: layout.bytesAt(rank), worth: DOUBT * this.#worthAt(layout, rank) };
   }
 

@@ -1,5 +1,5 @@
 import { RecentMap } from "../recent-map.ts";
-import type { Layout, Stock } from "../shelf/stock.ts";
+import type { CacheEntry, Layout } from "./cache-entry.ts";
 import { bidAnything, REMEMBERED_TITLES, type Replacement } from "./replacement.ts";
 
 /** The paper's k is 2,000 packets of 1,200 bytes, and a title's last part is five times that. */
@@ -33,21 +33,21 @@ export class Plfu implements Replacement {
     counts[0][rank] = Math.min(MOST_PLAYS, counts[0][rank] + 1);
   }
 
-  worth(stock: Stock, nowMs: number): number {
-    const plays = this.#titles.get(stock.layout.key);
+  worth(entry: CacheEntry, nowMs: number): number {
+    const plays = this.#titles.get(entry.layout.key);
     if (!plays) return 0;
     const [today, yesterday] = countsOn(plays, nowMs);
-    const lastPart = lastRanks(stock, LAST_PART_CUTS * blocksACut(stock.layout));
+    const lastPart = lastRanks(entry, LAST_PART_CUTS * blocksACut(entry.layout));
     return lastPart.reduce((sum, rank) => sum + (today[rank] ?? 0) + (yesterday[rank] ?? 0), 0);
   }
 
-  cut(stock: Stock): number {
-    return lastRanks(stock, blocksACut(stock.layout))[blocksACut(stock.layout) - 1] ?? 0;
+  cut(entry: CacheEntry): number {
+    return lastRanks(entry, blocksACut(entry.layout))[blocksACut(entry.layout) - 1] ?? 0;
   }
 }
 
 /** From the last backwards. */
-function lastRanks({ ranks }: Stock, count: number): number[] {
+function lastRanks({ ranks }: CacheEntry, count: number): number[] {
   const last: number[] = [];
   for (let rank = ranks.last; rank >= 0 && last.length < count; rank = ranks.before(rank)) last.push(rank);
   return last;

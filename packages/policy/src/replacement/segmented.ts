@@ -1,5 +1,5 @@
 import { RecentMap } from "../recent-map.ts";
-import type { Layout, Stock } from "../shelf/stock.ts";
+import type { CacheEntry, Layout } from "./cache-entry.ts";
 import { type Bid, REMEMBERED_TITLES, type Replacement } from "./replacement.ts";
 
 /** The paper leaves both open: popularity counts the last n viewings at this member, each weighted by its recency. */
@@ -57,30 +57,30 @@ export class Segmented implements Replacement {
     title.moment += bytes * viewing.number;
   }
 
-  worth({ layout, bytes }: Stock): number {
+  worth({ layout, bytes }: CacheEntry): number {
     return this.#popularity(layout.key) / bytes;
   }
 
-  cut({ lastRank }: Stock): number {
+  cut({ lastRank }: CacheEntry): number {
     return segmentAround(this.series, lastRank)[0];
   }
 
-  bid(stock: Stock, rank: number): Bid | undefined {
-    const { layout } = stock;
+  bid(entry: CacheEntry, rank: number): Bid | undefined {
+    const { layout } = entry;
     const [start, end] = segmentAround(this.series, rank);
     // From the front: the segment before must be there, or the headers are all that it is.
     if (
       start > layout.opening &&
-      stock.countBelow(start) === stock.countBelow(segmentAround(this.series, start - 1)[0])
+      entry.countBelow(start) === entry.countBelow(segmentAround(this.series, start - 1)[0])
     )
       return undefined;
     let bytes = 0;
     for (let each = rank; each < Math.min(end, layout.blockCount); each++)
-      if (!stock.has(each)) bytes += layout.bytesAt(each);
+      if (!entry.has(each)) bytes += layout.bytesAt(each);
     const hasReturned = (this.#titles.get(layout.key)?.timesViewed ?? 0) > 1;
     return {
       bytes,
-      worth: hasReturned ? this.#popularity(layout.key) / (stock.bytes + bytes) : Number.NEGATIVE_INFINITY,
+      worth: hasReturned ? this.#popularity(layout.key) / (entry.bytes + bytes) : Number.NEGATIVE_INFINITY,
     };
   }
 

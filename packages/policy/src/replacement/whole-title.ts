@@ -1,5 +1,5 @@
 import { RecentMap } from "../recent-map.ts";
-import type { Layout, Stock } from "../shelf/stock.ts";
+import type { CacheEntry, Layout } from "./cache-entry.ts";
 import { bidAnything, REMEMBERED_TITLES, type Replacement } from "./replacement.ts";
 
 /** Evicts whole titles: the least recently used, or the least often, with the less recent losing a tie. */
@@ -17,7 +17,7 @@ export class WholeTitle implements Replacement {
     if (rank === opening) title.viewings++;
   }
 
-  worth({ layout }: Stock): number {
+  worth({ layout }: CacheEntry): number {
     const { viewings = 0, turn = 0 } = this.#titles.get(layout.key) ?? {};
     return this.rule === "lru" ? turn : viewings + turn / (this.#turn + 1);
   }

@@ -1,6 +1,6 @@
 import { createSocket, type Socket } from "node:dgram";
 import { isIPv6 } from "node:net";
-import type { WireMeter } from "@covey/runtime";
+import type { WireMeter } from "@covey/net";
 import { Arrivals } from "./arrivals.ts";
 import { type DataPacket, openPacket } from "./packets.ts";
 import { RECEIPT_MS, RECEIPT_PACKETS, sealReceipt } from "./receipts.ts";

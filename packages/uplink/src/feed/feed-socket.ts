@@ -2,7 +2,7 @@ import { randomInt } from "node:crypto";
 import { createSocket, type RemoteInfo, type Socket } from "node:dgram";
 import { once } from "node:events";
 import { isIPv6 } from "node:net";
-import type { WireMeter } from "@covey/runtime";
+import type { WireMeter } from "@covey/net";
 
 type Listener = (packet: Buffer, from: RemoteInfo) => void;
 

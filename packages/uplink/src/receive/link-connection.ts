@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
+import { connectGrpc } from "@covey/net";
 import { ConnectRequest, type ConnectResponse, LinkServiceClient } from "@covey/proto";
-import { connectGrpc } from "@covey/runtime";
 import type { ClientDuplexStream } from "@grpc/grpc-js";
 
 /** Chunks are confirmed after this long, or at once when this much has come. */

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { fromStatus, LibraryError } from "@covey/library";
+import { limitBackOff, silenceError, tcpInfoOf, type WireMeter } from "@covey/net";
 import { type ConnectRequest, type ConnectResponse, type ConnectResponse_Welcome, FeedState } from "@covey/proto";
-import { limitBackOff, silenceError, tcpInfoOf, type WireMeter } from "@covey/runtime";
 import { FeedReceiver } from "../feed/feed-receiver.ts";
 import { REPAIR_FLAG } from "../feed/packets.ts";
 import { type Progress, REVIEW_MS } from "./fetch.ts";

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
+import { limitBackOff, setCongestionControl, type TcpInfo, tcpInfoOf } from "@covey/net";
 import type { TcpSample } from "@covey/policy";
 import { ConnectResponse } from "@covey/proto";
-import { limitBackOff, setCongestionControl, type TcpInfo, tcpInfoOf } from "@covey/runtime";
 import type { Mark } from "./delivery-rate.ts";
 import type { Flight } from "./flight.ts";
 

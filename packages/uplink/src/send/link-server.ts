@@ -1,8 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { Socket } from "node:net";
 import { LibraryError, toStatus } from "@covey/library";
+import { isLoopback, type SocketOf, tuneForThinLink } from "@covey/net";
 import { type ConnectRequest, type ConnectRequest_Hello, type ConnectResponse, LinkServiceService } from "@covey/proto";
-import { isLoopback, type Log, type SocketOf, tuneForThinLink } from "@covey/runtime";
+import type { Log } from "@covey/runtime";
 import type { Server, ServerDuplexStream } from "@grpc/grpc-js";
 import type { FeedSocket } from "../feed/feed-socket.ts";
 import { Connection } from "./connection.ts";

@@ -8,13 +8,13 @@ import {
 } from "@covey/proto";
 import { decodeDeadline } from "../deadlines.ts";
 import type { FeedSocket } from "../feed/feed-socket.ts";
-import { PacketPath } from "../feed/packet-path.ts";
 import { REPAIR_FLAG } from "../feed/packets.ts";
-import type { SiteFeed } from "../feed/site-feed.ts";
 import { startingAt } from "../gaps.ts";
 import type { Connection } from "./connection.ts";
 import type { Job } from "./job.ts";
+import { PacketPath } from "./packet-path.ts";
 import { MAX_SITE_JOBS, type Outlet, type Site } from "./site.ts";
+import type { SiteFeed } from "./site-feed.ts";
 import type { Sites } from "./sites.ts";
 import { TcpPath } from "./tcp-path.ts";
 

@@ -2,10 +2,10 @@ import { LibraryError } from "@covey/library";
 import { Scheduler } from "@covey/policy";
 import type { Delivery } from "@covey/proto";
 import { LRUCache } from "lru-cache";
-import { SiteFeed } from "../feed/site-feed.ts";
 import type { Job } from "./job.ts";
 import { RateLimit } from "./rate-limit.ts";
 import { SiteBrake } from "./site-brake.ts";
+import { SiteFeed } from "./site-feed.ts";
 
 /** Somewhere that jobs' bytes go: a member's session, or one ReadRange call. */
 export interface Outlet {

@@ -1,4 +1,4 @@
-import { Refusal } from "@covey/runtime";
+import { Refusal } from "@covey/net";
 import { lookUp } from "./ask-members.ts";
 import type { Situation } from "./views.ts";
 
@@ -13,47 +13,47 @@ export const ACTIONS: Record<string, (situation: Situation, body: Body) => unkno
 
   "/api/unpin": ({ term }, body) => {
     const path = textOf(body, "path");
-    if (!term.orders.unpin(path)) throw new Refusal(404, `${path} is not pinned`);
+    if (!term.adminState.unpin(path)) throw new Refusal(404, `${path} is not pinned`);
     return { path, pinned: false };
   },
 
-  "/api/purge": async ({ term: { orders, ledger }, members }, body) => {
+  "/api/purge": async ({ term: { adminState, ledger }, members }, body) => {
     const named = textOf(body, "path");
     // A title that has left the library may still be on a disk.
     const isKnown =
       ledger.history.totals.has(named) ||
       ledger.history.open.titles.has(named) ||
-      orders.pins.has(named) ||
+      adminState.pins.has(named) ||
       members.some(({ heldBytes }) => heldBytes.has(named));
     const { path } = isKnown ? { path: named } : await lookUp(members, named);
-    orders.purge(path, Date.now());
+    adminState.purge(path, Date.now());
     ledger.forget(path);
     return { path, purged: true };
   },
 
-  "/api/drain": ({ term: { orders }, members }, body) => {
+  "/api/drain": ({ term: { adminState }, members }, body) => {
     const member = textOf(body, "member");
     const ids = members.map(({ info }) => info.id);
     if (!ids.includes(member)) throw new Refusal(404, `no member ${member} is up`);
-    if (ids.every((id) => id === member || orders.draining.has(id)))
+    if (ids.every((id) => id === member || adminState.draining.has(id)))
       throw new Refusal(409, `${member} is the last member, so nothing can take over from it`);
-    orders.drain(member, true);
+    adminState.drain(member, true);
     return { member, draining: true };
   },
 
-  "/api/undrain": ({ term: { orders } }, body) => {
+  "/api/undrain": ({ term: { adminState } }, body) => {
     const member = textOf(body, "member");
-    if (!orders.draining.has(member)) throw new Refusal(404, `${member} is not drained`);
-    orders.drain(member, false);
+    if (!adminState.draining.has(member)) throw new Refusal(404, `${member} is not drained`);
+    adminState.drain(member, false);
     return { member, draining: false };
   },
 };
 
-async function keep({ term: { orders }, members }: Situation, body: Body, untilMs: number): Promise<object> {
+async function keep({ term: { adminState }, members }: Situation, body: Body, untilMs: number): Promise<object> {
   const { path, sizeBytes } = await lookUp(members, textOf(body, "path"));
   const disks = members.filter(({ draining }) => !draining).map(({ info }) => info.capacityBytes);
-  orders.pin(path, sizeBytes, disks, untilMs);
-  return { path, sizeBytes, pinned: orders.isPinned(path) };
+  adminState.pin(path, sizeBytes, disks, untilMs);
+  return { path, sizeBytes, pinned: adminState.isPinned(path) };
 }
 
 function textOf(body: Body, field: string): string {

@@ -1,7 +1,8 @@
 import type { Peer } from "@covey/cluster";
 import { failureOf, isLive, LibraryClient, unitOf } from "@covey/library";
+import { askGrpc, connectGrpc, Refusal } from "@covey/net";
 import { MemberServiceClient, type SearchRequest, type SearchResponse } from "@covey/proto";
-import { askGrpc, connectGrpc, messageOf, Refusal } from "@covey/runtime";
+import { messageOf } from "@covey/runtime";
 
 const MEMBER_SILENCE_MS = 5000;
 const MEMBERS_TRIED = 3;

@@ -23,9 +23,12 @@ export interface TitleOverview {
 }
 
 /** Every title in the history or pinned, most popular first. */
-export function titlesOverview({ ledger, plan, orders, replicaRule }: Term, members: readonly Peer[]): TitleOverview[] {
+export function titlesOverview(
+  { ledger, plan, adminState, replicaRule }: Term,
+  members: readonly Peer[],
+): TitleOverview[] {
   const watched = new Map(ledger.history.live().map((usage) => [usage.path, usage]));
-  const unwatched = [...orders.pins].flatMap(([path, { sizeBytes }]) =>
+  const unwatched = [...adminState.pins].flatMap(([path, { sizeBytes }]) =>
     watched.has(path) ? [] : { path, sizeBytes, viewings: 0 },
   );
   const titles = [...watched.values(), ...unwatched];
@@ -47,7 +50,7 @@ export function titlesOverview({ ledger, plan, orders, replicaRule }: Term, memb
           replicaRule === "load" || viewings === 0
             ? replicas
             : replicasOf(tierOf(viewings, allViewings), members.length),
-        pinned: orders.isPinned(path),
+        pinned: adminState.isPinned(path),
         plannedBytes: copies[0]?.bytes ?? 0,
         planned: ids(copies),
         holders: ids(copies.filter((copy) => holds(byId.get(copy.memberId), path, copy.bytes))),

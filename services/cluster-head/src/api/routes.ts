@@ -1,10 +1,12 @@
 import type { Roster } from "@covey/cluster";
 import type { TrafficView } from "@covey/console";
-import { type AdminRoutes, awakeMs, messageOf, Refusal, type Settings } from "@covey/runtime";
+import { type AdminRoutes, Refusal } from "@covey/net";
+import { awakeMs, messageOf } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import type { Leadership } from "../leadership.ts";
-import { pinSeeds, placeSeed } from "../seed/placing.ts";
 import type { SeedRelay } from "../seed/relay.ts";
 import { ACTIONS } from "./actions.ts";
+import { pinSeeds, placeSeed } from "./seed-placing.ts";
 import type { Traffic } from "./traffic.ts";
 import { VIEWS } from "./views.ts";
 
@@ -51,7 +53,7 @@ export function apiRoutes(
   const actions: typeof ACTIONS = { ...ACTIONS, "/api/seed/pin": pinSeeds };
   for (const [path, view] of Object.entries(views)) {
     routes.views[path] = (query, isOperator) => {
-      // Where viewers need leave, so does a look at the library, and search results carry signed URLs.
+      // Where viewers need permission, so does a look at the library, and search results carry signed URLs.
       if (urlKey && !isOperator) throw new Refusal(401, "this needs the admin token");
       const { term } = leadership;
       return term

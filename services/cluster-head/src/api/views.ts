@@ -1,6 +1,6 @@
 import type { Peer } from "@covey/cluster";
 import type { ClusterView, SearchView, TitlesView, TitleView } from "@covey/console";
-import { signedPrefix, wholeNumberIn } from "@covey/runtime";
+import { signedPrefix, wholeNumberIn } from "@covey/net";
 import type { Term } from "../term.ts";
 import { search } from "./ask-members.ts";
 import { titlesOverview } from "./overview.ts";
@@ -32,7 +32,7 @@ async function searchSigned({ members, signingKey }: Situation, query: URLSearch
   return found;
 }
 
-function cluster({ term: { plan, orders }, members }: Situation): ClusterView {
+function cluster({ term: { plan, adminState }, members }: Situation): ClusterView {
   return {
     plan: {
       epoch: plan.epoch,
@@ -40,7 +40,7 @@ function cluster({ term: { plan, orders }, members }: Situation): ClusterView {
       madeMs: plan.madeMs,
       titles: plan.entries.filter(({ copies }) => copies.length > 0).length,
     },
-    draining: [...orders.draining],
+    draining: [...adminState.draining],
     origin: {
       unreachableFrom: members.flatMap((member) => (member.originUnreachable ? member.info.id : [])).sort(),
       // What a member last heard before it lost the origin may no longer hold.
@@ -73,7 +73,7 @@ function cluster({ term: { plan, orders }, members }: Situation): ClusterView {
 async function titles({ term, members }: Situation, query: URLSearchParams): Promise<TitlesView> {
   const {
     ledger: { history },
-    orders,
+    adminState,
     plan,
   } = term;
   const { offset, limit } = pageOf(query);
@@ -83,7 +83,7 @@ async function titles({ term, members }: Situation, query: URLSearchParams): Pro
     const holding = members.map(({ holdings }) => holdings.get(path)).find((found) => found && !found.tree);
     return (
       holding?.sizeBytes ??
-      orders.pins.get(path)?.sizeBytes ??
+      adminState.pins.get(path)?.sizeBytes ??
       (history.open.titles.get(path) ?? history.totals.get(path))?.sizeBytes ??
       0
     );
@@ -94,7 +94,7 @@ async function titles({ term, members }: Situation, query: URLSearchParams): Pro
   if (query.has("path") || query.has("cached")) {
     const paths = query.has("path")
       ? query.getAll("path")
-      : [...new Set([...orders.pins.keys(), ...members.flatMap(({ heldBytes }) => [...heldBytes.keys()])])];
+      : [...new Set([...adminState.pins.keys(), ...members.flatMap(({ heldBytes }) => [...heldBytes.keys()])])];
     const ranked = paths
       .map((path) => ({ path, viewings: viewingsOf(path) }))
       .sort((a, b) => b.viewings - a.viewings || (a.path < b.path ? -1 : 1));
@@ -114,7 +114,7 @@ async function titles({ term, members }: Situation, query: URLSearchParams): Pro
     sizeBytes,
     viewings: viewingsOf(path),
     popularityIndex: viewingsOf(path) / (allViewings || 1),
-    pinned: orders.isPinned(path),
+    pinned: adminState.isPinned(path),
     planned: (copies.get(path) ?? []).map(({ memberId }) => memberId).sort(),
     held: Object.fromEntries(
       members

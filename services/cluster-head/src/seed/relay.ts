@@ -1,5 +1,6 @@
 import { covers, MAX_SEED_BYTES, type Peer, type Roster } from "@covey/cluster";
 import { type Failure, fromStatus } from "@covey/library";
+import { type AdminRoutes, askGrpc, GrpcLine, Refusal, wholeNumberIn } from "@covey/net";
 import {
   type FindRoomRequest,
   type FindRoomResponse,
@@ -9,7 +10,7 @@ import {
   type SeedResponse,
   SeedServiceClient,
 } from "@covey/proto";
-import { type AdminRoutes, askGrpc, awakeMs, GrpcLine, Refusal, wholeNumberIn } from "@covey/runtime";
+import { awakeMs } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { SeedListing, SeedSamples } from "./answers.ts";
 

@@ -4,16 +4,16 @@ import type { ByteRange } from "@covey/media";
 import { ReadRangeRequest, type Title } from "@covey/proto";
 import { PACKET_OVERHEAD_BYTES, Reassembly } from "@covey/uplink";
 import type { LRUCache } from "lru-cache";
-import type { MemberMetrics } from "../metrics.ts";
-import type { Demand } from "../read/demand.ts";
-import { paceFor } from "../read/pace.ts";
-import type { Uplink } from "../read/uplink.ts";
+import { paceFor } from "../sources/pace.ts";
+import type { Uplink } from "../sources/uplink.ts";
+import type { ActiveReads } from "../store/active-reads.ts";
 import type { Cache } from "../store/cache.ts";
+import type { MemberMetrics } from "../system/metrics.ts";
 
 export interface SuffixStoreParts {
   cache: Cache;
   origin: Pick<Uplink, "fetch" | "meter">;
-  demand: Demand;
+  activeReads: ActiveReads;
   metrics: MemberMetrics;
   signal: AbortSignal;
 }
@@ -58,7 +58,7 @@ export class SuffixStore implements Store {
   }
 
   #put(position: number, bytes: Buffer): number {
-    const { cache, demand, metrics } = this.parts;
+    const { cache, activeReads, metrics } = this.parts;
     let added = 0;
     for (const { block, base, start, end } of this.#cut({ start: position, end: position + bytes.length })) {
       const parts = this.partsOf(block) ?? new Reassembly(Math.min(cache.blockSize, this.title.sizeBytes - base));
@@ -69,7 +69,7 @@ export class SuffixStore implements Store {
       void cache.offer(this.title, block, parts.bytes, true);
     }
     metrics.uplink("viewer", added);
-    demand.noteFetched(this.title, "origin", added);
+    activeReads.noteFetched(this.title, "origin", added);
     return added;
   }
 

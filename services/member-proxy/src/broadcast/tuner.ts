@@ -1,14 +1,15 @@
 import { setMaxListeners } from "node:events";
-import { type Ether, Listener, nowSeconds, Timetable } from "@covey/broadcast";
+import { type ChannelTransport, Listener, nowSeconds, Timetable } from "@covey/broadcast";
 import type { PlanCopy } from "@covey/cluster";
 import { titleKey } from "@covey/library";
 import type { ByteRange } from "@covey/media";
+import { GrpcLine, receiveStream } from "@covey/net";
 import { BroadcastServiceClient, type Title, type TuneResponse } from "@covey/proto";
-import { GrpcLine, type Log, messageOf, pause, receiveStream } from "@covey/runtime";
+import { type Log, messageOf, pause } from "@covey/runtime";
 import type { Reassembly } from "@covey/uplink";
 import { LRUCache } from "lru-cache";
-import type { Indexes } from "../read/indexes.ts";
-import type { Transfer } from "../read/transfer.ts";
+import type { Indexes } from "../indexes/indexes.ts";
+import type { Transfer } from "../sources/transfer.ts";
 import { SuffixStore, type SuffixStoreParts } from "./suffix-store.ts";
 
 const HEARD_BYTES = 128 * 1024 * 1024;
@@ -22,7 +23,7 @@ const MAX_TUNINGS = 8192;
 interface TunerParts extends SuffixStoreParts {
   plan: PlanCopy;
   indexes: Indexes;
-  ether: Ether;
+  transport: ChannelTransport;
   log: Log;
 }
 
@@ -132,7 +133,7 @@ export class Tuner {
   }
 
   #open(title: Title): Station {
-    const { demand, cache } = this.parts;
+    const { activeReads, cache } = this.parts;
     const key = titleKey(title);
     const store = new SuffixStore(this.parts, title, this.#heard);
     const station = {
@@ -148,7 +149,7 @@ export class Tuner {
     setMaxListeners(0, station.deserted.signal);
     this.#stations.set(key, station);
     const watch = setInterval(() => {
-      if (demand.isHeld(key)) station.wantedMs = performance.now();
+      if (activeReads.isHeld(key)) station.wantedMs = performance.now();
       const isDone = performance.now() - station.wantedMs > DESERTED_MS || cache.coverage(title) === "all";
       if (isDone && station.receivers === 0) this.leave(title);
     }, 500);
@@ -161,7 +162,7 @@ export class Tuner {
     station: Station,
     tell: (told: { answer: TuneResponse; toldAt: number }) => void,
   ): Promise<void> {
-    const { indexes, ether } = this.parts;
+    const { indexes, transport } = this.parts;
     const { signal } = station.deserted;
     const index = await indexes.get(title);
     for await (const answer of receiveStream<TuneResponse>(this.line.stub.tune(title), {
@@ -173,7 +174,7 @@ export class Tuner {
       const toldAt = nowSeconds();
       const listener =
         station.listeners.get(answer.leadSeconds) ??
-        new Listener(new Timetable(index, title.sizeBytes, answer.leadSeconds), station.store, ether);
+        new Listener(new Timetable(index, title.sizeBytes, answer.leadSeconds), station.store, transport);
       station.listeners.set(answer.leadSeconds, listener);
       void listener.tune(answer.receptions, toldAt, signal);
       tell({ answer, toldAt });

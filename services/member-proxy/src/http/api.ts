@@ -1,19 +1,27 @@
 import { encodePath } from "@covey/library";
+import { readBody, wholeNumberIn } from "@covey/net";
 import { Description } from "@covey/proto";
-import { readBody, wholeNumberIn } from "@covey/runtime";
 import { queryOf, readMpeg7, writeMpeg7 } from "@covey/search";
-import type { MediaParts } from "../media-parts.ts";
-import { nameOf } from "../search.ts";
+import type { Titles } from "../catalogue/titles.ts";
+import type { AccessControl } from "../viewing/access-control.ts";
+import type { Search } from "../viewing/search.ts";
+import { nameOf } from "../viewing/search.ts";
 import { type Exchange, writeHead } from "./exchange.ts";
 
 const MAX_QUERY_BYTES = 256 * 1024;
 
+export interface ApiParts {
+  titles: Titles;
+  search: Search;
+  access: AccessControl;
+}
+
 /** /api/search: by words, or by an MPEG-7 document in a POST. */
 export async function serveSearch(
-  { search, gate }: MediaParts,
+  { search, access }: ApiParts,
   { request, response, query, address }: Exchange,
 ): Promise<void> {
-  gate.admitSearch(address);
+  access.admitSearch(address);
   const asked =
     request.method === "POST" ? queryOf(readMpeg7(await readBody(request, MAX_QUERY_BYTES))) : (query.get("q") ?? "");
   const found = await search.find(asked, wholeNumberIn(query, "offset"), wholeNumberIn(query, "limit"));
@@ -24,11 +32,11 @@ export async function serveSearch(
 
 /** /api/description/PATH. */
 export async function serveDescription(
-  { titles, gate }: MediaParts,
+  { titles, access }: ApiParts,
   { response, address, signature }: Exchange,
   path: string,
 ): Promise<void> {
-  gate.admit(address, path, signature);
+  access.admit(address, path, signature);
   const title = await titles.find(path);
   const description = Description.create(title.description);
   if (description.titles.length === 0) description.titles = [nameOf(title)];

@@ -4,8 +4,8 @@ import { type AddressInfo, connect } from "node:net";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
-import type { Piece } from "../read/piece.ts";
-import type { SystemCalls } from "../system-calls.ts";
+import type { Piece } from "../system/piece.ts";
+import type { SystemCalls } from "../system/system-calls.ts";
 import { hash, noise, openForTest, scratchFile, systemCalls } from "../testing/fixtures.ts";
 import { BodyWriter } from "./body-writer.ts";
 

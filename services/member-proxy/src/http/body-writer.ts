@@ -1,8 +1,8 @@
 import type { ServerResponse } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { copyPiece, type Piece, restOf } from "../read/piece.ts";
-import { SpareBuffers } from "../spare-buffers.ts";
-import { plainDescriptorOf, type SystemCalls } from "../system-calls.ts";
+import { copyPiece, type Piece, restOf } from "../system/piece.ts";
+import { SpareBuffers } from "../system/spare-buffers.ts";
+import { plainDescriptorOf, type SystemCalls } from "../system/system-calls.ts";
 
 /** When the socket is full, this much goes through Node, whose callback tells us that there is room again. */
 const WAKE_BYTES = 4 * 1024;

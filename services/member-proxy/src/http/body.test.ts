@@ -22,7 +22,7 @@ test("what is unsent is the body's tail, however it was sent", () => {
   );
 });
 
-test("a stretch's bytes and scraps are counted until the body leaves it", () => {
+test("a region's bytes and short ranges are counted until the body leaves it", () => {
   const [a, b, c] = [
     [0, 10],
     [90, 110],
@@ -30,5 +30,5 @@ test("a stretch's bytes and scraps are counted until the body leaves it", () => 
   ].map(([start, end]) => ({ start, end }));
   const unsent = new Unsent([Buffer.of(1), a, b, { start: 200, end: 210 }, c]);
   expect(unsent.bytesWithin(0, 100)).toBe(20);
-  expect(unsent.scrapsWithin(0, 100)).toEqual([a, b]);
+  expect(unsent.partsWithin(0, 100)).toEqual([a, b]);
 });

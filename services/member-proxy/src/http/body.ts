@@ -1,7 +1,7 @@
 import type { ByteRange } from "@covey/media";
 
 /** Ranges shorter than this, such as one track's share of an interleaved file, are cheaper read together than singly. */
-const SCRAP_BYTES = 6 * 1024;
+const SHORT_RANGE_BYTES = 6 * 1024;
 const BATCH_BYTES = 256 * 1024;
 
 /** A body is made of ranges of a title and of bytes made for the occasion. */
@@ -49,7 +49,7 @@ export class Unsent {
     return this.#parts.filter(isRange).reverse();
   }
 
-  /** How many of the coming bytes lie in a stretch of the title, until the body first leaves it. */
+  /** How many of the coming bytes lie in a region of the title, until the body first leaves it. */
   bytesWithin(from: number, to: number): number {
     let bytes = 0;
     for (let i = this.#parts.length - 1; i >= 0; i--) {
@@ -61,16 +61,16 @@ export class Unsent {
     return bytes;
   }
 
-  /** The next range and its neighbours, for as long as they are short and begin in a stretch of the title. */
-  scrapsWithin(from: number, to: number): ByteRange[] {
-    const scraps: ByteRange[] = [];
+  /** The next range and its neighbours, for as long as they are short and begin in a region of the title. */
+  partsWithin(from: number, to: number): ByteRange[] {
+    const partialBlocks: ByteRange[] = [];
     for (let [i, room] = [this.#parts.findLastIndex(isRange), BATCH_BYTES]; i >= 0 && room > 0; i--) {
       const part = this.#parts[i];
-      if (!isRange(part) || lengthOfPart(part) >= SCRAP_BYTES || part.start < from || part.start >= to) break;
-      scraps.push(part);
+      if (!isRange(part) || lengthOfPart(part) >= SHORT_RANGE_BYTES || part.start < from || part.start >= to) break;
+      partialBlocks.push(part);
       room -= lengthOfPart(part);
     }
-    return scraps;
+    return partialBlocks;
   }
 
   advance(bytes: number): void {

@@ -1,13 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { titleKey } from "@covey/library";
 import type { ByteRange } from "@covey/media";
+import { parseRanges } from "@covey/net";
 import { Freshness, type Title } from "@covey/proto";
-import { parseRanges } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
-import type { MediaParts } from "../media-parts.ts";
 import { type BodyPart, lengthOf, sliceBody } from "./body.ts";
 import { failedPrecondition, rangeApplies, type Validators } from "./conditions.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
+import type { ReplyParts } from "./reply.ts";
 import { type Content, sendReply } from "./reply.ts";
 
 /** What a URL stands for: a title, or something made from one version of it. */
@@ -22,14 +22,14 @@ export interface Entity {
   segment?: Content["segment"];
 }
 
-export async function sendEntity(parts: MediaParts, exchange: Exchange, title: Title, entity: Entity): Promise<void> {
+export async function sendEntity(parts: ReplyParts, exchange: Exchange, title: Title, entity: Entity): Promise<void> {
   const ranges = selectRanges(parts, exchange, title, entity);
   if (ranges !== "answered") await sendRanges(parts, exchange, title, entity, ranges);
 }
 
 /** The ranges to send; undefined for the whole. It answers a failed condition or an impossible range itself. */
 export function selectRanges(
-  { id }: MediaParts,
+  { id }: { id: string },
   { request, response }: Exchange,
   title: Title,
   entity: Entity,
@@ -53,7 +53,7 @@ export function selectRanges(
 }
 
 export function sendRanges(
-  parts: MediaParts,
+  parts: ReplyParts,
   exchange: Exchange,
   title: Title,
   entity: Entity,

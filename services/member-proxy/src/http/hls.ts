@@ -13,11 +13,12 @@ import {
 } from "@covey/media";
 import { Freshness, type Title } from "@covey/proto";
 import { LRUCache } from "lru-cache";
-import type { MediaParts } from "../media-parts.ts";
-import type { TitleIndex } from "../read/title-index.ts";
+import type { Indexes } from "../indexes/indexes.ts";
+import type { TitleIndex } from "../indexes/title-index.ts";
 import type { BodyPart } from "./body.ts";
 import { type Entity, sendEntity } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
+import type { MediaParts } from "./media.ts";
 import { checkHttp } from "./media.ts";
 import { redirector } from "./redirect.ts";
 
@@ -30,6 +31,10 @@ const TRACK_FILE = /^(.+)\/v-([\w-]+)\/(\d{1,10})\/(index\.m3u8|init\.mp4|\d{1,9
 const SEGMENTS_AHEAD = 6;
 
 type Offered = Rendition<TrackOutline>;
+
+export interface HlsParts extends MediaParts {
+  indexes: Indexes;
+}
 
 interface Offer {
   index: TitleIndex;
@@ -45,13 +50,13 @@ const bodies = new LRUCache<string, BodyPart[]>({
 });
 
 /** GET and HEAD of anything under /hls/. */
-export async function serveHls(parts: MediaParts, exchange: Exchange, address: string): Promise<void> {
+export async function serveHls(parts: HlsParts, exchange: Exchange, address: string): Promise<void> {
   const [, path, version, trackId, file] = TRACK_FILE.exec(address) ?? [];
-  if (file) parts.gate.admit(exchange.address, path, exchange.signature);
+  if (file) parts.access.admit(exchange.address, path, exchange.signature);
   if (file) return serveTrackFile(parts, exchange, await findVersion(parts, path, version), Number(trackId), file);
   if (!address.endsWith(MASTER)) throw new LibraryError("not-found", "a title's playlist is /hls/PATH/index.m3u8");
 
-  parts.gate.admit(exchange.address, address.slice(0, -MASTER.length), exchange.signature);
+  parts.access.admit(exchange.address, address.slice(0, -MASTER.length), exchange.signature);
   const redirects = redirector(parts, exchange);
   await parts.titles.withCurrent(address.slice(0, -MASTER.length), async (title) => {
     if (redirects(title)) return;
@@ -61,7 +66,7 @@ export async function serveHls(parts: MediaParts, exchange: Exchange, address: s
 }
 
 async function serveTrackFile(
-  parts: MediaParts,
+  parts: HlsParts,
   exchange: Exchange,
   title: Title,
   trackId: number,
@@ -117,7 +122,7 @@ function pagesFor({ track, starts }: Offered, segment: number, count = 1): PageE
 }
 
 /** A viewer may finish a replaced version for as long as we hold it. */
-async function findVersion({ cache, titles }: MediaParts, path: string, version: string): Promise<Title> {
+async function findVersion({ cache, titles }: HlsParts, path: string, version: string): Promise<Title> {
   try {
     if (titles.catalogue.get(path)?.freshness === Freshness.STRICT) await titles.find(path);
     return cache.find({ path, version }) ?? (await titles.findVersion({ path, version }));
@@ -126,7 +131,7 @@ async function findVersion({ cache, titles }: MediaParts, path: string, version:
   }
 }
 
-async function offerOf({ indexes }: MediaParts, title: Title): Promise<Offer> {
+async function offerOf({ indexes }: HlsParts, title: Title): Promise<Offer> {
   checkHttp(title);
   const index = await indexes.open(title);
   let offer = offers.get(index);

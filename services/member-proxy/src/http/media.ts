@@ -1,17 +1,24 @@
 import { LibraryError } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { type Title, TitleKind } from "@covey/proto";
-import type { MediaParts } from "../media-parts.ts";
+import type { Titles } from "../catalogue/titles.ts";
+import type { AccessControl } from "../viewing/access-control.ts";
 import { type Entity, selectRanges, sendRanges } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
 import { redirector } from "./redirect.ts";
+import type { ReplyParts } from "./reply.ts";
 
 /** A request for no more than this much of a title's opening is a player finding out what it is. */
 const PROBE_BYTES = 16 * 1024;
 
+export interface MediaParts extends ReplyParts {
+  titles: Titles;
+  access: AccessControl;
+}
+
 /** GET and HEAD of /media/PATH. */
 export function serveMedia(parts: MediaParts, exchange: Exchange, path: string): Promise<void> | undefined {
-  parts.gate.admit(exchange.address, path, exchange.signature);
+  parts.access.admit(exchange.address, path, exchange.signature);
   const redirects = redirector(parts, exchange);
   return parts.titles.withCurrent(path, (title) => {
     if (exchange.response.headersSent) throw new Error(`${path} was replaced while it was being sent`);

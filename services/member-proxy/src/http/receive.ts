@@ -1,13 +1,23 @@
 import { once } from "node:events";
 import { TuneResponse } from "@covey/proto";
-import type { Lan } from "../broadcast/lan.ts";
-import type { MediaParts } from "../media-parts.ts";
-import type { Sources } from "../read/sources.ts";
-import { VIA } from "../viewings.ts";
+import type { Titles } from "../catalogue/titles.ts";
+import type { Indexes } from "../indexes/indexes.ts";
+import type { Sources } from "../sources/sources.ts";
+import type { AccessControl } from "../viewing/access-control.ts";
+import type { LanMulticast } from "../viewing/lan-multicast.ts";
+import type { Viewings } from "../viewing/viewings.ts";
+import { VIA } from "../viewing/viewings.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
 import { checkHttp } from "./media.ts";
 
-export type ReceiveParts = MediaParts & { lan: Lan; sources: Sources };
+export interface ReceiveParts {
+  titles: Titles;
+  indexes: Indexes;
+  sources: Sources;
+  viewings: Viewings;
+  access: AccessControl;
+  lan: LanMulticast;
+}
 
 /**
  * /receive/PATH, for `covey receive`: the title's index; or with `?tune=VERSION`, one line that is a TuneResponse in
@@ -16,7 +26,7 @@ export type ReceiveParts = MediaParts & { lan: Lan; sources: Sources };
 export async function serveReceive(parts: ReceiveParts, exchange: Exchange, path: string): Promise<void> {
   const { titles, indexes, sources, viewings, lan } = parts;
   const { response, query, rawPath, signal } = exchange;
-  parts.gate.admit(exchange.address, path, exchange.signature);
+  parts.access.admit(exchange.address, path, exchange.signature);
   const version = query.get("tune");
   const title = await (version ? titles.findVersion({ path, version }) : titles.find(path));
   checkHttp(title);

@@ -1,6 +1,6 @@
 import type { Title } from "@covey/proto";
-import type { MediaParts } from "../media-parts.ts";
-import { VIA } from "../viewings.ts";
+import type { Viewings } from "../viewing/viewings.ts";
+import { VIA } from "../viewing/viewings.ts";
 import { type Exchange, sendText } from "./exchange.ts";
 
 /**
@@ -8,7 +8,7 @@ import { type Exchange, sendText } from "./exchange.ts";
  * called, and is true if it has sent the player to another member.
  */
 export function redirector(
-  { viewings }: MediaParts,
+  { viewings }: { viewings: Viewings },
   { request, response, signature, rawPath, query }: Exchange,
 ): (title: Title) => boolean {
   let isRouted = false;

@@ -1,15 +1,19 @@
 import { spanOf } from "@covey/library";
 import type { ByteRange } from "@covey/media";
+import { limitUnsent } from "@covey/net";
 import type { Title } from "@covey/proto";
-import { limitUnsent } from "@covey/runtime";
-import type { MediaParts } from "../media-parts.ts";
 import { gather } from "../read/gather.ts";
-import type { Pace } from "../read/pace.ts";
-import type { Piece } from "../read/piece.ts";
+import type { ReadPath } from "../read/read-path.ts";
+import type { Pace } from "../sources/pace.ts";
+import type { Cache } from "../store/cache.ts";
+import type { MemberMetrics } from "../system/metrics.ts";
+import type { Piece } from "../system/piece.ts";
+import type { SystemCalls } from "../system/system-calls.ts";
+import type { Viewings } from "../viewing/viewings.ts";
 import { type BodyPart, lengthOf, Unsent } from "./body.ts";
 import { BodyWriter } from "./body-writer.ts";
 import { COMMON_HEADERS, type Exchange } from "./exchange.ts";
-import type { Segment, Viewer } from "./viewers.ts";
+import type { PlayerClock, PlayerClocks, Segment } from "./player-clocks.ts";
 
 const MAX_BLOCKS_AHEAD = 8;
 const MAX_SEGMENT_BLOCKS = 64;
@@ -18,6 +22,16 @@ const NEXT_SEGMENT_MS = 1000;
 /** A socket would take megabytes, which would cross the uplink for a player that has not asked for them. */
 const UNSENT_BYTES = 128 * 1024;
 const COMMON = Object.entries(COMMON_HEADERS).flat();
+
+export interface ReplyParts {
+  id: string;
+  cache: Pick<Cache, "coverage" | "find" | "has">;
+  readPath: ReadPath;
+  viewings: Viewings;
+  clocks: PlayerClocks;
+  system: SystemCalls | undefined;
+  metrics: MemberMetrics;
+}
 
 export interface Content {
   status: number;
@@ -31,7 +45,7 @@ export interface Content {
 
 /** Sends a reply. A cache hit that fits the socket's buffer is over when this returns, with no promise made. */
 export function sendReply(
-  parts: MediaParts,
+  parts: ReplyParts,
   exchange: Exchange,
   title: Title,
   reply: Content,
@@ -49,17 +63,17 @@ class ReplySender {
   /** The block whose file was last borrowed, until the next wait. */
   #borrowed: { block: number; file: number | undefined } | undefined;
   /** Undefined while the whole title is here, and so no deadline matters. */
-  #viewer: Viewer | undefined;
+  #clock: PlayerClock | undefined;
 
   constructor(
-    private readonly parts: MediaParts,
+    private readonly parts: ReplyParts,
     private readonly exchange: Exchange,
     private readonly title: Title,
     private readonly reply: Content,
   ) {
     this.#writer = new BodyWriter(exchange.response, parts.system);
     this.#unsent = new Unsent(reply.body);
-    if (parts.cache.coverage(title) !== "all" && exchange.request.method !== "HEAD") this.#findViewer();
+    if (parts.cache.coverage(title) !== "all" && exchange.request.method !== "HEAD") this.#findClock();
   }
 
   writeHead(): Exchange["response"] {
@@ -88,7 +102,7 @@ class ReplySender {
     if (this.#unsent.next) return false;
     this.#begin();
     this.exchange.response.end();
-    this.#viewer?.finished?.();
+    this.#clock?.finished?.();
     return true;
   }
 
@@ -96,12 +110,12 @@ class ReplySender {
     const { viewers } = this.parts.viewings;
     viewers[this.reply.protocol]++;
     const { socket } = this.exchange.request;
-    const isLimited = this.#viewer !== undefined;
+    const isLimited = this.#clock !== undefined;
     if (isLimited) limitUnsent(socket, UNSENT_BYTES);
     const { ranges } = this.#unsent;
     // One range reads ahead by itself; many short ones need telling what comes next.
-    const stopOwn = this.#readAhead(ranges.length > 1 ? ranges : [], this.#viewer?.pace);
-    const stopNext = this.#readAhead((this.#viewer && this.reply.segment?.next()) ?? [], this.#viewer?.nextPace);
+    const stopOwn = this.#readAhead(ranges.length > 1 ? ranges : [], this.#clock?.pace);
+    const stopNext = this.#readAhead((this.#clock && this.reply.segment?.next()) ?? [], this.#clock?.nextPace);
     try {
       do {
         const piece = this.#isStoredAhead() ? this.#pieceAtHand() : undefined;
@@ -157,17 +171,17 @@ class ReplySender {
     const { response, signal } = this.exchange;
     const block = Math.floor(start / readPath.blockSize);
     const blockEnd = (block + 1) * readPath.blockSize;
-    const { pace } = this.#viewer ?? this.#findViewer() ?? {};
+    const { pace } = this.#clock ?? this.#findClock() ?? {};
     const options = {
       signal,
       pace,
       onBlock: (each: number) => this.#reach(each),
       isPatient: () => response.headersSent,
     };
-    const scraps = this.#unsent.scrapsWithin(blockEnd - readPath.blockSize, blockEnd);
+    const partialBlocks = this.#unsent.partsWithin(blockEnd - readPath.blockSize, blockEnd);
     const pieces =
-      scraps.length > 1
-        ? [Buffer.concat(await gather(readPath, this.title, scraps, options))]
+      partialBlocks.length > 1
+        ? [Buffer.concat(await gather(readPath, this.title, partialBlocks, options))]
         : readPath.read(this.title, start, this.#isStoredAhead() ? Math.min(end, blockEnd) : end, options);
     for await (const piece of pieces) {
       this.#begin();
@@ -177,10 +191,10 @@ class ReplySender {
     }
   }
 
-  #findViewer(): Viewer | undefined {
+  #findClock(): PlayerClock | undefined {
     const first = this.#unsent.nextRange;
-    this.#viewer = first && this.parts.viewers.of(this.exchange.address, this.title, first, this.reply.segment);
-    return this.#viewer;
+    this.#clock = first && this.parts.clocks.of(this.exchange.address, this.title, first, this.reply.segment);
+    return this.#clock;
   }
 
   #readAhead(ranges: readonly ByteRange[], pace: Pace | undefined): (() => void) | undefined {
@@ -196,7 +210,7 @@ class ReplySender {
   }
 
   #advance(bytes: number, isMedia: boolean): void {
-    if (isMedia) this.#viewer?.sent?.((this.#unsent.nextRange?.start ?? 0) + bytes);
+    if (isMedia) this.#clock?.sent?.((this.#unsent.nextRange?.start ?? 0) + bytes);
     this.#unsent.advance(bytes);
   }
 

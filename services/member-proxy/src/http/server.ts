@@ -3,19 +3,14 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { consolePage } from "@covey/console";
 import { decodePath } from "@covey/library";
-import {
-  bindingOf,
-  createWebServer,
-  listen,
-  messageOf,
-  Refusal,
-  type Settings,
-  splitSigned,
-  tlsOf,
-} from "@covey/runtime";
-import { describeFailure } from "../failure-status.ts";
-import { serveDescription, serveSearch } from "./api.ts";
+import { createWebServer, listen, Refusal, splitSigned, tlsOf } from "@covey/net";
+import type { Log } from "@covey/runtime";
+import { messageOf } from "@covey/runtime";
+import { bindingOf, type Settings } from "@covey/settings";
+import { describeFailure } from "../viewing/failure-status.ts";
+import { type ApiParts, serveDescription, serveSearch } from "./api.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
+import type { HlsParts } from "./hls.ts";
 import { serveHls } from "./hls.ts";
 import { serveMedia } from "./media.ts";
 import { type ReceiveParts, serveReceive } from "./receive.ts";
@@ -24,13 +19,15 @@ const MAX_PIPELINED = 64;
 const NO_QUERY = new URLSearchParams();
 const ALLOWED = "GET, HEAD, OPTIONS";
 
+type HttpParts = HlsParts & ApiParts & ReceiveParts & { log: Log };
+
 interface Connection {
   closed: AbortController;
   requests: number;
 }
 
 export async function serveHttp(
-  parts: ReceiveParts,
+  parts: HttpParts,
   settings: Pick<
     Settings<"member">,
     "host" | "anyPort" | "httpPort" | "shutdownGrace" | "maxConnections" | "tlsCert" | "tlsKey"
@@ -88,7 +85,7 @@ function toExchange(request: IncomingMessage, response: ServerResponse, signal: 
 }
 
 /** Promises are made only where there is something to wait for, which keeps a cache hit cheap. */
-function answer(parts: ReceiveParts, exchange: Exchange): Promise<void> | undefined {
+function answer(parts: HttpParts, exchange: Exchange): Promise<void> | undefined {
   try {
     return route(parts, exchange)?.catch((error) => fail(parts, exchange, error));
   } catch (error) {
@@ -96,7 +93,7 @@ function answer(parts: ReceiveParts, exchange: Exchange): Promise<void> | undefi
   }
 }
 
-function fail({ log }: ReceiveParts, { request, response, rawPath, signal }: Exchange, error: unknown): void {
+function fail({ log }: HttpParts, { request, response, rawPath, signal }: Exchange, error: unknown): void {
   const { status, message, headers } = describeFailure(error);
   if (status >= 500 && !headers && !signal.aborted && !request.socket.destroyed)
     log.warn({ url: rawPath, cause: messageOf(error) }, "an HTTP request failed");
@@ -105,9 +102,9 @@ function fail({ log }: ReceiveParts, { request, response, rawPath, signal }: Exc
   else sendText(response, status, message, headers);
 }
 
-function route(parts: ReceiveParts, exchange: Exchange): Promise<void> | undefined {
+function route(parts: HttpParts, exchange: Exchange): Promise<void> | undefined {
   const { request, response, rawPath } = exchange;
-  parts.gate.spend(exchange.address, "any");
+  parts.access.spend(exchange.address, "any");
   if (request.method === "OPTIONS") {
     const cors = {
       "Access-Control-Allow-Methods": ALLOWED,

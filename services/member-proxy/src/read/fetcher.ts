@@ -2,14 +2,14 @@ import { blockKey, LibraryError, titleKey, withRanges } from "@covey/library";
 import { Freshness, type MemberInfo, Reach, ReadRangeRequest, type Title, type Urgency } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import type { Tuner } from "../broadcast/tuner.ts";
-import type { MemberMetrics } from "../metrics.ts";
 import type { Reuse } from "../reuse/reuse.ts";
+import type { Sources, Upstream } from "../sources/sources.ts";
+import { type Need, Transfer } from "../sources/transfer.ts";
+import type { ActiveReads } from "../store/active-reads.ts";
 import type { Cache } from "../store/cache.ts";
-import type { Demand } from "./demand.ts";
-import { ACROSS_THE_UPLINK, Lane } from "./lane.ts";
-import type { Scraps } from "./scraps.ts";
-import type { Sources, Upstream } from "./sources.ts";
-import { type Need, Transfer } from "./transfer.ts";
+import type { PartialBlocks } from "../store/partial-blocks.ts";
+import type { MemberMetrics } from "../system/metrics.ts";
+import { ACROSS_THE_UPLINK, FetchQueue } from "./fetch-queue.ts";
 
 const MAX_TRANSFERS = 8192;
 /** Blocks that the disk did not take stay a while in memory, for the readers just behind and for read-ahead. */
@@ -27,8 +27,8 @@ export interface Interest {
 interface FetcherParts {
   cache: Cache;
   sources: Sources;
-  demand: Demand;
-  scraps: Scraps;
+  activeReads: ActiveReads;
+  partialBlocks: PartialBlocks;
   tuner: Tuner;
   reuse: Reuse;
   metrics: MemberMetrics;
@@ -44,8 +44,12 @@ export class Fetcher {
     sizeCalculation: (transfer) => transfer.length + 1024,
     ttl: UNSTORED_MS,
   });
-  /** A lane each, so that members waiting on one another cannot use up the turns that they are waiting for. */
-  readonly #lanes = { holder: new Lane(), home: new Lane(ACROSS_THE_UPLINK), origin: new Lane(ACROSS_THE_UPLINK) };
+  /** A queue each, so that members waiting on one another cannot use up the turns that they are waiting for. */
+  readonly #queues = {
+    holder: new FetchQueue(),
+    home: new FetchQueue(ACROSS_THE_UPLINK),
+    origin: new FetchQueue(ACROSS_THE_UPLINK),
+  };
 
   constructor(private readonly parts: FetcherParts) {
     parts.signal.addEventListener("abort", () => {
@@ -63,7 +67,7 @@ export class Fetcher {
   join(title: Title, block: number, urgency: Urgency): Transfer | undefined {
     const key = blockKey(title, block);
     const transfer = this.#underWay.get(key) ?? this.#unstored.get(key);
-    if (transfer?.hurry(urgency)) for (const lane of Object.values(this.#lanes)) lane.advance();
+    if (transfer?.hurry(urgency)) for (const queue of Object.values(this.#queues)) queue.advance();
     return transfer;
   }
 
@@ -87,7 +91,7 @@ export class Fetcher {
       transfer.isWorthFinishing = transfer.firstMissing(need) === undefined;
       if (transfer.isWorthFinishing) return;
       // The title's last viewer has left, so blocks that it had only begun to read are not finished either.
-      const isDeserted = !this.parts.demand.isHeld(titleKey(transfer.title));
+      const isDeserted = !this.parts.activeReads.isHeld(titleKey(transfer.title));
       for (const other of isDeserted ? this.#underWay.values() : [transfer]) {
         if (other !== transfer && (other.title.path !== transfer.title.path || !other.isWorthFinishing)) continue;
         other.isWorthFinishing = false;
@@ -101,7 +105,7 @@ export class Fetcher {
   finishWith(transfer: Transfer): void {
     const { title, block } = transfer;
     transfer.isSpent =
-      this.parts.demand.hasLastReader(titleKey(title), block) && title.freshness !== Freshness.UNSTORED;
+      this.parts.activeReads.hasLastReader(titleKey(title), block) && title.freshness !== Freshness.UNSTORED;
     if (transfer.isSpent) this.#unstored.delete(blockKey(title, block));
   }
 
@@ -114,7 +118,7 @@ export class Fetcher {
       if (!transfer.isWhole)
         await sources.askInTurn(title, { range: [start, start + length], home }, (upstream) =>
           // The turn lasts until the block is stored, so that blocks cannot pile up in memory ahead of a slow disk.
-          this.#lanes[upstream.role].run(transfer, async () => {
+          this.#queues[upstream.role].run(transfer, async () => {
             await this.#pull(transfer, upstream);
             await this.#store(transfer, upstream);
           }),
@@ -136,7 +140,7 @@ export class Fetcher {
     const { title, block } = transfer;
     this.#underWay.delete(blockKey(title, block));
     // The next fetch of the block resumes from these.
-    if (failure && !transfer.isStored) this.parts.scraps.keepInBlock(title, block, transfer.extents);
+    if (failure && !transfer.isStored) this.parts.partialBlocks.keepInBlock(title, block, transfer.extents);
     transfer.end(failure);
   }
 
@@ -150,16 +154,16 @@ export class Fetcher {
 
   /** Takes the rest of a block from one upstream. */
   async #pull(transfer: Transfer, upstream: Upstream): Promise<void> {
-    const { scraps, reuse, signal } = this.parts;
+    const { partialBlocks, reuse, signal } = this.parts;
     const { title, start, length } = transfer;
     if (upstream.role === "origin" && transfer.isWanted) {
-      for (const { offset, bytes } of await scraps.within(title, { start, end: start + length }))
+      for (const { offset, bytes } of await partialBlocks.within(title, { start, end: start + length }))
         transfer.put(offset, bytes);
       await reuse.supply(transfer, () => transfer.stop.abort());
     }
     if (!transfer.isWhole)
       await this.#fetch(transfer, upstream, signal).catch((error) => transfer.isWhole || Promise.reject(error));
-    scraps.forget(title, transfer.block);
+    partialBlocks.forget(title, transfer.block);
   }
 
   async #fetch(transfer: Transfer, upstream: Upstream, signal: AbortSignal): Promise<void> {
@@ -182,11 +186,11 @@ export class Fetcher {
   }
 
   #count({ title, isForViewer }: Transfer, { role }: Upstream, bytes: number, uplinkBytes: number): void {
-    const { metrics, demand } = this.parts;
+    const { metrics, activeReads } = this.parts;
     (role === "origin" ? metrics.uplink : metrics.fromPeers)(isForViewer ? "viewer" : "fill", bytes);
     if (!isForViewer) return;
     const fromOrigin = role === "origin" ? bytes : uplinkBytes;
-    demand.noteFetched(title, "origin", fromOrigin);
-    demand.noteFetched(title, "peer", bytes - fromOrigin);
+    activeReads.noteFetched(title, "origin", fromOrigin);
+    activeReads.noteFetched(title, "peer", bytes - fromOrigin);
   }
 }

@@ -1,6 +1,6 @@
 import type { ByteRange } from "@covey/media";
 import type { Title } from "@covey/proto";
-import { copyPiece } from "./piece.ts";
+import { copyPiece } from "../system/piece.ts";
 import type { ReadOptions, ReadPath } from "./read-path.ts";
 
 /** The bytes of many small ranges, such as a track's samples, visiting each block once where they ascend. */

@@ -4,12 +4,12 @@ import type { ByteRange } from "@covey/media";
 import { readAheadBytes } from "@covey/policy";
 import { Reach, type Title, Urgency } from "@covey/proto";
 import { pause } from "@covey/runtime";
+import { type Pace, paceFor } from "../sources/pace.ts";
+import type { Need } from "../sources/transfer.ts";
+import type { ActiveReads } from "../store/active-reads.ts";
 import type { Cache } from "../store/cache.ts";
-import type { Demand } from "./demand.ts";
+import type { Piece } from "../system/piece.ts";
 import type { Fetcher, Interest } from "./fetcher.ts";
-import { type Pace, paceFor } from "./pace.ts";
-import type { Piece } from "./piece.ts";
-import type { Need } from "./transfer.ts";
 
 /** How long a viewer in mid-film waits for an origin that is away, counted from its last byte. */
 export const PATIENCE_MS = 30_000;
@@ -44,7 +44,7 @@ export class ReadPath {
   constructor(
     private readonly cache: Cache,
     private readonly fetcher: Fetcher,
-    private readonly demand: Demand,
+    private readonly activeReads: ActiveReads,
   ) {
     this.blockSize = cache.blockSize;
   }
@@ -60,7 +60,7 @@ export class ReadPath {
         const [from, to] = [Math.max(0, start - base), Math.min(this.blockSize, end - base)];
         const wanted = this.#blocksFrom(base + from, reading);
         const releaseOld = release;
-        release = this.demand.hold(title, wanted);
+        release = this.activeReads.hold(title, wanted);
         releaseOld();
         options.onBlock?.(block, to - from);
         yield* this.#readBlock(reading, wanted, from, to);
@@ -89,7 +89,7 @@ export class ReadPath {
 
   /** Keeps blocks from eviction until the returned function is called. */
   keep(title: Title, blocks: readonly number[]): () => void {
-    return this.demand.hold(title, blocks);
+    return this.activeReads.hold(title, blocks);
   }
 
   /** Keeps blocks that a viewer will soon want, fetching any that are missing, until the returned function is called. */

@@ -2,23 +2,23 @@ import { withRanges } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { Delivery, ReadRangeRequest, type Title, Urgency } from "@covey/proto";
 import { Gaps } from "@covey/uplink";
-import type { MemberMetrics } from "../metrics.ts";
+import { type Pace, paceFor } from "../sources/pace.ts";
+import type { Sources } from "../sources/sources.ts";
+import type { Uplink } from "../sources/uplink.ts";
+import type { ActiveReads } from "../store/active-reads.ts";
 import type { Cache } from "../store/cache.ts";
-import type { Demand } from "./demand.ts";
+import type { PartialBlocks } from "../store/partial-blocks.ts";
+import type { MemberMetrics } from "../system/metrics.ts";
 import { gather } from "./gather.ts";
-import { type Pace, paceFor } from "./pace.ts";
 import type { ReadPath } from "./read-path.ts";
-import type { Scraps } from "./scraps.ts";
-import type { Sources } from "./sources.ts";
-import type { Uplink } from "./uplink.ts";
 
 interface SparseParts {
   cache: Cache;
   readPath: ReadPath;
-  scraps: Scraps;
+  partialBlocks: PartialBlocks;
   sources: Sources;
   origin: Pick<Uplink, "fetch">;
-  demand: Demand;
+  activeReads: ActiveReads;
   metrics: MemberMetrics;
 }
 
@@ -44,9 +44,9 @@ export class SparseReader {
     return isOnSite.map((is) => (is ? gathered : fetched).shift() as Buffer);
   }
 
-  /** One fetch for all that the scraps lack. */
+  /** One fetch for all that the partial blocks lack. */
   async #readMissing(title: Title, ranges: readonly ByteRange[], options: SparseOptions): Promise<Buffer[]> {
-    const { origin, scraps, demand, metrics } = this.parts;
+    const { origin, partialBlocks, activeReads, metrics } = this.parts;
     const { signal, urgency, delivery, pace = paceFor(urgency) } = options;
     const results = ranges.map(({ start, end }) => Buffer.allocUnsafe(end - start));
     const place = (position: number, bytes: Buffer): void => {
@@ -56,7 +56,7 @@ export class SparseReader {
     };
     const gaps = Gaps.of(ranges);
     for (const range of gaps.all) {
-      for (const { offset, bytes } of await scraps.within(title, range)) {
+      for (const { offset, bytes } of await partialBlocks.within(title, range)) {
         place(offset, bytes);
         gaps.fill(offset, offset + bytes.length);
       }
@@ -71,7 +71,7 @@ export class SparseReader {
       put(position, bytes) {
         place(position, bytes);
         metrics.uplink(urgency === Urgency.FILL ? "fill" : "viewer", bytes.length);
-        if (urgency !== Urgency.FILL) demand.noteFetched(title, "origin", bytes.length);
+        if (urgency !== Urgency.FILL) activeReads.noteFetched(title, "origin", bytes.length);
       },
       signal,
     });

@@ -1,8 +1,8 @@
 import type { Layout } from "@covey/policy";
 import type { Title } from "@covey/proto";
 import { LRUCache } from "lru-cache";
+import type { Sources } from "../sources/sources.ts";
 import type { Cache } from "../store/cache.ts";
-import type { Sources } from "./sources.ts";
 
 const MAX_BLOCKS = 2_000_000;
 /** Players read a little of a block twice, and that is not a second viewer. */

@@ -17,7 +17,7 @@ export class Match {
   /** Whether any bytes have been found, or a donor is likely to have some. */
   isPromising: boolean;
   #donors: readonly Donor[];
-  /** The latest lead that held in each stretch of the title, and in all. */
+  /** The latest lead that held in each region of the title, and in all. */
   readonly #anchors = new Map<number, Lead>();
   #latest: Lead | undefined;
   #remuxes: Lead[] = [];
@@ -50,14 +50,9 @@ export class Match {
   leadsFor(range: ByteRange): Lead[] {
     const spacing = probeSpacingFor(this.sizeBytes);
     const [first, last] = [Math.floor(range.start / spacing), Math.floor(range.end / spacing)];
-    const stretches = [
-      ...Array.from({ length: 1 + last - first }, (_, i) => first + i),
-      first - 1,
-      last + 1,
-      first - 2,
-    ];
-    const anchored = stretches.flatMap((stretch) => this.#anchors.get(stretch) ?? []);
-    // After a survey, a stretch with no anchor is new, unless the donor's part of it fell between two probes.
+    const regions = [...Array.from({ length: 1 + last - first }, (_, i) => first + i), first - 1, last + 1, first - 2];
+    const anchored = regions.flatMap((region) => this.#anchors.get(region) ?? []);
+    // After a survey, a region with no anchor is new, unless the donor's part of it fell between two probes.
     const guessed = [
       ...(this.#latest ? [this.#latest] : []),
       ...this.#donors.flatMap((donor) => plainLeads(donor, this.sizeBytes)),

@@ -1,6 +1,6 @@
 import { titleKey, unary } from "@covey/library";
 import { type Donation, type DonorServiceServer, Freshness, Holding, type Title } from "@covey/proto";
-import type { Titles } from "../read/titles.ts";
+import type { Titles } from "../catalogue/titles.ts";
 import type { Cache } from "../store/cache.ts";
 import { type Facts, Lookalikes, likenessOf } from "./lookalikes.ts";
 

@@ -1,22 +1,36 @@
 import { encodePath, isLive } from "@covey/library";
+import { Refusal } from "@covey/net";
 import type { Title } from "@covey/proto";
 import { parseTransport, type RtspRequest, type TransportOffer } from "@covey/rtsp";
-import { awakeMs, Refusal } from "@covey/runtime";
+import { awakeMs } from "@covey/runtime";
 import { queryOf, readMpeg7 } from "@covey/search";
-import { newNonce } from "../gate.ts";
-import { VIA } from "../viewings.ts";
-import type { Connection, Reply } from "./connection.ts";
+import type { Titles } from "../catalogue/titles.ts";
+import type { Indexes } from "../indexes/indexes.ts";
+import type { AccessControl } from "../viewing/access-control.ts";
+import { newNonce } from "../viewing/access-control.ts";
+import type { Search } from "../viewing/search.ts";
+import { VIA } from "../viewing/viewings.ts";
 import { type LiveParts, liveOffer } from "./live/live-session.ts";
-import { presentationOf } from "./presentation.ts";
-import type { Offer, Session } from "./session.ts";
-import type { Sessions } from "./sessions.ts";
-import type { Sink } from "./sink.ts";
-import { type StoredParts, storedOffer } from "./stored-session.ts";
-import { baseOf, namesTrack, parseTarget, type Target } from "./target.ts";
-import type { UdpPorts } from "./udp-ports.ts";
+import type { Connection, Reply } from "./session/connection.ts";
+import type { Offer, Session } from "./session/session.ts";
+import type { Sessions } from "./session/sessions.ts";
+import type { Sink } from "./session/sink.ts";
+import { baseOf, namesTrack, parseTarget, type Target } from "./session/target.ts";
+import type { UdpPorts } from "./session/udp-ports.ts";
+import { presentationOf } from "./stored/presentation.ts";
+import { type StoredParts, storedOffer } from "./stored/stored-session.ts";
 
 const METHODS = "OPTIONS, DESCRIBE, SETUP, PLAY, PAUSE, TEARDOWN, GET_PARAMETER, SET_PARAMETER";
 const MAX_SESSIONS_A_CONNECTION = 64;
+
+export interface MethodParts extends StoredParts, LiveParts {
+  titles: Titles;
+  indexes: Indexes;
+  search: Search;
+  access: AccessControl;
+  sessions: Sessions;
+  udp: UdpPorts;
+}
 
 /** Answers the requests of one connection (RFC 2326, section 10). */
 export class Methods {
@@ -25,12 +39,12 @@ export class Methods {
   #nonce: string | undefined;
 
   constructor(
-    private readonly parts: StoredParts & LiveParts & { sessions: Sessions; udp: UdpPorts },
+    private readonly parts: MethodParts,
     private readonly connection: Connection,
   ) {}
 
   async answer(request: RtspRequest): Promise<Reply> {
-    this.parts.gate.spend(this.connection.host, "any");
+    this.parts.access.spend(this.connection.host, "any");
     const option = request.headers.get("require");
     if (option) throw new Refusal(551, `${option} is not supported`, { Unsupported: option });
     const header = request.headers.get("session");
@@ -99,14 +113,14 @@ export class Methods {
 
   /** For the requests that open a title. The others need its session, whose id cannot be guessed. */
   #admit(request: RtspRequest, { path, signature }: Target): void {
-    const { gate } = this.parts;
+    const { access } = this.parts;
     const { host, ownUrl } = this.connection;
-    if (gate.isClosed && !signature) {
+    if (access.isRestricted && !signature) {
       this.#nonce ??= newNonce();
-      if (gate.isUser(request, this.#nonce, (uri) => parseTarget(uri, ownUrl).path === path)) return;
+      if (access.isUser(request, this.#nonce, (uri) => parseTarget(uri, ownUrl).path === path)) return;
     }
-    if (path) gate.admit(host, path, signature);
-    else gate.admitSearch(host);
+    if (path) access.admit(host, path, signature);
+    else access.admitSearch(host);
   }
 
   async #bestMatch(words: string | null, document: Buffer): Promise<string> {

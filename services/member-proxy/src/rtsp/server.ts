@@ -1,15 +1,16 @@
 import { createServer, type Socket } from "node:net";
 import { createServer as createSecureServer } from "node:tls";
-import { bindingOf, type Lifetime, listen, type MulticastSettings, type Settings, tlsOf } from "@covey/runtime";
-import { Connection } from "./connection.ts";
-import type { LiveParts } from "./live/live-session.ts";
+import { listen, type MulticastSettings, tlsOf } from "@covey/net";
+import type { Lifetime } from "@covey/runtime";
+import { bindingOf, type Settings } from "@covey/settings";
+import type { SystemCalls } from "../system/system-calls.ts";
 import { Multicasts } from "./live/multicasts.ts";
-import { Methods } from "./methods.ts";
-import { Pacer } from "./pacer.ts";
-import { Runs } from "./runs.ts";
-import { Sessions } from "./sessions.ts";
-import type { StoredParts } from "./stored-session.ts";
-import { UdpPorts } from "./udp-ports.ts";
+import { type MethodParts, Methods } from "./methods.ts";
+import { Connection } from "./session/connection.ts";
+import { Pacer } from "./session/pacer.ts";
+import { Sessions } from "./session/sessions.ts";
+import { UdpPorts } from "./session/udp-ports.ts";
+import { Runs } from "./stored/runs.ts";
 
 const SWEEP_MS = 1000;
 
@@ -18,7 +19,9 @@ type RtspSettings = Pick<
   "host" | "anyPort" | "rtspPort" | "rtpPort" | "sessionTimeout" | "maxConnections" | "tlsCert" | "tlsKey"
 > &
   MulticastSettings;
-type RtspParts = Omit<StoredParts & LiveParts, "pacer" | "runs" | "multicasts">;
+type RtspParts = Omit<MethodParts, "pacer" | "runs" | "multicasts" | "sessions" | "udp"> & {
+  system: SystemCalls | undefined;
+};
 
 /** Serves RTSP until the lifetime ends, and returns the port. */
 export async function serveRtsp(parts: RtspParts, settings: RtspSettings, life: Lifetime): Promise<number> {

@@ -10,7 +10,7 @@ import {
   UNFINISHED_SUFFIX,
   UsageError,
 } from "@covey/runtime";
-import type { SystemCalls } from "../system-calls.ts";
+import type { SystemCalls } from "../system/system-calls.ts";
 import { decodeWhole, encodeWhole } from "./checked-file.ts";
 import { DamagedError, type StoreFaults } from "./faults.ts";
 

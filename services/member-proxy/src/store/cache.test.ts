@@ -14,7 +14,7 @@ import { Title } from "@covey/proto";
 import { createLog } from "@covey/runtime";
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
-import { MemberMetrics } from "../metrics.ts";
+import { MemberMetrics } from "../system/metrics.ts";
 import { Cache } from "./cache.ts";
 import { CacheFolder } from "./cache-folder.ts";
 import { StoreFaults } from "./faults.ts";

@@ -2,18 +2,18 @@ import { EventEmitter } from "node:events";
 import { titleKey } from "@covey/library";
 import {
   type Claim,
+  EvictionManager,
   Layout,
   type PlayOrder,
   REPLACEMENTS,
   type ReplacementName,
-  Shelf,
   type Victim,
 } from "@covey/policy";
 import { Freshness, type Title } from "@covey/proto";
 import { codeOf } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
-import type { MemberMetrics } from "../metrics.ts";
-import type { SystemCalls } from "../system-calls.ts";
+import type { MemberMetrics } from "../system/metrics.ts";
+import type { SystemCalls } from "../system/system-calls.ts";
 import type { CacheFolder } from "./cache-folder.ts";
 import { DamagedError, type StoreFaults } from "./faults.ts";
 import { FolderScan } from "./folder-scan.ts";
@@ -45,7 +45,7 @@ interface CacheEvents {
   purge: [title: Title];
 }
 
-/** The blocks on this member's disk. The shelf decides what stays, and the title folders do the file work. */
+/** The blocks on this member's disk. The eviction manager decides what stays, and the title folders do the file work. */
 export class Cache extends EventEmitter<CacheEvents> {
   readonly blockSize: number;
   readonly #titles = new Map<string, TitleFolder>();
@@ -53,7 +53,7 @@ export class Cache extends EventEmitter<CacheEvents> {
     maxSize: LAYOUT_BLOCKS,
     sizeCalculation: (layout) => 64 + layout.blockCount,
   });
-  readonly #shelf: Shelf;
+  readonly #eviction: EvictionManager;
   readonly openBlocks: OpenBlocks;
   readonly #listings: Listings;
   readonly #scan: FolderScan;
@@ -63,7 +63,7 @@ export class Cache extends EventEmitter<CacheEvents> {
     super();
     this.openBlocks = new OpenBlocks(parts.system);
     this.blockSize = parts.folder.blockSize;
-    this.#shelf = new Shelf({
+    this.#eviction = new EvictionManager({
       ...parts,
       replacement: REPLACEMENTS[parts.replacement](),
       claimOf: (key) => parts.claimOf((this.#titles.get(key) as TitleFolder).title),
@@ -83,11 +83,11 @@ export class Cache extends EventEmitter<CacheEvents> {
       "covey_cache_bytes",
       "Bytes stored, by share of the disk",
       "share",
-      () => this.#shelf.usedBytes,
+      () => this.#eviction.usedBytes,
     );
   }
 
-  /** Takes stock of the disk. The catalogue names the folders that cannot name themselves. */
+  /** Reads what is on the disk. The catalogue names the folders that cannot name themselves. */
   async load(catalogue: Iterable<Title>): Promise<void> {
     await this.#scan.start(catalogue);
     this.#updateReserve();
@@ -120,11 +120,11 @@ export class Cache extends EventEmitter<CacheEvents> {
   }
 
   get usedBytes(): number {
-    return Object.values(this.#shelf.usedBytes).reduce((sum, bytes) => sum + bytes);
+    return Object.values(this.#eviction.usedBytes).reduce((sum, bytes) => sum + bytes);
   }
 
   get spareBytes(): number {
-    return this.#shelf.usedBytes.spare;
+    return this.#eviction.usedBytes.spare;
   }
 
   titles(): Title[] {
@@ -139,7 +139,7 @@ export class Cache extends EventEmitter<CacheEvents> {
     return [...(this.#folderOf(title)?.blocks ?? [])];
   }
 
-  /** Start and end of each run of bytes that is here, ascending. A title in more scraps gives its first ones. */
+  /** Start and end of each run of bytes that is here, ascending. A title in more ranges gives its first ones. */
   rangesOf(title: Title): number[] {
     const ranges: number[] = [];
     for (const [start, end] of this.#folderOf(title)?.blocks.runs() ?? []) {
@@ -195,7 +195,7 @@ export class Cache extends EventEmitter<CacheEvents> {
     }
   }
 
-  /** Stores a block if the shelf wants it. It never fails: a member can serve without storing. */
+  /** Stores a block if the eviction manager wants it. It never fails: a member can serve without storing. */
   async offer(title: Title, block: number, bytes: Buffer, isOnlyCopy: boolean): Promise<boolean> {
     if (title.freshness === Freshness.UNSTORED) return false;
     const folder = this.#folderOf(title) ?? TitleFolder.empty(this.parts.folder.titlesPath, title, this.blockSize);
@@ -203,7 +203,7 @@ export class Cache extends EventEmitter<CacheEvents> {
     const { key } = folder;
     this.#titles.set(key, folder);
     const cleared = this.hasFreeRoom(bytes.length) ? undefined : this.#evictNameless();
-    const victims = this.#shelf.admit(this.layoutOf(title), block, isOnlyCopy, Date.now());
+    const victims = this.#eviction.admit(this.layoutOf(title), block, isOnlyCopy, Date.now());
     if (!victims) {
       if (folder.isIdle) this.#titles.delete(key);
       return false;
@@ -217,7 +217,7 @@ export class Cache extends EventEmitter<CacheEvents> {
       this.parts.faults.failedWrite(error);
       // A failed write has not touched the file that it was to replace.
       if (folder.blocks.has(block)) return false;
-      this.#shelf.remove(key, block);
+      this.#eviction.remove(key, block);
       await this.#delete(folder, [block]);
       return false;
     }
@@ -226,7 +226,7 @@ export class Cache extends EventEmitter<CacheEvents> {
   async discard(title: Title, block: number): Promise<void> {
     const folder = this.#folderOf(title);
     if (!folder?.blocks.has(block)) return;
-    this.#shelf.remove(folder.key, block);
+    this.#eviction.remove(folder.key, block);
     await this.#delete(folder, [block]);
   }
 
@@ -234,7 +234,7 @@ export class Cache extends EventEmitter<CacheEvents> {
     this.emit("purge", title);
     const folder = this.#folderOf(title);
     if (!folder) return;
-    this.#shelf.removeTitle(folder.key);
+    this.#eviction.removeTitle(folder.key);
     await this.#delete(folder, "all");
   }
 
@@ -265,26 +265,26 @@ export class Cache extends EventEmitter<CacheEvents> {
 
   layoutOf(title: Title): Layout {
     const key = titleKey(title);
-    return this.#shelf.layoutOf(key) ?? this.#layouts.get(key) ?? new Layout(key, title.sizeBytes, this.blockSize);
+    return this.#eviction.layoutOf(key) ?? this.#layouts.get(key) ?? new Layout(key, title.sizeBytes, this.blockSize);
   }
 
   learnOrder(title: Title, order: PlayOrder): void {
     const layout = new Layout(titleKey(title), title.sizeBytes, this.blockSize, order);
     this.#layouts.set(layout.key, layout);
-    this.#shelf.reconsider(layout);
+    this.#eviction.reconsider(layout);
   }
 
   visit(layout: Layout, block: number, isHome: boolean): void {
-    this.#shelf.visit(layout, block, isHome, Date.now());
+    this.#eviction.visit(layout, block, isHome, Date.now());
   }
 
   hasFreeRoom(bytes: number): boolean {
-    return this.#shelf.hasFreeRoom(bytes);
+    return this.#eviction.hasFreeRoom(bytes);
   }
 
   /** To be called when the plan or the catalogue has changed its mind about a title. */
   reconsider(title: Title): void {
-    this.#shelf.reconsider(this.layoutOf(title));
+    this.#eviction.reconsider(this.layoutOf(title));
   }
 
   async close(): Promise<void> {
@@ -312,19 +312,19 @@ export class Cache extends EventEmitter<CacheEvents> {
       this.parts.faults.failedRead(title.path, "the play order", error);
     }
     const layout = this.#layouts.get(key) ?? new Layout(key, title.sizeBytes, this.blockSize, order);
-    this.#shelf.restore(layout, folder.blocks, Date.now());
+    this.#eviction.restore(layout, folder.blocks, Date.now());
     this.emit("listed", title);
   }
 
   #updateReserve(): void {
-    this.#shelf.reservedBytes = this.#reservedBytes + this.#scan.namelessBytes;
+    this.#eviction.reservedBytes = this.#reservedBytes + this.#scan.namelessBytes;
   }
 
   async #trim(signal: AbortSignal): Promise<void> {
     this.#updateReserve();
     while (!this.hasFreeRoom(0) && !signal.aborted) {
       if (await this.#evictNameless()) continue;
-      const victims = this.#shelf.trim(Date.now(), TRIM_STEP_BLOCKS * this.blockSize);
+      const victims = this.#eviction.trim(Date.now(), TRIM_STEP_BLOCKS * this.blockSize);
       if (victims.length === 0) return;
       await this.#evict(victims);
     }

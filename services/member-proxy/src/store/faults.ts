@@ -1,5 +1,5 @@
 import { type Log, messageOf } from "@covey/runtime";
-import type { MemberMetrics } from "../metrics.ts";
+import type { MemberMetrics } from "../system/metrics.ts";
 
 const COMPLAINT_PAUSE_MS = 60_000;
 /** In each pause. A failing disk must not flood the log. */

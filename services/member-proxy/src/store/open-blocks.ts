@@ -2,7 +2,7 @@ import { closeSync, fstatSync, type Stats } from "node:fs";
 import { crc32 } from "node:zlib";
 import { SingleFlight } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
-import type { SystemCalls } from "../system-calls.ts";
+import type { SystemCalls } from "../system/system-calls.ts";
 import type { TitleFolder } from "./title-folder.ts";
 
 const MAX_OPEN = 512;

@@ -1,4 +1,5 @@
-import type { Lifetime, Topic } from "@covey/runtime";
+import type { Topic } from "@covey/bus";
+import type { Lifetime } from "@covey/runtime";
 import type { CacheFolder } from "./cache-folder.ts";
 
 const SAVE_PAUSE_MS = 1000;

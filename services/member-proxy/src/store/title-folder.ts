@@ -7,7 +7,7 @@ import { titleKey } from "@covey/library";
 import { BitSet, type PlayOrder } from "@covey/policy";
 import { SavedPlayOrder, Title } from "@covey/proto";
 import { isMissing, replaceFile, UNFINISHED_SUFFIX } from "@covey/runtime";
-import { SpareBuffers } from "../spare-buffers.ts";
+import { SpareBuffers } from "../system/spare-buffers.ts";
 import { decodeWhole, encodeWhole } from "./checked-file.ts";
 import { DamagedError } from "./faults.ts";
 import type { Listing } from "./listings.ts";

@@ -2,7 +2,7 @@ import { closeSync, openSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished, type TestContext } from "vitest";
 import { scratchFolder } from "../../../../test/support/scratch.ts";
-import { loadSystemCalls, type SystemCalls } from "../system-calls.ts";
+import { loadSystemCalls, type SystemCalls } from "../system/system-calls.ts";
 
 export { hash, noise } from "../../../../test/support/http.ts";
 

@@ -1,5 +1,7 @@
-import { Ether, nowSeconds, Timetable, Transmitter } from "@covey/broadcast";
+import { ChannelTransport, nowSeconds, Timetable, Transmitter } from "@covey/broadcast";
+import type { Bus } from "@covey/bus";
 import { LibraryError, titleKey, toStatus } from "@covey/library";
+import { groupNumberOf, type MulticastSettings, nthGroup, sendStream } from "@covey/net";
 import { prefixShares, segmentsOf, suffixTakes } from "@covey/policy";
 import {
   type BroadcastServiceServer,
@@ -9,20 +11,8 @@ import {
   type TuneRequest,
   TuneResponse,
 } from "@covey/proto";
-import {
-  type Bus,
-  groupNumberOf,
-  type Lifetime,
-  type Log,
-  type Metrics,
-  type MulticastSettings,
-  messageOf,
-  nthGroup,
-  pause,
-  type Settings,
-  sendStream,
-  UsageError,
-} from "@covey/runtime";
+import { type Lifetime, type Log, type Metrics, messageOf, pause, UsageError } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import type { Server } from "@grpc/grpc-js";
 import type { OriginLibrary } from "../origin-library.ts";
 import { Schedule, type ScheduleSettings } from "./schedule.ts";
@@ -51,7 +41,7 @@ export class Broadcaster {
   #programmes = new Map<string, Programme>();
   readonly #listeners = new Set<{ programme: Programme }>();
   readonly #schedule: Schedule;
-  readonly #ether: Ether;
+  readonly #transport: ChannelTransport;
   readonly #countSent: (bytes: number) => void;
 
   constructor(
@@ -60,7 +50,7 @@ export class Broadcaster {
   ) {
     const { library, metrics, bus, log } = parts;
     this.#schedule = new Schedule(library, settings);
-    this.#ether = new Ether(settings, log, bus);
+    this.#transport = new ChannelTransport(settings, log, bus);
     this.#countSent = metrics.counter(
       "covey_origin_broadcast_bytes_total",
       "The part of the media bytes sent that went on broadcast channels",
@@ -86,7 +76,7 @@ export class Broadcaster {
       throw new UsageError("--broadcast-transport nats needs --nats");
     if (broadcastTransport === "multicast")
       await life
-        .own(this.#ether)
+        .own(this.#transport)
         .openSender()
         .catch((error) => Promise.reject(new UsageError(messageOf(error))));
     await this.#replan();
@@ -160,7 +150,7 @@ export class Broadcaster {
     const first = groupNumberOf(`${channels} ${titleKey(title)}`);
     const transmitter = new Transmitter({
       timetable,
-      ether: this.#ether,
+      transport: this.#transport,
       channelOf: (n) =>
         broadcastTransport === "nats"
           ? { address: "", port: 0, subject: `${first + n}` }

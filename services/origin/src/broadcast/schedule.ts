@@ -1,6 +1,7 @@
 import { allocate, leastBuffer } from "@covey/policy";
 import { type GetScheduleRequest, type Title, TitleKind } from "@covey/proto";
-import { type Settings, UsageError } from "@covey/runtime";
+import { UsageError } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import { LRUCache } from "lru-cache";
 import type { OriginLibrary } from "../origin-library.ts";
 

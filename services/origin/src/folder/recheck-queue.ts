@@ -1,7 +1,7 @@
 const MOST_RUNNING = 4;
 
 /** A viewer waits; the bytes have probably changed, or are few; or neither. */
-export type Lane = "awaited" | "soon" | "later";
+export type Priority = "awaited" | "soon" | "later";
 
 interface Recheck {
   done: Promise<void>;
@@ -11,7 +11,7 @@ interface Recheck {
 /** Orders the rechecks of files. One runs at a time, and a few more if they are awaited. Each path waits here once. */
 export class RecheckQueue {
   readonly #unfinished = new Map<string, Recheck>();
-  readonly #lanes: Record<Lane, Set<string>> = { awaited: new Set(), soon: new Set(), later: new Set() };
+  readonly #queues: Record<Priority, Set<string>> = { awaited: new Set(), soon: new Set(), later: new Set() };
   #running = 0;
 
   /** Neither may fail. `after` runs once the path can be added again, and before anyone who waits for it. */
@@ -24,30 +24,30 @@ export class RecheckQueue {
     return this.#unfinished.has(path);
   }
 
-  add(path: string, lane: Exclude<Lane, "awaited">): void {
+  add(path: string, priority: Exclude<Priority, "awaited">): void {
     if (this.has(path)) return;
     let finish = (): void => {};
     const done = new Promise<void>((resolve) => {
       finish = resolve;
     });
     this.#unfinished.set(path, { done, finish });
-    this.#lanes[lane].add(path);
+    this.#queues[priority].add(path);
     this.#startDue();
   }
 
   /** Moves a path to the front, and resolves once it has been checked. */
   async hurry(path: string): Promise<void> {
-    if (this.#lanes.soon.delete(path) || this.#lanes.later.delete(path)) this.#lanes.awaited.add(path);
+    if (this.#queues.soon.delete(path) || this.#queues.later.delete(path)) this.#queues.awaited.add(path);
     this.#startDue();
     await this.#unfinished.get(path)?.done;
   }
 
   #startDue(): void {
-    const { awaited, soon, later } = this.#lanes;
-    for (const lane of [awaited, soon, later]) {
-      for (const path of lane) {
-        if (this.#running >= (lane === awaited ? MOST_RUNNING : 1)) return;
-        lane.delete(path);
+    const { awaited, soon, later } = this.#queues;
+    for (const priority of [awaited, soon, later]) {
+      for (const path of priority) {
+        if (this.#running >= (priority === awaited ? MOST_RUNNING : 1)) return;
+        priority.delete(path);
         void this.#run(path);
       }
     }

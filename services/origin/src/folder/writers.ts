@@ -1,7 +1,7 @@
 import { constants as files } from "node:fs";
 import { open, statfs } from "node:fs/promises";
 import { constants } from "node:os";
-import { loadKoffi } from "@covey/runtime";
+import { loadKoffi } from "@covey/net";
 import { LRUCache } from "lru-cache";
 
 const [F_SETSIG, F_SETLEASE, F_RDLCK, F_UNLCK] = [10, 1024, 0, 2];

@@ -1,6 +1,7 @@
 import { closeSync, ftruncateSync, openSync, readFileSync, writeSync } from "node:fs";
 import { constants } from "node:os";
-import { codeOf, loadKoffi } from "@covey/runtime";
+import { loadKoffi } from "@covey/net";
+import { codeOf } from "@covey/runtime";
 
 const LOCK_EX_NB = 6;
 

@@ -58,7 +58,7 @@ export class PacketLog {
 }
 
 /**
- * Finds a log's lost packets in a second play of the same stretch. That play has its own numbers and times, and servers
+ * Finds a log's lost packets in a second play of the same part. That play has its own numbers and times, and servers
  * are vague about where a seek lands, so the two are lined up by content: a run of packets fills a gap only when the
  * packets on both sides of it match.
  */

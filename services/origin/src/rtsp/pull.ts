@@ -1,7 +1,8 @@
 import { randomInt } from "node:crypto";
 import type { Socket } from "node:dgram";
+import { bindUdpPair } from "@covey/net";
 import { type Description, parseRange, parseSdp, receiverReport } from "@covey/rtsp";
-import { bindUdpPair, Notifier } from "@covey/runtime";
+import { Notifier } from "@covey/runtime";
 import { Connection, RtspStatusError } from "./connection.ts";
 import { type Pulled, SourceTrack } from "./source-track.ts";
 

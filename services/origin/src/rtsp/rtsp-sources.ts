@@ -5,15 +5,8 @@ import { join } from "node:path";
 import { Catalogue, checkPath, type Found, LibraryError, LiveChannels, notFound } from "@covey/library";
 import { decodeIndex, encodeIndex } from "@covey/media";
 import { Title, TitleKind, type WatchLiveResponse } from "@covey/proto";
-import {
-  isUnreadable,
-  type Lifetime,
-  type Log,
-  messageOf,
-  replaceFile,
-  type Settings,
-  UsageError,
-} from "@covey/runtime";
+import { isUnreadable, type Lifetime, type Log, messageOf, replaceFile, UsageError } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import type { Source } from "../source.ts";
 import { pullLive } from "./live.ts";
 import { Pull } from "./pull.ts";

@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import type { WireMeter } from "@covey/runtime";
+import type { WireMeter } from "@covey/net";
 import { buildConnector } from "undici";
 
 /** An idle connection is kept for this long, if the server lets it be. */

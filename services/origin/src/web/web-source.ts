@@ -1,7 +1,9 @@
 import { gunzipSync } from "node:zlib";
 import { Catalogue, checkPath, type Found, failureOf, LibraryError, notFound, titleKey } from "@covey/library";
+import { WireMeter } from "@covey/net";
 import { Freshness, Title } from "@covey/proto";
-import { type Log, type Metrics, messageOf, type Settings, SingleFlight, WireMeter } from "@covey/runtime";
+import { type Log, type Metrics, messageOf, SingleFlight } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
 import { LRUCache } from "lru-cache";
 import { typeOfFile } from "../file-types.ts";
 import type { ReadOptions, Source } from "../source.ts";

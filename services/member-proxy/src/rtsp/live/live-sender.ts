@@ -3,9 +3,9 @@ import { RTP_HEADER_BYTES } from "@covey/media";
 import type { LivePacket, LiveTrack } from "@covey/proto";
 import { writeRtpHeader } from "@covey/rtsp";
 import { pause } from "@covey/runtime";
-import { TICK_MS } from "../pacer.ts";
-import { BYE_DELAY_MS, RtpSource } from "../rtp-source.ts";
-import type { Sink } from "../sink.ts";
+import { TICK_MS } from "../session/pacer.ts";
+import { BYE_DELAY_MS, RtpSource } from "../session/rtp-source.ts";
+import type { Sink } from "../session/sink.ts";
 
 const REPORT_MS = 2500;
 

@@ -1,17 +1,25 @@
 import type { LiveChannel } from "@covey/library";
+import { Refusal } from "@covey/net";
 import { type LiveTrack, Reach, type Title, TitleKind } from "@covey/proto";
 import { formatSdp } from "@covey/rtsp";
-import { messageOf, Refusal } from "@covey/runtime";
-import type { MediaParts } from "../../media-parts.ts";
-import type { Live } from "../../read/live.ts";
-import type { Reply } from "../connection.ts";
-import { type Offer, Session } from "../session.ts";
-import type { Sink } from "../sink.ts";
-import { controlOf } from "../target.ts";
+import type { Log } from "@covey/runtime";
+import { messageOf } from "@covey/runtime";
+import type { Live } from "../../sources/live.ts";
+import type { Viewings } from "../../viewing/viewings.ts";
+import type { Reply } from "../session/connection.ts";
+import { type Offer, Session } from "../session/session.ts";
+import type { Sink } from "../session/sink.ts";
+import { controlOf } from "../session/target.ts";
 import { LiveSender, Outlet } from "./live-sender.ts";
 import type { Multicast, Multicasts } from "./multicasts.ts";
 
-export type LiveParts = MediaParts & { live: Live; multicasts: Multicasts };
+export interface LiveParts {
+  id: string;
+  live: Live;
+  multicasts: Multicasts;
+  viewings: Viewings;
+  log: Log;
+}
 
 interface Showing {
   title: Title;

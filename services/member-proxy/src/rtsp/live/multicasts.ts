@@ -1,9 +1,9 @@
 import type { Socket } from "node:dgram";
 import type { LiveChannel } from "@covey/library";
+import { type Group, groupNumberOf, type MulticastSettings, nthGroup, openMulticastSender } from "@covey/net";
 import type { LiveTrack } from "@covey/proto";
-import { type Group, groupNumberOf, type MulticastSettings, nthGroup, openMulticastSender } from "@covey/runtime";
-import type { MemberMetrics } from "../../metrics.ts";
-import type { Sink } from "../sink.ts";
+import type { MemberMetrics } from "../../system/metrics.ts";
+import type { Sink } from "../session/sink.ts";
 import { LiveSender, Outlet } from "./live-sender.ts";
 
 const BURST_PACKETS = 32;

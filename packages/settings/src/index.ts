@@ -1,0 +1,4 @@
+export { bindingOf } from "./binding.ts";
+export { REQUIRED } from "./definition.ts";
+export { resolveSettings } from "./resolve.ts";
+export { type CommandName, definitionsFor, flagName, type Settings, variableName } from "./schema.ts";

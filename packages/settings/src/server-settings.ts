@@ -1,0 +1,302 @@
+import { LOG_LEVELS } from "@covey/runtime";
+import { type Definition, each, REQUIRED } from "./definition.ts";
+import * as kinds from "./kinds.ts";
+
+export const SERIES_NAMES = [
+  "skyscraper",
+  "dynamic-skyscraper",
+  "gdb3",
+  "gdb4",
+  "gdb5",
+  "gdb6",
+  "two-channel",
+] as const;
+const SERVERS = ["up", "origin", "head", "member"] as const;
+const LISTENERS = [...SERVERS, "receive"] as const;
+export const REPLACEMENT_NAMES = ["adaptive", "fibonacci", "fixed", "doubling", "plfu", "lru", "lfu"] as const;
+
+export const SERVER_SETTINGS = {
+  members: { kind: kinds.count(1, 64), help: "How many members to run", on: { up: "3" } },
+  id: {
+    kind: kinds.name,
+    help: "The member's name, unique in its cluster; unset, it is made from the host name and the data folder",
+    on: { member: null },
+  },
+  origin: {
+    kind: kinds.address,
+    help: "The gRPC address of the origin, or of a member of another cluster",
+    on: { member: REQUIRED },
+  },
+  nats: {
+    kind: kinds.list(kinds.url("nats", "tls")),
+    help: "The site's NATS servers; an origin needs them only to broadcast over NATS",
+    on: { origin: null, head: REQUIRED, member: REQUIRED },
+  },
+  redis: { kind: kinds.url("redis", "rediss"), help: "The Redis server for the heads' state", on: { head: REQUIRED } },
+  cluster: {
+    kind: kinds.word,
+    help: "Keeps apart clusters that share a NATS or a Redis",
+    on: { origin: "covey", head: "covey", member: "covey" },
+  },
+
+  dataDir: {
+    kind: kinds.path,
+    help: "The folder for the cache, or for an origin's memory of its library and its recordings",
+    on: { up: ".covey", origin: ".covey", member: ".covey" },
+  },
+  cacheSize: {
+    kind: kinds.size("0", "1024TiB"),
+    help: "The most that each member stores",
+    on: { up: "1GiB", member: "10GiB" },
+  },
+  blockSize: {
+    kind: kinds.size("1KiB", "16MiB"),
+    help: "The unit of fetching and storing; fixed once a cache folder holds a title",
+    on: { up: "1MiB", member: "1MiB" },
+  },
+  redirect: {
+    kind: kinds.onOff,
+    help: "Send a new viewer to a member that holds the title; off relays from that member instead",
+    on: { up: "on", member: "on" },
+  },
+  replacement: {
+    kind: kinds.choice(REPLACEMENT_NAMES),
+    help: "How a member picks what to evict from the room that the plan leaves it",
+    on: { up: "adaptive", member: "adaptive" },
+  },
+  rescan: {
+    kind: kinds.time("100ms", "1d"),
+    help: "How often the whole folder is scanned, for changes that the system does not announce; for a URL, how long a file is fresh unless its server says",
+    on: { up: "30s", origin: "30s" },
+  },
+  upstreamTimeout: {
+    kind: kinds.time("100ms", "5m"),
+    help: "How long a library's server may stay silent",
+    on: { up: "10s", origin: "10s" },
+  },
+
+  source: {
+    kind: kinds.byTitle(kinds.url("rtsp")),
+    help: "Titles that come from other RTSP servers, live or stored",
+    on: { up: null, origin: null },
+  },
+
+  uplink: {
+    kind: kinds.choice(["grpc", "rtp"]),
+    help: "How bytes come from the origin; rtp is paced UDP, for lossy links",
+    on: { up: "grpc", member: "grpc" },
+  },
+  uplinkLimit: {
+    kind: kinds.rate,
+    help: "The most that the whole cluster takes from its origin; on an origin, the most that it sends to each cluster",
+    on: each(SERVERS, null),
+  },
+  stage: {
+    kind: kinds.byTitle(kinds.rate),
+    help: "Store just enough of these titles to play them with the rest pulled at a constant rate",
+    on: { up: null, member: null },
+  },
+  stageAlgorithm: {
+    kind: kinds.choice(["cc", "oc", "osc"]),
+    help: "Which bytes are staged",
+    on: { up: "osc", member: "osc" },
+  },
+  stageBuffer: {
+    kind: kinds.size("1KiB", "64MiB"),
+    help: "How far the pull of a staged title may run ahead",
+    on: { up: "4MiB", member: "4MiB" },
+  },
+  stageDelay: { kind: kinds.time("0", "10s"), help: "The head start of that pull", on: { up: "0", member: "0" } },
+
+  broadcast: { kind: kinds.list(kinds.path), help: "Titles to broadcast", on: { up: null, origin: null } },
+  broadcastTop: {
+    kind: kinds.count(0, 256),
+    help: "Also broadcast this many of the titles that the heads report as most viewed",
+    on: { up: "0", origin: "0" },
+  },
+  broadcastBuffer: {
+    kind: kinds.time("1ms", "1000d"),
+    help: "The play time that every member gives to the prefixes of all broadcast titles",
+    on: { up: "30m", origin: "30m" },
+  },
+  broadcastSeries: {
+    kind: kinds.choice(SERIES_NAMES),
+    help: "How suffixes are cut into segments",
+    on: { up: "skyscraper", origin: "skyscraper" },
+  },
+  broadcastMaxChannels: {
+    kind: kinds.count(1, 32),
+    help: "The most channels that one title gets",
+    on: { up: "16", origin: "16" },
+  },
+  broadcastTransport: {
+    kind: kinds.choice(["multicast", "nats"]),
+    help: "What carries the channels",
+    on: { up: "multicast", origin: "multicast" },
+  },
+
+  multicastGroups: {
+    kind: kinds.groups,
+    help: "The groups that this service sends to",
+    on: { up: "239.255.42.0/24", origin: "239.255.43.0/24", member: "239.255.42.0/24" },
+  },
+  multicastPort: {
+    kind: kinds.count(1024, 60_000),
+    help: "The first UDP port of those groups",
+    on: { up: "5004", origin: "5004", member: "5004" },
+  },
+  multicastInterface: {
+    kind: kinds.ipv4,
+    help: "The address of the interface for multicast; unset, the routing table decides",
+    on: { up: null, origin: null, member: null, receive: null },
+  },
+  multicastTtl: {
+    kind: kinds.count(0, 255),
+    help: "How many routers multicast may cross, plus one",
+    on: { up: "1", origin: "1", member: "1" },
+  },
+
+  twoChannels: { kind: kinds.flag, help: "Never listen to more than two channels at once", on: { receive: "off" } },
+
+  period: { kind: kinds.time("100ms", "7d"), help: "How often the head plans", on: { up: "1m", head: "1h" } },
+  history: {
+    kind: kinds.count(1, 10_000),
+    help: "How many periods with viewings the popularity index looks back over",
+    on: { up: "168", head: "168" },
+  },
+  policy: {
+    kind: kinds.choice(["default", "paper"]),
+    help: "How the head places copies",
+    on: { up: "default", head: "default" },
+  },
+  replicas: {
+    kind: kinds.choice(["popularity", "load"]),
+    help: "Give a title ⌈s/2ⁿ⌉ copies, or only as many as its measured load needs",
+    on: { up: "popularity", head: "popularity" },
+  },
+  fillWindow: {
+    kind: kinds.hours,
+    help: "The hours, in the head's time zone, in which planned copies may cross the uplink; unset, always",
+    on: { up: null, head: null },
+  },
+  lease: {
+    kind: kinds.time("500ms", "5m"),
+    help: "How long a silent head stays the leader",
+    on: { up: "5s", head: "5s" },
+  },
+
+  host: { kind: kinds.host, help: "The address that every listener binds to", on: each(LISTENERS, "127.0.0.1") },
+  advertise: {
+    kind: kinds.host,
+    help: "The name or address by which other services reach this one, if it is not --host",
+    on: each(SERVERS, null),
+  },
+  advertiseHttp: {
+    kind: kinds.url("http", "https"),
+    help: "Where redirects send HTTP players for this member, if they cannot reach it as other services do",
+    on: { member: null },
+  },
+  advertiseRtsp: {
+    kind: kinds.url("rtsp", "rtsps"),
+    help: "Where redirects send RTSP players for this member, if they cannot reach it as other services do",
+    on: { member: null },
+  },
+  anyPort: { kind: kinds.flag, help: "Put every listener on a free port", on: each(LISTENERS, "off") },
+  httpPort: {
+    kind: kinds.port,
+    help: "Where players get HTTP; under `up`, each further member takes the next port",
+    on: { up: "8080", member: "8080", receive: "8090" },
+  },
+  rtspPort: {
+    kind: kinds.port,
+    help: "Where players get RTSP; under `up`, each further member takes the next port",
+    on: { up: "8554", member: "8554" },
+  },
+  rtpPort: {
+    kind: kinds.port,
+    help: "The even UDP port that RTP leaves from; RTCP uses the next; 0 takes a free pair",
+    on: { member: "0" },
+  },
+  grpcPort: {
+    kind: kinds.port,
+    help: "Where other services connect",
+    on: { origin: "7400", head: "7401", member: "7402" },
+  },
+  adminPort: {
+    kind: kinds.port,
+    help: "Metrics, health and the admin API; under `up`, the origin, the head and the members count up from it",
+    on: { up: "9400", origin: "9400", head: "9401", member: "9402" },
+  },
+
+  tlsCert: {
+    kind: kinds.pem,
+    help: "The certificate chain for HTTP, RTSP and the admin port, which then take TLS only",
+    on: each(SERVERS, null),
+  },
+  tlsKey: { kind: kinds.pem, help: "Its private key", on: each(SERVERS, null) },
+  grpcCert: {
+    kind: kinds.pem,
+    help: "This service's certificate, for mutual TLS between services",
+    on: each(SERVERS, null),
+  },
+  grpcKey: { kind: kinds.pem, help: "Its private key", on: each(SERVERS, null) },
+  grpcCa: {
+    kind: kinds.pem,
+    help: "The private authority whose certificates let a service in",
+    on: each(SERVERS, null),
+  },
+  natsCa: {
+    kind: kinds.pem,
+    help: "The authority to trust for NATS, if not the system's",
+    on: each(["origin", "head", "member"], null),
+  },
+  redisCa: { kind: kinds.pem, help: "The authority to trust for Redis, if not the system's", on: { head: null } },
+  adminToken: {
+    kind: kinds.secret,
+    help: "Needed for every admin action; without one, only a head on loopback takes them",
+    on: { up: null, head: null },
+  },
+  urlKey: {
+    kind: kinds.list(kinds.secret),
+    help: "Let in only viewers with a URL signed by one of these keys; the first signs",
+    on: { up: null, head: null, member: null },
+  },
+  rtspUser: {
+    kind: kinds.list(kinds.user),
+    help: "Let in only these viewers, by RTSP Digest, and those with a signed URL",
+    on: { up: null, member: null },
+  },
+  rtspDigest: {
+    kind: kinds.choice(["MD5", "SHA-256"]),
+    help: "The hash for that; many players know only MD5",
+    on: { up: "MD5", member: "MD5" },
+  },
+  maxViewers: {
+    kind: kinds.count(1, 100_000),
+    help: "Past this many on a member, new viewers are redirected or refused",
+    on: { up: "4096", member: "4096" },
+  },
+  maxConnections: {
+    kind: kinds.count(1, 1_000_000),
+    help: "The most connections to a member, for HTTP and again for RTSP",
+    on: { up: "16384", member: "16384" },
+  },
+  requestRate: {
+    kind: kinds.count(1, 10_000_000),
+    help: "The most requests a second from one address to a member",
+    on: { up: "200000", member: "200000" },
+  },
+
+  sessionTimeout: {
+    kind: kinds.time("1s", "1h"),
+    help: "How long an RTSP session is promised to last without a sign of life",
+    on: { up: "60s", member: "60s" },
+  },
+  shutdownGrace: {
+    kind: kinds.time("0", "1h"),
+    help: "How long HTTP responses under way may take to finish at shutdown",
+    on: { up: "2s", member: "5s" },
+  },
+  logLevel: { kind: kinds.choice(LOG_LEVELS), help: "The least level that is logged", on: each(LISTENERS, "info") },
+  json: { kind: kinds.flag, help: "Print the result as one line of JSON", on: each(LISTENERS, "off") },
+} as const satisfies Record<string, Definition>;

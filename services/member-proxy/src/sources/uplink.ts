@@ -1,0 +1,162 @@
+import type { Roster } from "@covey/cluster";
+import { type Found, type Library, LibraryClient, LibraryError, type SegmentList } from "@covey/library";
+import { WireMeter } from "@covey/net";
+import {
+  type Comparison,
+  Delivery,
+  type HashRangesRequest,
+  type HashRangesResponse,
+  type ReadLayersRequest,
+  type WatchCatalogueResponse,
+  type WatchLiveRequest,
+  type WatchLiveResponse,
+} from "@covey/proto";
+import type { Lifetime, Log } from "@covey/runtime";
+import type { Settings } from "@covey/settings";
+import { type Fetch, LinkClient } from "@covey/uplink";
+import type { AdminState } from "../plan/admin-state.ts";
+import type { MemberMetrics } from "../system/metrics.ts";
+import { FeedStatus } from "./feed-status.ts";
+import { Lineage } from "./lineage.ts";
+
+/** Long, because TCP may take this long to notice that a link is back. */
+const SILENCE_MS = 20_000;
+const CHORE_MS = 1000;
+
+interface UplinkParts {
+  incarnation: string;
+  roster: Roster;
+  adminState: AdminState;
+  metrics: MemberMetrics;
+  log: Log;
+}
+
+/** The way to the origin, or to a member of another cluster: within the cluster's budget, and never round a loop. */
+export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
+  readonly meter = new WireMeter();
+  /** Set with `--uplink rtp`. */
+  readonly feed: FeedStatus | undefined;
+  /** Why the upstream is not being used, if it leads back into this cluster. */
+  loop: string | undefined;
+  /** Rises whenever contact has been lost, and so whenever the upstream may have been restarted. */
+  contact = 0;
+  /** From a failure of the catalogue's watch until the upstream is next heard. */
+  isUnreachable = false;
+  readonly #client: LibraryClient;
+  readonly #link: LinkClient;
+  readonly #lineage: Lineage;
+
+  constructor(
+    private readonly parts: UplinkParts,
+    private readonly settings: Pick<Settings<"member">, "origin" | "uplink" | "uplinkLimit">,
+    life: Lifetime,
+  ) {
+    const { metrics, log } = parts;
+    const { meter } = this;
+    const status = settings.uplink === "rtp" ? new FeedStatus(settings.origin, log) : undefined;
+    const feed = status && { count: metrics.fed, onNews: status.hear.bind(status) };
+    this.feed = status;
+    this.#client = life.own(new LibraryClient(settings.origin, SILENCE_MS, (socket) => meter.watch(socket)));
+    this.#link = life.own(
+      new LinkClient({ address: settings.origin, silenceMs: SILENCE_MS, meter, feed }, this.#client),
+    );
+    this.#lineage = new Lineage(this.#client);
+    // Not awaited, so that a silent upstream cannot hold up a shutdown. The catalogue's watch reports a failure.
+    life.repeat("looking for a loop", CHORE_MS, () => void this.#lookForLoop());
+    life.repeat("opening the link", CHORE_MS, () => void this.#link.open().catch(() => {}));
+    metrics.gauge("covey_feed_up", "1 while bytes come from the origin as packets", () =>
+      Number(status?.isUp ?? false),
+    );
+    metrics.totalsBy(
+      "covey_link_bytes_total",
+      "All bytes between this member and its origin, with the catalogue, upkeep, repeats and IP headers",
+      "direction",
+      () => meter.totals,
+    );
+  }
+
+  get rttMs(): number {
+    return this.#link.rttMs;
+  }
+
+  async *watchCatalogue(
+    digest: string,
+    signal: AbortSignal,
+    comparison?: Comparison,
+  ): AsyncIterable<WatchCatalogueResponse> {
+    try {
+      for await (const message of this.#upstream(this.#client).watchCatalogue(digest, signal, comparison)) {
+        this.isUnreachable = false;
+        yield message;
+      }
+    } catch (error) {
+      this.isUnreachable = true;
+      this.contact++;
+      this.#link.askAgain();
+      this.#lineage.askAgain();
+      throw error;
+    }
+  }
+
+  async getTitle(path: string): Promise<Found> {
+    return this.#upstream(this.#client).getTitle(path);
+  }
+
+  async listSegments(series: string): Promise<SegmentList> {
+    return this.#upstream(this.#client).listSegments(series);
+  }
+
+  async fetch(fetch: Fetch): Promise<void> {
+    return this.#upstream(this.#link).fetch(this.#forSite(fetch));
+  }
+
+  async fetchIndex(fetch: Omit<Fetch, "put">): Promise<Buffer> {
+    return this.#upstream(this.#link).fetchIndex(this.#forSite(fetch));
+  }
+
+  /** The origin's hashes of some pieces of a title, by which bytes from anywhere else are confirmed. */
+  async hashRanges(request: HashRangesRequest): Promise<HashRangesResponse> {
+    return this.#upstream(this.#client).hashRanges({ ...request, site: this.site });
+  }
+
+  async readLayers(request: ReadLayersRequest): Promise<Buffer> {
+    return this.#upstream(this.#client).readLayers(request);
+  }
+
+  watchLive(request: WatchLiveRequest, signal: AbortSignal): AsyncIterable<WatchLiveResponse> {
+    return this.#upstream(this.#client).watchLive(request, signal);
+  }
+
+  async getLineage(): Promise<string[]> {
+    return this.#lineage.from(this.parts.incarnation);
+  }
+
+  /** A name for this cluster that all its members arrive at, and no other cluster does. */
+  get site(): string {
+    return this.#clusterIncarnations().sort()[0];
+  }
+
+  #forSite<T extends Pick<Fetch, "request">>(fetch: T): T {
+    const siteLimit = this.settings.uplinkLimit ?? this.parts.adminState.uplinkLimit;
+    const delivery = Delivery.create({ ...fetch.request.delivery, site: this.site, siteLimit });
+    return { ...fetch, request: { ...fetch.request, delivery } };
+  }
+
+  #clusterIncarnations(): string[] {
+    const { roster, incarnation } = this.parts;
+    return [incarnation, ...roster.alive(roster.lastHeardMs).map(({ info }) => info.incarnation)];
+  }
+
+  #upstream<T>(way: T): T {
+    if (this.loop) throw new LibraryError("unavailable", this.loop);
+    return way;
+  }
+
+  async #lookForLoop(): Promise<void> {
+    await this.#lineage.traceIfDue();
+    const isLoop = this.#clusterIncarnations().some((incarnation) => this.#lineage.includes(incarnation));
+    const loop = isLoop ? `--origin ${this.settings.origin} leads back to this cluster, which is a loop` : undefined;
+    if (loop && !this.loop) this.parts.log.error(`${loop}; refusing to use it`);
+    this.loop = loop;
+  }
+}

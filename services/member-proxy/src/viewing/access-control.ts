@@ -1,0 +1,93 @@
+import { randomBytes } from "node:crypto";
+import { unitOf } from "@covey/library";
+import { isSameSecret, Refusal, whyNotValid } from "@covey/net";
+import { digestFields, digestResponse, type RtspRequest } from "@covey/rtsp";
+import type { Settings } from "@covey/settings";
+import { LRUCache } from "lru-cache";
+import type { Titles } from "../catalogue/titles.ts";
+import type { MemberMetrics } from "../system/metrics.ts";
+
+const MAX_ADDRESSES = 65_536;
+/** Searches, and requests for unknown titles, which go on to the origin. */
+const COSTLY_RATE = 200;
+/** An address may spend this many seconds' allowance at once, as a site does when a class begins. */
+const BURST_SECONDS = 10;
+const REALM = "Covey";
+
+type AccessSettings = Pick<Settings<"member">, "urlKey" | "rtspUser" | "rtspDigest" | "requestRate">;
+
+/** Decides who may ask for what, and how often. Every refusal is thrown. */
+export class AccessControl {
+  readonly #allowances = new LRUCache<string, { any: number; costly: number }>({ max: MAX_ADDRESSES });
+
+  constructor(
+    private readonly titles: Titles,
+    private readonly metrics: MemberMetrics,
+    private readonly settings: AccessSettings,
+  ) {}
+
+  get isRestricted(): boolean {
+    return this.settings.urlKey !== undefined || this.settings.rtspUser !== undefined;
+  }
+
+  /** Each allowance is kept as the time at which it will be full again. */
+  spend(address: string, kind: "any" | "costly"): void {
+    let fullAtMs = this.#allowances.get(address);
+    if (!fullAtMs) {
+      fullAtMs = { any: 0, costly: 0 };
+      this.#allowances.set(address, fullAtMs);
+    }
+    const nowMs = performance.now();
+    const next = Math.max(nowMs, fullAtMs[kind]) + 1000 / (kind === "any" ? this.settings.requestRate : COSTLY_RATE);
+    if (next > nowMs + 1000 * BURST_SECONDS)
+      throw this.#refuse("rate", 429, "too many requests from this address", { "Retry-After": "1" });
+    fullAtMs[kind] = next;
+  }
+
+  /** A search shows every title, so it is for open members only. */
+  admitSearch(address: string): void {
+    if (this.isRestricted)
+      throw this.#refuse("access", 403, "search is off, because this member needs a signed URL or a password");
+    this.spend(address, "costly");
+  }
+
+  /** `signature` is the URL's signed prefix. One for a tree's playlist opens the tree's files. */
+  admit(address: string, path: string, signature: string): void {
+    const title = this.titles.entryFor(path);
+    const fault =
+      this.isRestricted &&
+      whyNotValid(signature, this.settings.urlKey ?? [], title?.tree ? [path, unitOf(title)] : [path], Date.now());
+    if (fault) throw this.#refuse("access", 403, fault);
+    if (!title) this.spend(address, "costly");
+  }
+
+  /**
+   * Whether an RTSP request is from a user; false if it need not be. A nonce lasts as long as its connection, so an
+   * answer overheard is of no use on another. Players sign for the title or for the track: `isOwnUri` takes either.
+   */
+  isUser({ method, headers }: RtspRequest, nonce: string, isOwnUri: (uri: string) => boolean): boolean {
+    const { rtspUser: users, rtspDigest: algorithm } = this.settings;
+    if (!users) return false;
+    const fields = digestFields(headers.get("authorization") ?? "");
+    const user = users.find(({ username }) => username === fields?.username);
+    const isRight =
+      user &&
+      fields?.response &&
+      isSameSecret(fields.response.toLowerCase(), digestResponse(user, method, { ...fields, realm: REALM, algorithm }));
+    if (isRight && fields.nonce === nonce && isOwnUri(fields.uri ?? "")) return true;
+    // After a redirect a player answers the last member's nonce, and tries again only if told that it is stale.
+    const more = `${algorithm === "MD5" ? "" : `, algorithm=${algorithm}, qop="auth"`}${isRight && fields.nonce !== nonce ? ", stale=true" : ""}`;
+    throw this.#refuse("access", 401, "this needs a user name and password", {
+      "WWW-Authenticate": `Digest realm="${REALM}", nonce="${nonce}"${more}`,
+    });
+  }
+
+  #refuse(reason: "access" | "rate", status: number, message: string, headers?: Record<string, string>): Refusal {
+    this.metrics.refusals(reason);
+    return new Refusal(status, message, headers);
+  }
+}
+
+export function newNonce(): string {
+  return randomBytes(16).toString("hex");
+}
