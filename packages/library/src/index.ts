@@ -7,7 +7,17 @@ export { RollingSearch, rollingChecksum, strongHash } from "./hashes/checksums.t
 export { Hasher, hashRequest, MAX_HASHED, piecesOf } from "./hashes/hasher.ts";
 export { CHUNK_BYTES, type Found, type Library, MAX_INDEX_BYTES, type Requester } from "./library.ts";
 export { isLive, type LiveChannel, LiveChannels } from "./live-channels.ts";
-export { blockKey, checkPath, decodePath, encodePath, isIndexed, notFound, titleKey, unitOf } from "./paths.ts";
+export {
+  blockKey,
+  checkPath,
+  decodePath,
+  encodePath,
+  isIndexed,
+  notFound,
+  originalOf,
+  titleKey,
+  unitOf,
+} from "./paths.ts";
 export { bytesIn, cutIntoBlocks, locate, rangesOf, spanOf, withRanges } from "./ranges.ts";
 export {
   changesBetween,

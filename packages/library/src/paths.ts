@@ -37,6 +37,11 @@ export function unitOf({ path, tree }: Pick<Title, "path" | "tree">): string {
   return tree || path;
 }
 
+/** For a rendition, the path of the title that it was made from. */
+export function originalOf({ path, madeFrom }: Pick<Title, "path" | "madeFrom">): string | undefined {
+  return madeFrom ? path.slice(0, path.lastIndexOf("/")) : undefined;
+}
+
 /** A key is looked up many times for each request, and a string is hashed only once. */
 const keys = new WeakMap<object, string>();
 

@@ -1,4 +1,5 @@
-export { masterPlaylist, mediaPlaylist } from "./hls/playlists.ts";
+export { delayed, keyFramesAgree, leadSecondsOf, playsAnywhere } from "./hls/ladder.ts";
+export { type Located, masterPlaylist, mediaPlaylist } from "./hls/playlists.ts";
 export { type Rendition, renditionsOf } from "./hls/renditions.ts";
 export { initSegment, mediaSegment, segmentFromPages } from "./hls/segments.ts";
 export { buildIndex } from "./mp4/build-index.ts";

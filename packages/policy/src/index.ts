@@ -30,6 +30,7 @@ export {
   Tier,
   tierAt,
 } from "./uplink/deadline.ts";
+export { chooseVariants } from "./uplink/ladder.ts";
 export { Playhead } from "./uplink/playhead.ts";
 export { readAheadBytes } from "./uplink/read-ahead.ts";
 export { RequestWindow } from "./uplink/request-window.ts";

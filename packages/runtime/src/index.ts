@@ -2,7 +2,7 @@ export { awakeMs } from "./awake-clock.ts";
 export { deferred } from "./deferred.ts";
 export { codeOf, isMissing, isUnreadable, messageOf, StartError, UsageError } from "./errors.ts";
 export { openNameless, readFileUpTo, replaceFile, UNFINISHED_SUFFIX } from "./files.ts";
-export { Lifetime, pause } from "./lifetime.ts";
+export { Lifetime, pause, within } from "./lifetime.ts";
 export { createLog, LOG_LEVELS, type Log } from "./log.ts";
 export { Metrics } from "./metrics.ts";
 export { Notifier } from "./notifier.ts";

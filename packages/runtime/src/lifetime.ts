@@ -114,3 +114,9 @@ export class Lifetime {
 export async function pause(ms: number, signal?: AbortSignal): Promise<void> {
   await sleep(ms, undefined, { signal }).catch(() => {});
 }
+
+/** The result of some work, or undefined if it takes longer. The work itself goes on. */
+export async function within<T>(ms: number, work: Promise<T>): Promise<T | undefined> {
+  const over = new AbortController();
+  return Promise.race([work, pause(ms, over.signal).then(() => undefined)]).finally(() => over.abort());
+}

@@ -18,6 +18,7 @@ import { bindingOf, type Settings } from "@covey/settings";
 import { LinkServer, RangeSender, Sites } from "@covey/uplink";
 import { type Addresses, addressesOf, defaultId } from "./addresses.ts";
 import { Tuner } from "./broadcast/tuner.ts";
+import { Ladders } from "./catalogue/ladders.ts";
 import { Titles } from "./catalogue/titles.ts";
 import { Drain } from "./chores/drain.ts";
 import { NEWS_MS, sendHeartbeats } from "./chores/heartbeats.ts";
@@ -45,6 +46,7 @@ import { Visits } from "./read/visits.ts";
 import { donorService, OwnDonors } from "./reuse/own-donors.ts";
 import { Reuse } from "./reuse/reuse.ts";
 import { serveRtsp } from "./rtsp/server.ts";
+import { LinkCapacity } from "./sources/link-capacity.ts";
 import { Live } from "./sources/live.ts";
 import { Sources } from "./sources/sources.ts";
 import { Uplink } from "./sources/uplink.ts";
@@ -61,6 +63,7 @@ import { loadSystemCalls } from "./system/system-calls.ts";
 import { AccessControl } from "./viewing/access-control.ts";
 import { LanMulticast } from "./viewing/lan-multicast.ts";
 import { Search } from "./viewing/search.ts";
+import { Steering } from "./viewing/steering.ts";
 import { UsageReporter } from "./viewing/usage-reporter.ts";
 import { Viewings } from "./viewing/viewings.ts";
 
@@ -166,7 +169,9 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   });
   const lan = new LanMulticast({ id, indexes, readPath, viewings, tuner, transport, metrics, log, signal }, settings);
   const access = new AccessControl(titles, metrics, settings);
-  const search = new Search(titles, announced.promise);
+  const ladders = new Ladders(titles.catalogue);
+  const steering = new Steering({ titles, cache, roster, sources, link: new LinkCapacity(origin, life) });
+  const search = new Search(titles, ladders, announced.promise);
   if (access.isRestricted && !settings.grpcCa && !isLoopback(settings.host))
     log.warn("viewers need permission, but anyone who reaches the gRPC port can read every title; set --grpc-ca");
 
@@ -203,7 +208,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
       server.addService(HashServiceService, hashService({ titles, cache, indexes, readPath, origin, signal }));
       server.addService(
         MemberServiceService,
-        memberService({ incarnation, holdings, search, titles, readPath, signal }),
+        memberService({ incarnation, holdings, search, steering, titles, readPath, signal }),
       );
       server.addService(
         SeedServiceService,
@@ -221,7 +226,9 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
     await serveAdmin({ binding: bindingOf(settings, "adminPort"), tls: tlsOf(settings), metrics, whyNotReady }),
   );
   const serving = { id, access, titles, search, viewings, indexes, readPath, cache, sources, system, metrics, log };
-  const http = life.own(await serveHttp({ ...serving, lan, clocks: new PlayerClocks(indexes) }, settings));
+  const http = life.own(
+    await serveHttp({ ...serving, ladders, steering, lan, clocks: new PlayerClocks(indexes) }, settings),
+  );
   const rtsp = await serveRtsp(
     { ...serving, live, origin, sparse, staged, partialBlocks, feedShare, activeReads, signal },
     settings,

@@ -6,15 +6,27 @@ const HEADER = ["#EXTM3U", "#EXT-X-VERSION:7"];
 
 type Listed = Rendition<TrackInfo>;
 
-/** RFC 8216, section 4.3.4. A track's own playlist is `FOLDER/ID/index.m3u8`. */
-export function masterPlaylist(renditions: readonly Listed[], folder: string): string {
-  const uriOf = ({ track }: Listed): string => `${folder}/${track.id}/index.m3u8`;
+/** A track whose own playlist is `FOLDER/ID/index.m3u8`. */
+export type Located = Listed & { folder: string };
+
+/** RFC 8216, section 4.3.4. A ladder has the tracks of each size of one film, in the order to offer them. */
+export function masterPlaylist(ladder: readonly (readonly Located[])[]): string {
+  const rungs = ladder.map((tracks, place) => tagsOf(tracks, place === 0 ? "" : `-${place}`));
+  // Variants first: ffmpeg numbers streams as it meets them, and players start with the first.
+  const tags = [...rungs.flatMap(({ variants }) => variants), ...rungs.flatMap(({ alternatives }) => alternatives)];
+  return `${[...HEADER, ...tags].join("\n")}\n`;
+}
+
+/** The suffix keeps this size's groups apart from the others'. */
+function tagsOf(renditions: readonly Located[], suffix: string): { variants: string[]; alternatives: string[] } {
+  const uriOf = ({ folder, track }: Located): string => `${folder}/${track.id}/index.m3u8`;
   const [videos, audios] = ["video", "audio"].map((kind) => renditions.filter(({ track }) => track.kind === kind));
   const variants: string[] = [];
   const alternatives: string[] = [];
 
   /** The lead is in the variant's own playlist, which a tag says by naming none. */
-  const addGroup = (type: string, id: string, members: readonly Listed[], lead: Listed): string => {
+  const addGroup = (type: string, name: string, members: readonly Located[], lead: Located): string => {
+    const id = name + suffix;
     for (const [i, member] of members.entries()) {
       const { language } = member.track;
       const attributes = [
@@ -49,8 +61,7 @@ export function masterPlaylist(renditions: readonly Listed[], folder: string): s
     ];
     variants.push(`#EXT-X-STREAM-INF:${attributes.join(",")}`, uriOf(lead));
   }
-  // Variants first: ffmpeg numbers streams as it meets them, and players start with the first.
-  return `${[...HEADER, ...variants, ...alternatives].join("\n")}\n`;
+  return { variants, alternatives };
 }
 
 /** Its segments are `N.m4s`, beside it and `init.mp4`. All of a title's playlists have one target duration. */

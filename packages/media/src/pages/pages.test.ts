@@ -91,7 +91,8 @@ test("playlists and segments are the same from pages as from the whole", async (
   const property = fc.asyncProperty(indexes, async (index) => {
     const { header, read } = await paged(index);
     const [outlined, whole] = [renditionsOf(header), renditionsOf(index)];
-    expect(masterPlaylist(outlined, "v")).toBe(masterPlaylist(whole, "v"));
+    const masterOf = (tracks) => masterPlaylist([tracks.map((track) => ({ ...track, folder: "v" }))]);
+    expect(masterOf(outlined)).toBe(masterOf(whole));
     for (const [i, rendition] of outlined.entries()) {
       expect(mediaPlaylist(rendition, outlined)).toBe(mediaPlaylist(whole[i], whole));
       const { track, starts } = rendition;

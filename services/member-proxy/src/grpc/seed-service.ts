@@ -70,7 +70,7 @@ export function seedService(parts: SeedParts): SeedServiceServer {
 async function listTitles(titles: Titles, { path, offset, limit }: ListTitlesRequest): Promise<ListTitlesResponse> {
   if (!titles.isCurrent)
     throw new LibraryError("unavailable", "the origin is unreachable, and must confirm every byte");
-  const found = path ? [await titles.find(path)] : [...titles.catalogue.values()];
+  const found = path ? [await titles.find(path)] : [...titles.catalogue.values()].filter(({ madeFrom }) => !madeFrom);
   const entries = found.filter((title) => !isLive(title) && title.freshness !== Freshness.UNSTORED);
   let characters = 0;
   const page = (await sliceFiles(titles, entries, offset, offset + Math.min(PAGE.titles, limit))).filter((title) => {

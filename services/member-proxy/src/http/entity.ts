@@ -17,6 +17,8 @@ export interface Entity {
   protocol: "http" | "hls";
   /** Its URL names the version. */
   isImmutable?: boolean;
+  /** For one that can change while the title does not: a hash of its body, which is then its only validator. */
+  digest?: string;
   /** A viewer's wait for it is the viewing's start-up time. */
   isOpening?: boolean;
   segment?: Content["segment"];
@@ -79,15 +81,15 @@ interface About extends Validators {
 /** Each title's, for the URLs that outlive its version and for those that name it. */
 const abouts = [new WeakMap<Title, About>(), new WeakMap<Title, About>()];
 
-function describe(title: Title, { isImmutable = false }: Entity): About {
-  const known = abouts[Number(isImmutable)].get(title);
+function describe(title: Title, { isImmutable = false, digest }: Entity): About {
+  const known = !digest && abouts[Number(isImmutable)].get(title);
   if (known) return known;
   const { version, freshness, contentType } = title;
-  const modifiedMs = modifiedMsOf(title);
+  const modifiedMs = digest ? 0 : modifiedMsOf(title);
   // Where the URL outlives the version, a browser must ask before it uses what it kept.
   const reuse = isImmutable ? "max-age=86400, immutable" : "no-cache";
   const headers = {
-    ETag: `"${version}"`,
+    ETag: `"${digest ?? version}"`,
     ...(modifiedMs > 0 && { "Last-Modified": new Date(modifiedMs).toUTCString() }),
     "Cache-Control": freshness === Freshness.UNSTORED ? "no-store" : reuse,
     "Accept-Ranges": "bytes",
@@ -95,7 +97,7 @@ function describe(title: Title, { isImmutable = false }: Entity): About {
     ...(/html|xml|svg/.test(contentType) && { "Content-Security-Policy": "sandbox allow-scripts" }),
   };
   const about = { etag: headers.ETag, modifiedMs, headers, flat: Object.entries(headers).flat() };
-  abouts[Number(isImmutable)].set(title, about);
+  if (!digest) abouts[Number(isImmutable)].set(title, about);
   return about;
 }
 

@@ -1,48 +1,34 @@
 import { failureOf, LibraryError, titleKey } from "@covey/library";
 import {
+  delayed,
   initSegment,
-  masterPlaylist,
   mediaPlaylist,
   type PageEntry,
   pagesOf,
-  type Rendition,
-  renditionsOf,
   secondsOf,
   segmentFromPages,
-  type TrackOutline,
 } from "@covey/media";
 import { Freshness, type Title } from "@covey/proto";
 import { LRUCache } from "lru-cache";
-import type { Indexes } from "../indexes/indexes.ts";
 import type { TitleIndex } from "../indexes/title-index.ts";
 import type { BodyPart } from "./body.ts";
 import { type Entity, sendEntity } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
-import type { MediaParts } from "./media.ts";
-import { checkHttp } from "./media.ts";
-import { redirector } from "./redirect.ts";
+import { type MasterParts, PLAYLIST_TYPE, serveMaster } from "./hls-master.ts";
+import { type Offer, type Offered, offerOf } from "./hls-offer.ts";
 
 const MASTER = "/index.m3u8";
-const PLAYLIST_TYPE = "application/vnd.apple.mpegurl";
-/** PATH/v-VERSION/TRACK/FILE. With the version in its URLs, a player cannot be given parts of two. */
-const TRACK_FILE = /^(.+)\/v-([\w-]+)\/(\d{1,10})\/(index\.m3u8|init\.mp4|\d{1,9}\.m4s)$/s;
+/**
+ * PATH/v-VERSION/TRACK/FILE. With the version in its URLs, a player cannot be given parts of two. In another title's
+ * ladder, `late-MICROSECONDS/` before the track moves it onto that title's timeline.
+ */
+const TRACK_FILE = /^(.+)\/v-([\w-]+)(?:\/late-(\d{1,9}))?\/(\d{1,10})\/(index\.m3u8|init\.mp4|\d{1,9}\.m4s)$/s;
 
 /** The index is read this many segments ahead, so that no segment but a seek's first waits for a page. */
 const SEGMENTS_AHEAD = 6;
 
-type Offered = Rendition<TrackOutline>;
+export type HlsParts = MasterParts;
 
-export interface HlsParts extends MediaParts {
-  indexes: Indexes;
-}
-
-interface Offer {
-  index: TitleIndex;
-  renditions: Offered[];
-  master: Buffer;
-}
-
-const offers = new WeakMap<TitleIndex, Offer>();
 /** Playlists, and the headers and ranges of segments. */
 const bodies = new LRUCache<string, BodyPart[]>({
   maxSize: 16 * 1024 * 1024,
@@ -51,26 +37,21 @@ const bodies = new LRUCache<string, BodyPart[]>({
 
 /** GET and HEAD of anything under /hls/. */
 export async function serveHls(parts: HlsParts, exchange: Exchange, address: string): Promise<void> {
-  const [, path, version, trackId, file] = TRACK_FILE.exec(address) ?? [];
-  if (file) parts.access.admit(exchange.address, path, exchange.signature);
-  if (file) return serveTrackFile(parts, exchange, await findVersion(parts, path, version), Number(trackId), file);
+  const [, path, version, late = 0, trackId, file] = TRACK_FILE.exec(address) ?? [];
+  if (file) {
+    parts.access.admit(exchange.address, path, exchange.signature);
+    const wanted = { trackId: Number(trackId), lateSeconds: Number(late) / 1e6, file };
+    return serveTrackFile(parts, exchange, await findVersion(parts, path, version), wanted);
+  }
   if (!address.endsWith(MASTER)) throw new LibraryError("not-found", "a title's playlist is /hls/PATH/index.m3u8");
-
-  parts.access.admit(exchange.address, address.slice(0, -MASTER.length), exchange.signature);
-  const redirects = redirector(parts, exchange);
-  await parts.titles.withCurrent(address.slice(0, -MASTER.length), async (title) => {
-    if (redirects(title)) return;
-    const body = [(await offerOf(parts, title)).master];
-    await sendEntity(parts, exchange, title, { body, contentType: PLAYLIST_TYPE, protocol: "hls" });
-  });
+  return serveMaster(parts, exchange, address.slice(0, -MASTER.length));
 }
 
 async function serveTrackFile(
   parts: HlsParts,
   exchange: Exchange,
   title: Title,
-  trackId: number,
-  file: string,
+  { trackId, lateSeconds, file }: { trackId: number; lateSeconds: number; file: string },
 ): Promise<void> {
   const offer = await offerOf(parts, title);
   const { index, renditions } = offer;
@@ -79,8 +60,8 @@ async function serveTrackFile(
   if (!rendition || segment >= rendition.starts.length - 1) {
     throw new LibraryError("not-found", `${title.path} has no ${file} in a track ${trackId}`);
   }
-  const key = `${trackId} ${file} ${titleKey(title)}`;
-  const body = bodies.get(key) ?? (await bodyOf(offer, rendition, file));
+  const key = `${trackId} ${lateSeconds} ${file} ${titleKey(title)}`;
+  const body = bodies.get(key) ?? (await bodyOf(offer, delayed(rendition, lateSeconds), file));
   bodies.set(key, body);
   await sendEntity(parts, exchange, title, {
     body,
@@ -129,16 +110,4 @@ async function findVersion({ cache, titles }: HlsParts, path: string, version: s
   } catch (error) {
     throw failureOf(error) === "replaced" ? new LibraryError("not-found", `${path} has been replaced`) : error;
   }
-}
-
-async function offerOf({ indexes }: HlsParts, title: Title): Promise<Offer> {
-  checkHttp(title);
-  const index = await indexes.open(title);
-  let offer = offers.get(index);
-  if (!offer) {
-    const renditions = renditionsOf(index.header);
-    offer = { index, renditions, master: Buffer.from(masterPlaylist(renditions, `v-${title.version}`)) };
-    offers.set(index, offer);
-  }
-  return offer;
 }

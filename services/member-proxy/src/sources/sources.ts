@@ -2,15 +2,17 @@ import { covers, type Peer, type Roster } from "@covey/cluster";
 import { failureOf, type Library, LibraryClient, type SegmentList, unitOf } from "@covey/library";
 import { homesAmong } from "@covey/policy";
 import {
+  type ChooseVariantsRequest,
   type Donation,
   DonorServiceService,
   Freshness,
   type MemberInfo,
+  MemberServiceService,
   Reach,
   ReadIndexRequest,
   type Title,
 } from "@covey/proto";
-import { type Log, messageOf, pause } from "@covey/runtime";
+import { type Log, messageOf, pause, within } from "@covey/runtime";
 import { type Fetch, fetchInOrder } from "@covey/uplink";
 import { LRUCache } from "lru-cache";
 import type { MemberMetrics } from "../system/metrics.ts";
@@ -119,6 +121,17 @@ export class Sources {
       return donations.map((donation) => ({ donation, peer: this.#upstream("holder", info) }));
     });
     return lists.flat();
+  }
+
+  /** Undefined if this member is the title's home, or the home does not answer. */
+  async askHomeForVariants(title: Title, request: ChooseVariantsRequest): Promise<number[] | undefined> {
+    const home = this.homeOf(title);
+    if (!home || this.#shunned.has(home.id)) return undefined;
+    const asking = this.#client(home).ask(MemberServiceService.chooseVariants, request);
+    return within(PEER_SILENCE_MS, asking).then(
+      (answer) => answer?.places,
+      () => undefined,
+    );
   }
 
   /** The lists of a series that peers hold, which may be out of date. */

@@ -79,6 +79,11 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
     return this.#link.rttMs;
   }
 
+  /** The most that the site may take, in bytes a second, if there is a budget. */
+  get limit(): number | undefined {
+    return (this.settings.uplinkLimit ?? this.parts.adminState.uplinkLimit) || undefined;
+  }
+
   async *watchCatalogue(
     digest: string,
     signal: AbortSignal,
@@ -137,8 +142,7 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
   }
 
   #forSite<T extends Pick<Fetch, "request">>(fetch: T): T {
-    const siteLimit = this.settings.uplinkLimit ?? this.parts.adminState.uplinkLimit;
-    const delivery = Delivery.create({ ...fetch.request.delivery, site: this.site, siteLimit });
+    const delivery = Delivery.create({ ...fetch.request.delivery, site: this.site, siteLimit: this.limit });
     return { ...fetch, request: { ...fetch.request, delivery } };
   }
 

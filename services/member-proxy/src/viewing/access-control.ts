@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { unitOf } from "@covey/library";
+import { originalOf, unitOf } from "@covey/library";
 import { isSameSecret, Refusal, whyNotValid } from "@covey/net";
 import { digestFields, digestResponse, type RtspRequest } from "@covey/rtsp";
 import type { Settings } from "@covey/settings";
@@ -51,12 +51,13 @@ export class AccessControl {
     this.spend(address, "costly");
   }
 
-  /** `signature` is the URL's signed prefix. One for a tree's playlist opens the tree's files. */
+  /** `signature` is the URL's signed prefix. One for a tree's playlist opens the tree's files, and one for a file its renditions. */
   admit(address: string, path: string, signature: string): void {
     const title = this.titles.entryFor(path);
+    const whole = title && (originalOf(title) ?? unitOf(title));
     const fault =
       this.isRestricted &&
-      whyNotValid(signature, this.settings.urlKey ?? [], title?.tree ? [path, unitOf(title)] : [path], Date.now());
+      whyNotValid(signature, this.settings.urlKey ?? [], whole && whole !== path ? [path, whole] : [path], Date.now());
     if (fault) throw this.#refuse("access", 403, fault);
     if (!title) this.spend(address, "costly");
   }

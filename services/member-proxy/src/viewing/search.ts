@@ -2,6 +2,7 @@ import { encodePath } from "@covey/library";
 import { type MemberInfo, type SearchResponse, SearchResult, type Title, TitleKind } from "@covey/proto";
 import { SingleFlight, timeSlices } from "@covey/runtime";
 import { parseQuery, type Query, SearchIndex } from "@covey/search";
+import type { Ladders } from "../catalogue/ladders.ts";
 import type { Titles } from "../catalogue/titles.ts";
 
 const [DEFAULT_RESULTS, MAX_RESULTS] = [20, 1000];
@@ -17,6 +18,7 @@ export class Search {
 
   constructor(
     private readonly titles: Titles,
+    private readonly ladders: Ladders,
     /** Resolves once this member listens. */
     private readonly urls: Promise<PlayerUrls>,
   ) {
@@ -73,7 +75,10 @@ export class Search {
       durationSeconds: description?.durationSeconds,
       sizeBytes: this.titles.unitSize(title),
       http: kind === TitleKind.MP4 || kind === TitleKind.FILE ? `${http}/media/${encoded}` : undefined,
-      hls: kind === TitleKind.MP4 ? `${http}/hls/${encoded}/index.m3u8` : undefined,
+      hls:
+        kind === TitleKind.MP4 || this.ladders.renditionsOf(title).length > 0
+          ? `${http}/hls/${encoded}/index.m3u8`
+          : undefined,
       rtsp: kind !== TitleKind.FILE ? `${rtsp}/${encoded}` : undefined,
     });
   }
@@ -83,8 +88,9 @@ export function nameOf({ path, description }: Title): string {
   return description?.titles[0] ?? path.replace(/^.*\/|(?<=.)\.\w+$/g, "");
 }
 
-/** Descriptions, subtitles and pictures are served, but they are not what anyone is looking for. */
-function isWatchable({ path, tree, kind, contentType }: Title): boolean {
+/** Renditions, descriptions, subtitles and pictures are served, but they are not what anyone is looking for. */
+function isWatchable({ path, tree, kind, contentType, madeFrom }: Title): boolean {
+  if (madeFrom) return false;
   if (tree) return tree === path;
   return kind !== TitleKind.FILE || !/^(text|image)\/|\/(xml|json|x-subrip)\b/.test(contentType);
 }

@@ -1,0 +1,41 @@
+import { createHash } from "node:crypto";
+import { masterPlaylist, playsAnywhere } from "@covey/media";
+import type { Steering } from "../viewing/steering.ts";
+import { sendEntity } from "./entity.ts";
+import type { Exchange } from "./exchange.ts";
+import { type LadderParts, ladderOf, type Rung } from "./hls-ladder.ts";
+import type { MediaParts } from "./media.ts";
+import { redirector } from "./redirect.ts";
+
+export const PLAYLIST_TYPE = "application/vnd.apple.mpegurl";
+
+export interface MasterParts extends MediaParts, LadderParts {
+  steering: Steering;
+}
+
+/** A title's top playlist, which begins a viewing. */
+export async function serveMaster(parts: MasterParts, exchange: Exchange, path: string): Promise<void> {
+  const { access, titles, ladders } = parts;
+  access.admit(exchange.address, path, exchange.signature);
+  const redirects = redirector(parts, exchange);
+  await titles.withCurrent(path, async (title) => {
+    // With one size there is nothing to choose, so a redirect need not wait for an index.
+    if (ladders.renditionsOf(title).length + ladders.siblingsOf(title).length === 0 && redirects(title)) return;
+    const rungs = await steer(parts, await ladderOf(parts, title));
+    // The viewing counts for what will be played, so that the head plans no copy of an original that nobody is offered.
+    if (redirects(rungs[0].title)) return;
+    const playlist = Buffer.from(masterPlaylist(rungs.map(({ tracks }) => tracks)));
+    const digest = createHash("sha256").update(playlist).digest("base64url").slice(0, 22);
+    await sendEntity(parts, exchange, title, { body: [playlist], contentType: PLAYLIST_TYPE, protocol: "hls", digest });
+  });
+}
+
+async function steer({ steering }: MasterParts, ladder: readonly Rung[]): Promise<Rung[]> {
+  const variants = ladder.map(({ title: { path, version }, tracks, bytesPerSecond }) => ({
+    path,
+    version,
+    bytesPerSecond,
+    playsAnywhere: playsAnywhere(tracks),
+  }));
+  return (await steering.choose(variants)).map((place) => ladder[place]);
+}

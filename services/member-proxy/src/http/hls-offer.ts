@@ -1,0 +1,26 @@
+import { type Rendition, renditionsOf, type TrackOutline } from "@covey/media";
+import type { Title } from "@covey/proto";
+import type { Indexes } from "../indexes/indexes.ts";
+import type { TitleIndex } from "../indexes/title-index.ts";
+import { checkHttp } from "./media.ts";
+
+export type Offered = Rendition<TrackOutline>;
+
+/** The tracks of one title, as HLS offers them. */
+export interface Offer {
+  index: TitleIndex;
+  renditions: Offered[];
+}
+
+const offers = new WeakMap<TitleIndex, Offer>();
+
+export async function offerOf({ indexes }: { indexes: Indexes }, title: Title): Promise<Offer> {
+  checkHttp(title);
+  const index = await indexes.open(title);
+  let offer = offers.get(index);
+  if (!offer) {
+    offer = { index, renditions: renditionsOf(index.header) };
+    offers.set(index, offer);
+  }
+  return offer;
+}
