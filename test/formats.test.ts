@@ -25,7 +25,7 @@ const FILES: Record<string, string> = {
   "part 2.mp4": from("-i CLIP -r 30000/1001 -c:v mpeg4 -bf 2 -q 2 -c:a copy"),
   ...Object.fromEntries(publicFiles("mp4").map((file) => [basename(file), file])),
 };
-const REFUSED = { ENCRYPTED: "encrypted", eac3: "E-AC-3", av1: "AV1", vp9: "VP9" };
+const REFUSED = { ENCRYPTED: "encrypted", av1: "AV1", vp9: "VP9" };
 
 const scope = suiteScope();
 let member;
@@ -53,7 +53,8 @@ describe.concurrent("a file is exact over HTTP, and gives its frames over HLS an
         const [original, overHls, overRtsp] = await Promise.all([
           play(FILES[path]),
           play(hlsUrl(member, path)),
-          cause ? undefined : playRtsp(rtspUrl(member, path), "tcp"),
+          // ffmpeg cannot receive E-AC-3 over RTP.
+          cause || path.includes("eac3") ? undefined : playRtsp(rtspUrl(member, path), "tcp"),
         ]);
         // ffmpeg puts this file's picture late by its most negative composition offset, where its tables say 0.
         if (path.includes("mediabunny-fragmented")) for (const frame of original.video) frame.seconds -= 2 / 24;

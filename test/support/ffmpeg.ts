@@ -53,7 +53,7 @@ export async function play(input: string, inputArgs: string[] = [], prefix: stri
   return { video: frames.video, audio: frames.audio };
 }
 
-export const playRtsp = (url: string, transport: "tcp" | "udp") => play(url, ["-rtsp_transport", transport]);
+export const playRtsp = (url: string, transport: "tcp" | "udp" | "http") => play(url, ["-rtsp_transport", transport]);
 
 type Played = Awaited<ReturnType<typeof play>>;
 

@@ -1,6 +1,6 @@
 export { delayed, keyFramesAgree, leadSecondsOf, playsAnywhere } from "./hls/ladder.ts";
 export { type Located, masterPlaylist, mediaPlaylist } from "./hls/playlists.ts";
-export { type Rendition, renditionsOf } from "./hls/renditions.ts";
+export { leftOutOfHls, type Rendition, renditionsOf } from "./hls/renditions.ts";
 export { initSegment, mediaSegment, segmentFromPages } from "./hls/segments.ts";
 export { buildIndex } from "./mp4/build-index.ts";
 export { type ByteTimeline, guessedTimeline } from "./mp4/byte-timeline.ts";

@@ -60,6 +60,8 @@ function expectSameCodec(track: Track, { codec_name, sample_rate, channels }: St
     ["mpeg4", { encoding: "MP4V-ES", clockRate: 90_000 }],
     ["mp3", { encoding: "MPA", clockRate: 90_000 }],
     ["opus", { encoding: "opus", clockRate: 48_000, channels: 2 }],
+    ["ac3", { encoding: "ac3", clockRate: Number(sample_rate), channels }],
+    ["eac3", { encoding: "eac3", clockRate: Number(sample_rate) }],
     ["aac", { encoding: "MPEG4-GENERIC", clockRate: Number(sample_rate), channels }],
   ]);
   expect(rtpFormat(track)).toMatchObject(formats.get(codec_name) ?? { refusal: expect.stringContaining("no RTP") });
@@ -86,7 +88,8 @@ describe("clips written by ffmpeg", () => {
     ["a version 2 sound description", "mov", "-vn -ar 96000"],
     ["5.1 sound", "m4a", "-vn -ac 6"],
     ["a channel layout that has no number", "m4a", "-vn -af aformat=channel_layouts=hexagonal"],
-    ["codecs with no RTP mapping", "mp4", "-c:v mpeg4 -c:a ac3"],
+    ["AC-3 in 5.1", "mp4", "-c:v mpeg4 -c:a ac3 -ac 6"],
+    ["a codec with no RTP mapping", "mp4", "-vn -c:a alac"],
   ])("%s", async (_, extension, options) => {
     await expectToAgreeWithOthers(makeClip(`clip.${extension}`, plain, options));
   });

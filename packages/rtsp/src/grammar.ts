@@ -39,17 +39,22 @@ export function* readMessage(): Reading<Message> {
 function parseStartLine(line: string) {
   const response = STATUS_LINE.exec(line);
   if (response) {
-    checkVersion(response[1]);
+    if (!isVersion1(response[1])) throw new RtspSyntaxError(505, "only RTSP 1.0 is supported");
     return { kind: "response", status: Number(response[2]) } as const;
   }
   const request = REQUEST_LINE.exec(line);
   if (!request) throw new RtspSyntaxError(400, "the first line is not that of an RTSP message");
-  checkVersion(request[3]);
-  return { kind: "request", method: request[1], url: request[2].trimEnd() } as const;
+  const [, method, url, version] = request;
+  return {
+    kind: "request",
+    method,
+    url: url.trimEnd(),
+    ...(!isVersion1(version) && { otherVersion: version }),
+  } as const;
 }
 
-function checkVersion(version: string): void {
-  if (Number.parseInt(version, 10) !== 1) throw new RtspSyntaxError(505, "only RTSP 1.0 is supported");
+function isVersion1(version: string): boolean {
+  return Number.parseInt(version, 10) === 1;
 }
 
 function* readHeaders(roomBytes: number): Reading<Map<string, string>> {

@@ -8,3 +8,4 @@ export { isRtcp, readRtcp, receiverReport, senderReport } from "./rtcp.ts";
 export { parseRtp, unwrap, writeRtpHeader } from "./rtp.ts";
 export { formatSdp, type Media } from "./sdp.ts";
 export { parseTransport, type TransportOffer } from "./transport.ts";
+export { readOpening, TunnelDecoder } from "./tunnel.ts";

@@ -85,7 +85,7 @@ test.each([
   ["a large body, before it comes", "PLAY / RTSP/1.0\r\nContent-Length: 262145\r\n\r\n", 413],
   ["endless headers", `PLAY / RTSP/1.0\r\n${"A: b\r\n".repeat(3000)}`, 413],
   ["an endless first line", `PLAY /${"a".repeat(16 * 1024)}`, 414],
-  ["RTSP 2.0", "PLAY / RTSP/2.0\r\n", 505],
+  ["a response of RTSP 2.0", "RTSP/2.0 200 OK\r\n", 505],
 ])("%s is refused after the good message before it", (_, text, status) => {
   expect(parse(Buffer.from(OPTIONS + text))).toEqual({ messages: [CASES[0][2]], status });
 });

@@ -9,6 +9,8 @@ export interface RtspRequest extends Content {
   method: string;
   /** As sent: not decoded, and perhaps with raw spaces or UTF-8. */
   url: string;
+  /** Set unless the request is of RTSP 1. The other versions frame their messages alike, so the stream goes on. */
+  otherVersion?: string;
 }
 
 export interface RtspResponse extends Content {

@@ -4,6 +4,8 @@ import { formatRange } from "./range.ts";
 
 interface Session {
   name: string;
+  /** A note that players show with the name. */
+  information?: string;
   /** Any text that changes when the content does. */
   version: string;
   /** Undefined for a live title. */
@@ -30,6 +32,7 @@ export function formatSdp(session: Session): string {
     "v=0",
     `o=- ${id} 1 IN IP4 0.0.0.0`,
     `s=${oneLine(session.name).trim() || "-"}`,
+    ...(session.information ? [`i=${session.information}`] : []),
     "c=IN IP4 0.0.0.0",
     "t=0 0",
     "a=control:*",

@@ -40,7 +40,7 @@ export function targetSeconds(lengths: readonly number[]): number {
 
 /** At the first key frame of each four seconds of the film, which keeps the tracks' segments close together. */
 function segmentStarts(track: Track): number[] {
-  const { count, keys, decodeTimes, compositionOffsets } = track.samples;
+  const { count, keys, sizes, decodeTimes, compositionOffsets } = track.samples;
   const changes = new Set(track.entryRuns.map((run) => run.firstSample));
   const slotOf = (sample: number): number =>
     Math.floor(
@@ -50,7 +50,8 @@ function segmentStarts(track: Track): number[] {
   const starts = [0];
   let slot = slotOf(0);
   for (let sample = 1; sample < count; sample++) {
-    const isDue = keys[sample] && slotOf(sample) > slot && decodeTimes[sample] < decodeTimes[count];
+    const isDue =
+      keys[sample] && sizes[sample] > 0 && slotOf(sample) > slot && decodeTimes[sample] < decodeTimes[count];
     if (!isDue && !(changes.size > 1 && changes.has(sample))) continue;
     starts.push(sample);
     slot = slotOf(sample);

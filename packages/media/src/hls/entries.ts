@@ -1,7 +1,9 @@
+import { readAvcConfig } from "../codecs/avc-config.ts";
 import { HEVC_SETS, readHevcConfig } from "../codecs/hevc-config.ts";
+import { MediaError } from "../mp4/media-error.ts";
 import type { Track } from "../mp4/media-index.ts";
 import { decoderConfig, parseSampleEntry, type Sound } from "../mp4/sample-entry.ts";
-import { box } from "./write-box.ts";
+import { box, word } from "./write-box.ts";
 
 const AUDIO_SET_UPS = ["esds", "dOps", "dac3", "dec3", "dfLa"];
 /** An ES descriptor that names MPEG-1 audio and nothing more. */
@@ -18,6 +20,30 @@ export function entryForHls(kind: Track["kind"], original: Buffer): Buffer {
   const setUp = entry.boxes.find(({ type }) => AUDIO_SET_UPS.includes(type));
   if (!setUp) return original;
   return soundEntry(decoderConfig(entry) ? "mp4a" : entry.format, entry.sound, box(setUp.type, setUp.body));
+}
+
+/** A video entry's set-up as it would stand at the front of a sample. Empty for a codec that has no such form. */
+export function inBandSetUp(kind: Track["kind"], original: Buffer): Buffer {
+  const prefixed = (units: Buffer[], lengthBytes: number): Buffer =>
+    Buffer.concat(units.flatMap((unit) => [word(unit.length).subarray(4 - lengthBytes), unit]));
+  try {
+    const entry = parseSampleEntry(kind, original);
+    if (/^avc[13]$/.test(entry.format)) {
+      const { parameterSets, lengthBytes } = readAvcConfig(entry);
+      return prefixed(parameterSets, lengthBytes);
+    }
+    if (/^(hvc1|hev1)$/.test(entry.format)) {
+      const { arrays, lengthBytes } = readHevcConfig(entry);
+      return prefixed(
+        arrays.flatMap(({ units }) => units),
+        lengthBytes,
+      );
+    }
+    if (entry.format === "mp4v") return decoderConfig(entry)?.config ?? Buffer.alloc(0);
+  } catch (error) {
+    if (!(error instanceof MediaError)) throw error;
+  }
+  return Buffer.alloc(0);
 }
 
 function soundEntry(format: string, { channels, sampleRate }: Sound, setUp: Buffer): Buffer {

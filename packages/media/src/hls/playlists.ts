@@ -28,13 +28,14 @@ function tagsOf(renditions: readonly Located[], suffix: string): { variants: str
   const addGroup = (type: string, name: string, members: readonly Located[], lead: Located): string => {
     const id = name + suffix;
     for (const [i, member] of members.entries()) {
-      const { language } = member.track;
+      const { language, enabled, kind } = member.track;
+      const isDefault = i === 0 && (enabled || !renditions.some(({ track }) => track.kind === kind && track.enabled));
       const attributes = [
         `TYPE=${type},GROUP-ID="${id}"`,
         // By their places, so that the same languages in two codecs get the same names.
         language === "und" ? `NAME="Track ${i + 1}"` : `NAME="${language} (track ${i + 1})",LANGUAGE="${language}"`,
         ...(member.channels ? [`CHANNELS="${member.channels}"`] : []),
-        i === 0 ? "DEFAULT=YES,AUTOSELECT=YES" : "DEFAULT=NO",
+        isDefault ? "DEFAULT=YES,AUTOSELECT=YES" : "DEFAULT=NO",
         ...(member === lead ? [] : [`URI="${uriOf(member)}"`]),
       ];
       alternatives.push(`#EXT-X-MEDIA:${attributes.join(",")}`);

@@ -1,4 +1,5 @@
 import { type ByteRange, entryRunOf, rowOf, type Track, type TrackInfo } from "../mp4/media-index.ts";
+import { inBandSetUp } from "./entries.ts";
 import type { Rendition } from "./renditions.ts";
 import { box, longWord, word } from "./write-box.ts";
 
@@ -7,6 +8,9 @@ const VERSION_1 = 0x01000000;
 const TFHD = { baseIsMoof: 0x020000, hasEntry: 0x2 };
 /** A data offset, and each sample's duration, size, flags and composition offset. */
 const TRUN_FIELDS = 0xf01;
+const ROW_BYTES = 16;
+const MAX_WORD = 0xffffffff;
+const NOTHING = Buffer.alloc(0);
 const SAMPLE_FLAGS = { key: 0x02000000, other: 0x01010000 };
 
 interface MediaSegment {
@@ -55,24 +59,36 @@ export function segmentFromPages(
 ): MediaSegment {
   const { track, starts, startTicks, decodeShift, compositionShift } = rendition;
   const [first, end] = [starts[segment], starts[segment + 1]];
-  const rows = Buffer.allocUnsafe(16 * (end - first));
+  const rows = Buffer.allocUnsafe(ROW_BYTES * (end - first));
   const ranges: ByteRange[] = [];
-  let [at, dataBytes] = [0, 0];
+  const { entry } = track.entryRuns[entryRunOf(track, first)];
+  // Many players keep to a track's first sample entry, whichever a fragment names.
+  const setUp = track.entryRuns.length > 1 ? inBandSetUp(track.kind, track.sampleEntries[entry]) : NOTHING;
+  let [at, dataBytes, seen, baseTicks] = [0, 0, 0, startTicks[segment]];
   for (const { samples } of pages) {
     const { count, offsets, sizes, decodeTimes, compositionOffsets, keys } = samples;
     const endRow = Math.min(count, rowOf(samples, end));
     for (let i = Math.max(0, rowOf(samples, first)); i < endRow; i++) {
-      at = rows.writeUInt32BE(Math.min(0xffffffff, decodeTimes[i + 1] - decodeTimes[i]), at);
-      at = rows.writeUInt32BE(sizes[i], at);
+      const ticks = decodeTimes[i + 1] - decodeTimes[i];
+      seen++;
+      // Players stop at a sample of no bytes, so its time goes to the sample before it.
+      if (sizes[i] === 0) {
+        if (at === 0) baseTicks += ticks;
+        else rows.writeUInt32BE(Math.min(MAX_WORD, rows.readUInt32BE(at - ROW_BYTES) + ticks), at - ROW_BYTES);
+        continue;
+      }
+      const size = sizes[i] + (at === 0 ? setUp.length : 0);
+      at = rows.writeUInt32BE(Math.min(MAX_WORD, ticks), at);
+      at = rows.writeUInt32BE(Math.min(MAX_WORD, size), at);
       at = rows.writeUInt32BE(keys[i] ? SAMPLE_FLAGS.key : SAMPLE_FLAGS.other, at);
       at = rows.writeUInt32BE(compositionOffsets[i] + compositionShift, at);
-      dataBytes += sizes[i];
+      dataBytes += size;
       const last = ranges.at(-1);
       if (last?.end === offsets[i]) last.end += sizes[i];
-      else if (sizes[i] > 0) ranges.push({ start: offsets[i], end: offsets[i] + sizes[i] });
+      else ranges.push({ start: offsets[i], end: offsets[i] + sizes[i] });
     }
   }
-  if (at !== rows.length) throw new Error(`these are not the pages of segment ${segment}`);
+  if (seen !== end - first) throw new Error(`these are not the pages of segment ${segment}`);
 
   const mdat = Buffer.concat(
     dataBytes + 8 < 2 ** 32
@@ -85,10 +101,10 @@ export function segmentFromPages(
       box("mfhd", 0, segment + 1),
       box(
         "traf",
-        box("tfhd", TFHD.baseIsMoof | TFHD.hasEntry, track.id, track.entryRuns[entryRunOf(track, first)].entry + 1),
-        box("tfdt", VERSION_1, longWord(startTicks[segment] + decodeShift)),
-        box("trun", TRUN_FIELDS, end - first, dataOffset, rows),
+        box("tfhd", TFHD.baseIsMoof | TFHD.hasEntry, track.id, entry + 1),
+        box("tfdt", VERSION_1, longWord(baseTicks + decodeShift)),
+        box("trun", TRUN_FIELDS, at / ROW_BYTES, dataOffset, rows.subarray(0, at)),
       ),
     );
-  return { header: Buffer.concat([moof(moof(0).length + mdat.length), mdat]), ranges };
+  return { header: Buffer.concat([moof(moof(0).length + mdat.length), mdat, at > 0 ? setUp : NOTHING]), ranges };
 }

@@ -55,7 +55,7 @@ export interface EntryRun {
   entry: number;
 }
 
-/** In decode order. Uncompressed audio has one sample for each chunk of the file. */
+/** In decode order. Uncompressed audio has one sample for many frames, up to a whole chunk of the file. */
 export interface Samples {
   /** For a page, the number in the whole track of the sample that the arrays begin with. */
   first?: number;

@@ -16,6 +16,8 @@ export interface Sound {
   sampleRate: number;
   /** Of all channels together; only meaningful at a constant rate. */
   bytesPerFrame: number;
+  /** Of a version 2 description, in which they say how `lpcm` is stored. */
+  formatFlags?: number;
 }
 
 const VISUAL_FIELD_BYTES = 78;
@@ -44,8 +46,9 @@ function readSound(format: string, fields: Fields, entry: Buffer): Sound {
 
   if (version === 2) {
     const sound = { sampleRate: fields.skip(4).f64(), channels: fields.u32() };
-    const packetBytes = fields.skip(12).u32();
-    return { ...sound, bytesPerFrame: packetBytes / (fields.u32() || 1) };
+    const formatFlags = fields.skip(8).u32();
+    const packetBytes = fields.u32();
+    return { ...sound, formatFlags, bytesPerFrame: packetBytes / (fields.u32() || 1) };
   }
   // QuickTime's version 1 adds four numbers here; ISO's version 1 goes straight on to its boxes.
   const boxFollows = /^[ -~]{4}$/.test(boxHeader(entry, entry.length - fields.remaining)?.type ?? "");

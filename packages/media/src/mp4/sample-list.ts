@@ -77,7 +77,7 @@ export class SampleList {
     offsets[sample] = offset;
     sizes[sample] = sizeBytes;
     compositionOffsets[sample] = compositionOffset;
-    keys[sample] = key ? 1 : 0;
+    keys[sample] = key && sizeBytes > 0 ? 1 : 0;
     decodeTimes[sample] = Math.max(this.#nextTime, sample > 0 ? decodeTimes[sample - 1] : 0);
     this.#nextTime += duration < FIRST_NEGATIVE_DURATION ? duration : duration - 2 ** 32;
     decodeTimes[sample + 1] = Math.max(this.#nextTime, decodeTimes[sample]);

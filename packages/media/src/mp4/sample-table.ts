@@ -19,6 +19,9 @@ interface Chunk {
   entry: number;
 }
 
+/** Under a tenth of a second, which is how far before a seek's place its sound may begin. */
+const FRAMES_A_SAMPLE = 4096;
+
 /** Adds the samples that an `stbl` box lists (ISO/IEC 14496-12, sections 8.6 and 8.7). */
 export function readSampleTable(stbl: Box, sound: Sound | undefined, list: SampleList): void {
   const sizes = readSizes(stbl);
@@ -45,14 +48,19 @@ export function readSampleTable(stbl: Box, sound: Sound | undefined, list: Sampl
   });
 }
 
-/** Such tracks list every audio frame, 48,000 a second, so a whole chunk becomes one sample. */
+/** Such tracks list every audio frame, 48,000 a second, so many frames of a chunk become one sample. */
 function readUncompressedAudio(stbl: Box, sizes: Sizes, sound: Sound, list: SampleList): void {
   // QuickTime writes a size of 1 and leaves the true one to the sound description.
   const bytesPerFrame = sizes.constantBytes > 1 ? sizes.constantBytes : sound.bytesPerFrame;
   forEachChunk(stbl, sizes.count, ({ offset, samples, entry }) => {
-    list.reserve(1);
+    // Compressed sound may be listed in this way too, and cannot be cut just anywhere.
+    const step = Number.isInteger(bytesPerFrame) ? FRAMES_A_SAMPLE : samples;
+    list.reserve(Math.ceil(samples / step));
     list.useEntry(entry);
-    list.add(offset, Math.round(samples * bytesPerFrame), samples, 0, true);
+    for (let first = 0; first < samples; first += step) {
+      const frames = Math.min(step, samples - first);
+      list.add(offset + first * bytesPerFrame, Math.round(frames * bytesPerFrame), frames, 0, true);
+    }
   });
 }
 

@@ -1,13 +1,16 @@
+import { PCM_FORMATS } from "../codecs/pcm-layout.ts";
 import { MediaError } from "../mp4/media-error.ts";
 import type { DescribedTrack } from "../mp4/media-index.ts";
 import { decoderConfig, parseSampleEntry, type SampleEntry } from "../mp4/sample-entry.ts";
 import { aacFormat } from "./aac.ts";
+import { ac3Format, eac3Format } from "./ac3.ts";
 import { h264Format } from "./h264.ts";
 import { h265Format } from "./h265.ts";
 import { mp3Format } from "./mp3.ts";
 import { mpeg4VisualFormat } from "./mpeg4-visual.ts";
 import { opusFormat } from "./opus.ts";
 import type { Refusal, RtpFormat } from "./payload.ts";
+import { g711Format, pcmFormat } from "./pcm.ts";
 import { recordedFormat } from "./recorded.ts";
 
 interface Codec {
@@ -27,8 +30,10 @@ const CODECS: Codec[] = [
   { name: "VP9", tags: ["vp09"] },
   { name: "MP3", tags: ["mp4a.69", "mp4a.6b", ".mp3"], format: mp3Format },
   { name: "Opus", tags: ["Opus"], format: opusFormat },
-  { name: "AC-3", tags: ["ac-3"] },
-  { name: "E-AC-3", tags: ["ec-3"] },
+  { name: "AC-3", tags: ["ac-3"], format: ac3Format },
+  { name: "E-AC-3", tags: ["ec-3"], format: eac3Format },
+  { name: "PCM", tags: PCM_FORMATS, format: pcmFormat },
+  { name: "G.711", tags: ["ulaw", "alaw"], format: g711Format },
 ];
 
 /** Its `payloads` are right only for the samples that `track` has. */

@@ -1,7 +1,7 @@
-import { Fields } from "../mp4/fields.ts";
+import { readAvcConfig } from "../codecs/avc-config.ts";
 import type { DescribedTrack } from "../mp4/media-index.ts";
-import { type SampleEntry, setUpBox } from "../mp4/sample-entry.ts";
-import { fragmentFlags, type NalSetUp, nalPayloads, nalUnits } from "./nal-units.ts";
+import type { SampleEntry } from "../mp4/sample-entry.ts";
+import { fragmentFlags, nalPayloads, nalUnits } from "./nal-units.ts";
 import { fragments, MAX_PAYLOAD_BYTES, type Payload, type RtpFormat } from "./payload.ts";
 
 const TYPE_MASK = 0x1f;
@@ -10,13 +10,9 @@ const DELIMITER = 9;
 const LAST_H264_TYPE = 23;
 const FU_A = 28;
 
-interface AvcConfig extends NalSetUp {
-  profileLevelId: string;
-}
-
 /** RFC 6184, packetization mode 1: single NAL unit packets and FU-A. */
 export function h264Format(track: DescribedTrack, entries: SampleEntry[]): RtpFormat {
-  const configs = entries.map(readConfig);
+  const configs = entries.map(readAvcConfig);
   const { profileLevelId, parameterSets } = configs[0];
   const parameters = ["packetization-mode=1", `profile-level-id=${profileLevelId}`];
   // An avc3 track may carry its parameter sets in the samples alone.
@@ -41,15 +37,4 @@ function unitPayloads(unit: Buffer): Payload[] {
   if (unit.length <= MAX_PAYLOAD_BYTES) return [{ header: [], body: unit }];
   const indicator = (unit[0] & ~TYPE_MASK) | FU_A;
   return fragments(unit.subarray(1), 2, (first, last) => [indicator, fragmentFlags(first, last) | type]);
-}
-
-/** ISO/IEC 14496-15, AVCDecoderConfigurationRecord. */
-function readConfig(entry: SampleEntry): AvcConfig {
-  const fields = new Fields(setUpBox(entry, "avcC"), "the avcC box").skip(1);
-  const readSets = (length: number) => Array.from({ length }, () => fields.bytes(fields.u16()));
-  return {
-    profileLevelId: fields.bytes(3).toString("hex"),
-    lengthBytes: (fields.u8() & 3) + 1,
-    parameterSets: [...readSets(fields.u8() & 0x1f), ...readSets(fields.u8())].filter((set) => set.length > 0),
-  };
 }

@@ -9,6 +9,8 @@ export interface PacketRun {
   offsets: Uint32Array;
   /** The track's sample number of each packet. An empty sample has no packet. */
   samples: Uint32Array;
+  /** Seconds from its sample's start to each packet's. Absent where all are 0. */
+  delays?: Float64Array;
 }
 
 const VERSION_2 = 0x80;
@@ -28,7 +30,7 @@ export function packetize(format: RtpFormat, firstSample: number, samples: reado
   }
 
   const bytes = Buffer.alloc(sizeBytes);
-  const run = {
+  const run: PacketRun = {
     bytes,
     view: new DataView(bytes.buffer, bytes.byteOffset, sizeBytes),
     count,
@@ -40,7 +42,11 @@ export function packetize(format: RtpFormat, firstSample: number, samples: reado
   for (const [i, payloads] of payloadsBySample.entries()) {
     for (const payload of payloads) {
       bytes[at] = VERSION_2;
-      if (payload === payloads.at(-1) && !format.isUnmarked) bytes[at + 1] = MARKER;
+      if (payload.isMarked ?? (payload === payloads.at(-1) && !format.isUnmarked)) bytes[at + 1] = MARKER;
+      if (payload.delayTicks) {
+        run.delays ??= new Float64Array(count);
+        run.delays[packet] = payload.delayTicks / format.clockRate;
+      }
       at += RTP_HEADER_BYTES;
       for (const byte of payload.header) bytes[at++] = byte;
       bytes.set(payload.body, at);

@@ -27,6 +27,10 @@ export interface Refusal {
 export interface Payload {
   header: readonly number[];
   body: Buffer;
+  /** How long after the sample's start it plays, on the format's clock. */
+  delayTicks?: number;
+  /** Where a sample has several frames. Otherwise the marker goes on the sample's last packet. */
+  isMarked?: boolean;
 }
 
 /** Cuts `bytes` so that every packet but the last is full. */

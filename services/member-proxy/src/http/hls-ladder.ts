@@ -23,6 +23,7 @@ export interface LadderParts {
 export interface Rung {
   title: Title;
   tracks: Located[];
+  leftOut: string[];
   /** What playing it takes from the uplink. */
   bytesPerSecond: number;
 }
@@ -66,12 +67,13 @@ function agree(one: Offer, other: Offer): boolean {
 }
 
 /** A title's tracks, with URLs from the top playlist of `named` that put them on that playlist's timeline. */
-function locate({ index: { title, header }, renditions }: Offer, named: Title, leadSeconds: number): Rung {
+function locate({ index: { title, header }, renditions, leftOut }: Offer, named: Title, leadSeconds: number): Rung {
   const way = encodePath(posix.relative(`/${named.path}`, `/${title.path}`));
   const late = Math.round(1e6 * (leadSeconds - leadSecondsOf(renditions[0])));
   const folder = [way, `v-${title.version}`, late >= 1000 && `late-${late}`].filter(Boolean).join("/");
   return {
     title,
+    leftOut,
     tracks: renditions.map((rendition) => ({ ...rendition, folder })),
     bytesPerSecond: title.sizeBytes / Math.max(0.1, header.durationSeconds),
   };
@@ -82,6 +84,7 @@ function withSound(original: Rung, sound: Rung): Rung {
   const isReplaced = ({ codec }: Located): boolean => sound.tracks.some((track) => track.codec === codec);
   return {
     title: original.title,
+    leftOut: [],
     tracks: [...sound.tracks, ...original.tracks.filter((track) => !isReplaced(track))],
     bytesPerSecond: original.bytesPerSecond + sound.bytesPerSecond,
   };

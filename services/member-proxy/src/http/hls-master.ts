@@ -24,7 +24,8 @@ export async function serveMaster(parts: MasterParts, exchange: Exchange, path: 
     const rungs = await steer(parts, await ladderOf(parts, title));
     // The viewing counts for what will be played, so that the head plans no copy of an original that nobody is offered.
     if (redirects(rungs[0].title)) return;
-    const playlist = Buffer.from(masterPlaylist(rungs.map(({ tracks }) => tracks)));
+    const notes = rungs[0].leftOut.map((note) => `# ${note}\n`).join("");
+    const playlist = Buffer.from(masterPlaylist(rungs.map(({ tracks }) => tracks)) + notes);
     const digest = createHash("sha256").update(playlist).digest("base64url").slice(0, 22);
     await sendEntity(parts, exchange, title, { body: [playlist], contentType: PLAYLIST_TYPE, protocol: "hls", digest });
   });

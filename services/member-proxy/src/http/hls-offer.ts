@@ -1,4 +1,5 @@
-import { type Rendition, renditionsOf, type TrackOutline } from "@covey/media";
+import { LibraryError } from "@covey/library";
+import { leftOutOfHls, type Rendition, renditionsOf, type TrackOutline } from "@covey/media";
 import type { Title } from "@covey/proto";
 import type { Indexes } from "../indexes/indexes.ts";
 import type { TitleIndex } from "../indexes/title-index.ts";
@@ -10,6 +11,8 @@ export type Offered = Rendition<TrackOutline>;
 export interface Offer {
   index: TitleIndex;
   renditions: Offered[];
+  /** A sentence for each track that HLS cannot carry. */
+  leftOut: string[];
 }
 
 const offers = new WeakMap<TitleIndex, Offer>();
@@ -19,7 +22,9 @@ export async function offerOf({ indexes }: { indexes: Indexes }, title: Title): 
   const index = await indexes.open(title);
   let offer = offers.get(index);
   if (!offer) {
-    offer = { index, renditions: renditionsOf(index.header) };
+    offer = { index, renditions: renditionsOf(index.header), leftOut: leftOutOfHls(index.header) };
+    if (offer.renditions.length === 0)
+      throw new LibraryError("unplayable", `${title.path}: ${offer.leftOut.join(" ")}`);
     offers.set(index, offer);
   }
   return offer;

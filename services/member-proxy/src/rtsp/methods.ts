@@ -45,6 +45,7 @@ export class Methods {
 
   async answer(request: RtspRequest): Promise<Reply> {
     this.parts.access.spend(this.connection.host, "any");
+    if (request.otherVersion) throw new Refusal(505, "only RTSP 1.0 is supported");
     const option = request.headers.get("require");
     if (option) throw new Refusal(551, `${option} is not supported`, { Unsupported: option });
     const header = request.headers.get("session");

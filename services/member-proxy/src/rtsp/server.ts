@@ -9,6 +9,7 @@ import { type MethodParts, Methods } from "./methods.ts";
 import { Connection } from "./session/connection.ts";
 import { Pacer } from "./session/pacer.ts";
 import { Sessions } from "./session/sessions.ts";
+import { Tunnels } from "./session/tunnels.ts";
 import { UdpPorts } from "./session/udp-ports.ts";
 import { Runs } from "./stored/runs.ts";
 
@@ -30,13 +31,14 @@ export async function serveRtsp(parts: RtspParts, settings: RtspSettings, life: 
   const multicasts = life.own(new Multicasts(parts.id, settings, parts.metrics));
   const sessions = new Sessions(parts.viewings, settings.sessionTimeout);
   const methodParts = { ...parts, pacer, multicasts, sessions, udp, runs: new Runs(parts.readPath, life.signal) };
-  const connections = new Set<Connection>();
+  const connections = new Map<Connection, Socket>();
+  const tunnels = new Tunnels(parts.access);
 
   const serve = async (socket: Socket): Promise<void> => {
     const connection = new Connection(socket, parts.log, parts.system);
     const methods = new Methods(methodParts, connection);
-    connections.add(connection);
-    await connection.serve((request) => methods.answer(request));
+    connections.set(connection, socket);
+    await connection.serve(tunnels.requestsOn(socket), (request) => methods.answer(request));
     connections.delete(connection);
     // A UDP session may go on without its connection, until it times out.
     for (const session of connection.interleavedSessions) sessions.end(session, false);
@@ -52,10 +54,11 @@ export async function serveRtsp(parts: RtspParts, settings: RtspSettings, life: 
   life.defer(() => {
     server.close();
     sessions.close();
-    for (const connection of connections) connection.close();
+    for (const connection of connections.keys()) connection.close();
   });
   life.repeat("expiring RTSP sessions", SWEEP_MS, () => {
-    for (const connection of connections) {
+    for (const [connection, socket] of connections) {
+      if (tunnels.isPost(socket)) continue;
       connection.noticeProgress();
       if (connection.sessions.size === 0 && sessions.isOverdue(connection.lastHeardMs)) connection.close();
     }

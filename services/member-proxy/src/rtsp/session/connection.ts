@@ -54,10 +54,10 @@ export class Connection {
   }
 
   /** Serves requests until the connection ends. Nothing is read while one is being answered. */
-  async serve(answer: (request: RtspRequest) => Promise<Reply>): Promise<void> {
+  async serve(chunks: AsyncIterable<Buffer>, answer: (request: RtspRequest) => Promise<Reply>): Promise<void> {
     const parser = new MessageParser();
     try {
-      for await (const chunk of this.socket.iterator({ destroyOnReturn: false })) {
+      for await (const chunk of chunks) {
         for (const message of parser.push(chunk)) {
           this.#keepAlive();
           if (message.kind === "request") await this.#respond(message, answer);

@@ -37,22 +37,22 @@ function present(index: TitleIndex): Presentation {
   const { title, header } = index;
   const { durationSeconds } = header;
   const tracks: RtpTrack[] = [];
-  const refusals = new Map<TrackOutline["kind"], string>();
-  for (const track of header.tracks) {
+  const refused: { track: TrackOutline; cause: string }[] = [];
+  // An SDP cannot name a default, and players take the first track of each kind.
+  for (const track of header.tracks.toSorted((a, b) => Number(b.enabled) - Number(a.enabled))) {
     const format = rtpFormat(track);
     if ("refusal" in format) {
-      refusals.set(track.kind, format.refusal);
+      refused.push({ track, cause: format.refusal });
       continue;
     }
     const payloadType =
       format.staticPayloadType ?? FIRST_DYNAMIC_PAYLOAD_TYPE + (tracks.length % DYNAMIC_PAYLOAD_TYPES);
     tracks.push({ track, format, payloadType, bytesPerSecond: meanRate(track) });
   }
-  // Sound without its picture, or the reverse, would look like a fault of the player's.
-  for (const [kind, refusal] of refusals) {
-    if (!tracks.some(({ track }) => track.kind === kind))
-      throw new LibraryError("unplayable", `${title.path}: ${refusal}`);
-  }
+  // A picture is worth having without its sound, but a film's sound alone would look like a fault of the player's.
+  const lead = header.tracks.some(({ kind }) => kind === "video") ? "video" : "audio";
+  if (!tracks.some(({ track }) => track.kind === lead))
+    throw new LibraryError("unplayable", `${title.path}: ${refused.find(({ track }) => track.kind === lead)?.cause}`);
   const media = tracks.map(({ track, format, payloadType }) => ({
     ...format,
     kind: track.kind,
@@ -67,6 +67,7 @@ function present(index: TitleIndex): Presentation {
     tracks,
     sdp: formatSdp({
       name: title.description?.titles[0]?.slice(0, 200) ?? title.path,
+      information: refused.map(({ track, cause }) => `Track ${track.id} is left out: ${cause}.`).join(" "),
       version: title.version,
       durationSeconds,
       media,

@@ -54,7 +54,7 @@ export class Stream extends RtpSource {
    * that is safe because the sink is done with it before any other stream has a turn.
    */
   #stamp(
-    { view, offsets, samples, page }: Run,
+    { view, offsets, samples, delays, page }: Run,
     from: number,
     limit: number,
     timeline: Timeline,
@@ -64,9 +64,10 @@ export class Stream extends RtpSource {
     let timestamp = 0;
     for (let packet = from; packet < limit; packet++) {
       const sample = samples[packet];
-      if (packet === from || sample !== samples[packet - 1]) {
-        if (timeline(decodeSeconds(page, sample)) > until) return packet;
-        const seconds = timeline(presentationSeconds(page, sample));
+      if (packet === from || delays || sample !== samples[packet - 1]) {
+        const delay = delays?.[packet] ?? 0;
+        if (timeline(decodeSeconds(page, sample) + delay) > until) return packet;
+        const seconds = timeline(presentationSeconds(page, sample) + delay);
         this.latestSeconds = Math.max(this.latestSeconds, seconds);
         timestamp = this.rtpTime(seconds);
       }

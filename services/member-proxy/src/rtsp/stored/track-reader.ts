@@ -55,7 +55,8 @@ export class TrackReader {
 
   /** A time of the next sample to go out, even if it has yet to come; undefined after the end. */
   nextSeconds(timeOf: (page: Track, sample: number) => number): number | undefined {
-    if (this.run) return timeOf(this.run.page, this.run.samples[this.packet]);
+    const { run, packet } = this;
+    if (run) return timeOf(run.page, run.samples[packet]) + (run.delays?.[packet] ?? 0);
     const span = this.#isLoading ? this.#upcoming[0]?.span : undefined;
     return span && timeOf(span.page, span.first);
   }
