@@ -50,6 +50,7 @@ const CROWDS: [Link, Case][] = [
   [DSL, { name: "Child site", start: startChildSite }],
   [GEO, FEED],
   [LEO, NO_BBR],
+  [DSL, NO_KOFFI],
   [LEO, NO_KOFFI],
   [LEO, { name: "BBR for both", congestion: "bbr" }],
 ];

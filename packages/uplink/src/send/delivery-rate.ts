@@ -16,10 +16,16 @@ export class DeliveryRate {
   wasFull = false;
   #now: Mark = { deliveredBytes: 0, atMs: 0 };
   #best = { sinceMs: 0, now: 0, before: 0 };
+  #quickest = { sinceMs: 0, now: 0, before: 0 };
 
   /** In bytes a second; 0 until it is known. */
   get rate(): number {
     return Math.max(this.#best.now, this.#best.before);
+  }
+
+  /** A queue on the link delays every chunk. A loss delays only some, and so does not show here. */
+  get recentLeastRttMs(): number {
+    return Math.min(this.#quickest.now, this.#quickest.before);
   }
 
   get confirmedMs(): number {
@@ -34,6 +40,9 @@ export class DeliveryRate {
   confirm(bytes: number, sentMs: number, mark: Mark, nowMs: number): void {
     this.#now = { deliveredBytes: this.#now.deliveredBytes + bytes, atMs: nowMs };
     this.leastRttMs = Math.min(this.leastRttMs, nowMs - sentMs);
+    if (nowMs - this.#quickest.sinceMs > Math.max(100, this.leastRttMs))
+      this.#quickest = { sinceMs: nowMs, now: nowMs - sentMs, before: this.#quickest.now };
+    this.#quickest.now = Math.min(this.#quickest.now, nowMs - sentMs);
     // What has sat out an outage, or waited behind a loss, says little of the rest.
     this.rttMs =
       this.rttMs === 0 ? nowMs - sentMs : this.rttMs + Math.min(this.leastRttMs + 50, nowMs - sentMs - this.rttMs) / 16;

@@ -73,9 +73,10 @@ export class TcpPath {
   /** Whether it lacks room because of a queue on the link, and not for loss, slow start or an outage. */
   isCrowded(nowMs: number): boolean {
     if (!this.#isMoving(nowMs)) return false;
-    const { rttMs, leastRttMs } = this.#delivery;
+    const { rttMs, leastRttMs, recentLeastRttMs } = this.#delivery;
+    if (!this.#sampled) return recentLeastRttMs > 1.5 * leastRttMs + 50;
     // A proxy on the way hides the link from the kernel.
-    if (!this.#sampled || this.#sampled.sample.leastRttMs < leastRttMs / 50) return rttMs > 1.5 * leastRttMs + 50;
+    if (this.#sampled.sample.leastRttMs < leastRttMs / 50) return rttMs > 1.5 * leastRttMs + 50;
     const { sample, atMs } = this.#sampled;
     return nowMs - atMs < FRESH_MS + sample.queueMs && sample.queueMs > Math.max(10, sample.leastRttMs / 10);
   }
@@ -160,8 +161,12 @@ export class TcpPath {
     const was = this.#width ?? 1;
     // A link that is slow to carry even one chunk is full before any queue shows.
     const isSlow = rate * leastRttMs < 1000 * BYTES_A_CONNECTION && this.#delivery.leastRttMs > leastRttMs + 100;
-    const width = this.isCrowded(nowMs) || isSlow ? Math.min(useful, was + (wasPressed ? 1 : -1)) : 2 * was;
-    this.#width = Math.max(1, Math.min(width, this.connections.length));
+    // Unless the kernel can be asked, chunks that wait in it look like a full link, and fewer connections make more wait.
+    const step = wasPressed || !this.#sampled ? 1 : -1;
+    const width = this.isCrowded(nowMs) || isSlow ? Math.min(useful, was + step) : 2 * was;
+    // Nor can TCP's back-off be capped then, so some connections stay idle, to take over as soon as an outage ends.
+    const most = this.#sampled ? this.connections.length : Math.ceil(this.connections.length / 2);
+    this.#width = Math.max(1, Math.min(width, most));
     this.#sinceAdjusted = { atMs: nowMs, wasFull: false, wasPressed: false };
   }
 
@@ -169,7 +174,8 @@ export class TcpPath {
   #window(): number {
     const { rate, leastRttMs } = this.#delivery;
     if (rate === 0) return WINDOW_BYTES.first * (this.#width ?? 1);
-    const bytes = (rate * (4 * leastRttMs + 1.5 * this.#othersQueueMs + 200)) / 1000;
+    const ms = this.#sampled ? 4 * leastRttMs + 1.5 * this.#othersQueueMs + 200 : 2 * leastRttMs + 80;
+    const bytes = (rate * ms) / 1000;
     return Math.max(WINDOW_BYTES.least, Math.min(WINDOW_BYTES.most, bytes));
   }
 }
