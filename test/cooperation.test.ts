@@ -76,7 +76,10 @@ test("with --redirect off a neighbour's copy is relayed, and bytes are counted b
 
 test("ninety cold requests, the first of which hangs up, and the copies that follow, cross the uplink once", async () => {
   const film = noise(8 * MiB);
-  const cluster = await startCluster({ "film.mp4": film }, { members: 3, head: { period: "500ms" } });
+  // A fill that got to a block before any viewer would make that block a local one for all of them.
+  const hour = (ahead: number) => `${(new Date().getHours() + ahead) % 24}:00`;
+  const head = { period: "500ms", "fill-window": `${hour(5)}-${hour(6)}` };
+  const cluster = await startCluster({ "film.mp4": film }, { members: 3, head });
 
   const quitter = get(mediaUrl(cluster.members[0], "film.mp4"), () => quitter.destroy()).on("error", () => {});
   const viewings = await Promise.all(

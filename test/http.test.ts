@@ -14,7 +14,8 @@ const get = (headers = {}, path = "film.mp4", method = "GET") =>
 beforeAll(async () => {
   const files = {
     "film.mp4": film,
-    "cold.mp4": film,
+    // Bytes of its own, or they would be taken from the film that is here already.
+    "cold.mp4": noise(film.length, "cold"),
     "empty.txt": Buffer.alloc(0),
     "a b/é+#%.MOV": film,
     ".secret": film,

@@ -31,7 +31,10 @@ describe.each([["a clip", clip()], ...bunny.map((file) => ["Big Buck Bunny", fil
     expect(await metric(stranger, "covey_viewings_total", { outcome: "redirected" })).toBe(2);
     expect(await cluster.total("covey_viewings_total", { outcome: "local" })).toBe(2);
     expect(hash(await watch(cluster.members[0], "warm.mp4"))).toBe(hash(readFileSync(file)));
-    expect(await cluster.originSent()).toBe(3 * readFileSync(file).length);
+    // The three titles have the same bytes, so a block of one may be taken from another.
+    const [sent, reused] = [await cluster.originSent(), await cluster.total("covey_reused_bytes_total")];
+    expect(sent).toBeLessThanOrEqual(3 * readFileSync(file).length);
+    expect(sent + reused).toBeGreaterThanOrEqual(3 * readFileSync(file).length);
   });
 
   test("plays in GStreamer to its end", async () => {
