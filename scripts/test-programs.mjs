@@ -3,6 +3,7 @@ import { requirePrograms } from "./system-packages.mjs";
 
 requirePrograms([
   { check: "ffmpeg -version", apt: "ffmpeg", brew: "ffmpeg" },
+  { check: "mkvmerge --version", apt: "mkvtoolnix", brew: "mkvtoolnix" },
   { check: "nats-server --version", apt: "nats-server", brew: "nats-server" },
   { check: "redis-server --version", apt: "redis-server", brew: "redis" },
   { check: "kubectl kustomize --help", apt: "kubernetes-client", brew: "kubernetes-cli" },

@@ -1,4 +1,4 @@
-import { type Title, TitleKind } from "@covey/proto";
+import { Freshness, type Title, TitleKind } from "@covey/proto";
 import { LibraryError } from "./errors.ts";
 
 const MAX_PATH_BYTES = 4096;
@@ -59,6 +59,18 @@ export function blockKey(title: Title, block: number): string {
   return `${block}\0${titleKey(title)}`;
 }
 
-export function isIndexed({ kind }: Pick<Title, "kind">): boolean {
-  return kind === TitleKind.MP4 || kind === TitleKind.RECORDING;
+type Typed = Pick<Title, "kind" | "contentType" | "tree">;
+
+export function isIndexed(title: Typed): boolean {
+  return title.kind === TitleKind.MP4 || title.kind === TitleKind.RECORDING || isMatroska(title);
+}
+
+/** Matroska and WebM have no kind of their own, since older members would refuse one even under /media. */
+export function isMatroska({ kind, contentType, tree }: Typed): boolean {
+  return kind === TitleKind.FILE && !tree && /^(video|audio)\/(webm|(x-)?matroska)\b/i.test(contentType);
+}
+
+/** Whether the origin would have to fetch the whole file from a web server to index it. */
+export function isCostlyToIndex(title: Title): boolean {
+  return isMatroska(title) && title.freshness !== Freshness.UNSPECIFIED;
 }

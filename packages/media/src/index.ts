@@ -1,13 +1,16 @@
+export { buildIndex, matroskaOutline } from "./containers.ts";
 export { delayed, keyFramesAgree, leadSecondsOf, playsAnywhere } from "./hls/ladder.ts";
 export { type Located, masterPlaylist, mediaPlaylist } from "./hls/playlists.ts";
 export { leftOutOfHls, type Rendition, renditionsOf } from "./hls/renditions.ts";
 export { initSegment, mediaSegment, segmentFromPages } from "./hls/segments.ts";
-export { buildIndex } from "./mp4/build-index.ts";
+export { leftOutIn } from "./left-out.ts";
+export { type MatroskaCue, type MatroskaTextTrack, matroskaCues, matroskaTextTracks } from "./matroska/text-tracks.ts";
 export { type ByteTimeline, guessedTimeline } from "./mp4/byte-timeline.ts";
+export { mp4Chapters, type Outline } from "./mp4/chapters.ts";
 export { framesOf, sampleRange } from "./mp4/frames.ts";
 export { encodeIndex } from "./mp4/index-format.ts";
 export { MediaError } from "./mp4/media-error.ts";
-export type { ByteRange, MediaIndex, Track } from "./mp4/media-index.ts";
+export type { ByteRange, ByteSource, MediaIndex, Track } from "./mp4/media-index.ts";
 export { boundsOf, indexMemoryBytes, isKeySample, samplesMemoryBytes } from "./mp4/media-index.ts";
 export { firstNeeds, playOrder } from "./mp4/play-order.ts";
 export { type Move, sampleMoves } from "./mp4/sample-moves.ts";

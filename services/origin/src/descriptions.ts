@@ -1,18 +1,19 @@
-import { Catalogue, failureOf, isIndexed, titleKey } from "@covey/library";
-import { headerIn, splitPages } from "@covey/media";
+import { Catalogue, failureOf, isIndexed, isMatroska, titleKey } from "@covey/library";
+import { type ByteSource, headerIn, matroskaOutline, mp4Chapters, type Outline, splitPages } from "@covey/media";
 import { Description, type Title } from "@covey/proto";
 import { formatBytes, type Log, messageOf, timeSlices } from "@covey/runtime";
 import { MAX_DESCRIPTION_BYTES, readDescription } from "./description-reader.ts";
 import type { Indexer } from "./indexer.ts";
 import type { Memory } from "./memory/memory.ts";
-import { readWhole, type Source } from "./source.ts";
+import { bytesOf, readWhole, type Source } from "./source.ts";
 
 const SIDECARS = [".mpeg7.xml", ".mp7.xml", ".xml"];
+const MAX_CHAPTER_CHARACTERS = 200;
 
 const stemOf = (path: string): string => path.replace(/\.[^./]+$/, "");
 const keyOf = (sidecar: Title | undefined): string => (sidecar ? titleKey(sidecar) : "");
 
-/** A folder's titles with their descriptions. Each new file is indexed on the way, so a bad one is reported unasked. */
+/** A folder's titles with their descriptions. Each new MP4 file is indexed on the way, so a bad one is reported unasked. */
 export class Descriptions {
   readonly catalogue = new Catalogue();
   readonly #due = new Set<string>();
@@ -50,7 +51,9 @@ export class Descriptions {
       const sidecar = this.#sidecarOf(path);
       this.#failed.delete(path);
       const file = title && this.memory.fileOf(title);
-      const remembered = file?.sidecar === keyOf(sidecar) ? file.description : undefined;
+      // Older releases described Matroska files without looking inside them.
+      const isOutdated = title && isMatroska(title) && !file?.description?.durationSeconds;
+      const remembered = file?.sidecar === keyOf(sidecar) && !isOutdated ? file.description : undefined;
       const description = remembered ?? (title && (await this.#describe(title, sidecar)));
       if (file && !remembered && !this.#failed.has(path))
         this.memory.update(file, { description, sidecar: keyOf(sidecar) });
@@ -90,17 +93,24 @@ export class Descriptions {
   }
 
   async #describe(title: Title, sidecar: Title | undefined): Promise<Description> {
-    // The indexer and the source have logged whatever is worth an operator's time.
-    const index = isIndexed(title)
-      ? await this.indexer
-          .get(title)
-          .then((index) => headerIn(splitPages(index)))
-          .catch((error) => this.#noteFailure(title, error))
-      : undefined;
-    const tagged = fromTags(index?.tags ?? {});
+    // The indexer and the source log whatever is worth an operator's time.
+    const outline = await this.#outlineOf(title).catch((error) => this.#noteFailure(title, error));
+    const tagged = outline ? fromOutline(outline) : Description.create();
     const written = sidecar && (await this.#read(sidecar, title));
     const filled = Object.entries(written ?? {}).filter(([, value]) => Array.isArray(value) && value.length > 0);
-    return { ...tagged, ...Object.fromEntries(filled), durationSeconds: index?.durationSeconds ?? 0 };
+    return { ...tagged, ...Object.fromEntries(filled), durationSeconds: tagged.durationSeconds };
+  }
+
+  async #outlineOf(title: Title): Promise<Outline | undefined> {
+    const bytes = bytesOf(this.source, title);
+    // Its index takes a read of the whole file, and is built apart.
+    if (isMatroska(title)) return matroskaOutline(bytes).catch(() => this.#outlineFromIndex(title, bytes));
+    return isIndexed(title) ? this.#outlineFromIndex(title, bytes) : undefined;
+  }
+
+  async #outlineFromIndex(title: Title, bytes: ByteSource): Promise<Outline> {
+    const { durationSeconds, tags, headerRanges } = headerIn(splitPages(await this.indexer.get(title)));
+    return { durationSeconds, tags, chapters: await mp4Chapters(bytes, headerRanges) };
   }
 
   async #read(sidecar: Title, about: Title): Promise<Description | undefined> {
@@ -120,9 +130,9 @@ export class Descriptions {
   }
 }
 
-function fromTags(tags: Record<string, string>): Description {
-  const pick = (...names: string[]): string[] =>
-    names.flatMap((name) => tags[name]?.replace(/[\s\p{Cc}]+/gu, " ").trim() || []);
+function fromOutline({ durationSeconds, tags, chapters }: Outline): Description {
+  const oneLine = (text = ""): string => text.replace(/[\s\p{Cc}]+/gu, " ").trim();
+  const pick = (...names: string[]): string[] => names.flatMap((name) => oneLine(tags[name]) || []);
   return Description.create({
     titles: pick("title"),
     abstracts: pick("description", "synopsis"),
@@ -130,5 +140,11 @@ function fromTags(tags: Record<string, string>): Description {
     genres: pick("genre"),
     keywords: pick("keywords"),
     notes: pick("album", "show", "comment", "date"),
+    segments: chapters.map(({ startSeconds, endSeconds, title }, i) => ({
+      startSeconds,
+      durationSeconds: Math.max(0, (endSeconds || chapters[i + 1]?.startSeconds || durationSeconds) - startSeconds),
+      text: oneLine(title).slice(0, MAX_CHAPTER_CHARACTERS),
+    })),
+    durationSeconds,
   });
 }

@@ -1,4 +1,5 @@
 import type { Catalogue, Found, Requester } from "@covey/library";
+import type { ByteSource } from "@covey/media";
 import type { Title } from "@covey/proto";
 
 export interface ReadOptions {
@@ -22,4 +23,8 @@ export async function readWhole(source: Source, title: Title, start: number, end
   const chunks: Buffer[] = [];
   for await (const chunk of source.read(title, start, end, { isForIndex: true })) chunks.push(chunk);
   return Buffer.concat(chunks);
+}
+
+export function bytesOf(source: Source, title: Title): ByteSource {
+  return { size: title.sizeBytes, read: (offset, length) => readWhole(source, title, offset, offset + length) };
 }

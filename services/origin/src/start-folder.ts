@@ -8,6 +8,7 @@ import { FolderSource } from "./folder/folder-source.ts";
 import { FolderWatcher } from "./folder/folder-watcher.ts";
 import { Inheritance } from "./folder/inheritance.ts";
 import { SETTLE_MS } from "./folder/settling.ts";
+import { IndexAhead } from "./index-ahead.ts";
 import { Indexer } from "./indexer.ts";
 import { Coverage } from "./memory/coverage.ts";
 import type { Memory } from "./memory/memory.ts";
@@ -38,6 +39,7 @@ export async function startFolder(
   const source = new FolderSource(files, coverage, inheritance, log);
   const stored = memory.folder?.versions;
   const indexer = new Indexer(source, log, {
+    has: async (title) => (await stored?.hasIndex(title)) ?? false,
     async read(title) {
       const index = await stored?.readIndex(title);
       if (index) await source.confirm(title);
@@ -67,6 +69,8 @@ export async function startFolder(
   const descriptions = new Descriptions(source, indexer, memory, log);
   files.away.onChange((folders) => descriptions.setAway(folders));
   life.repeat("describing new files", WATCH_PAUSE_MS, (signal) => descriptions.catchUp(signal));
+  const ahead = new IndexAhead(source.catalogue, indexer);
+  life.repeat("indexing Matroska files", WATCH_PAUSE_MS, (signal) => ahead.catchUp(signal));
   const endMs = performance.now() + (isRemembered ? SCANNING_MS : DESCRIBING_MS);
   while (!descriptions.isDone && performance.now() < endMs) await pause(5);
   return { source, indexer, catalogue: descriptions.catalogue, inheritance, series: files.series };

@@ -1,6 +1,9 @@
 import { MediaError } from "../mp4/media-error.ts";
+import { Bits } from "./bits.ts";
 
-const SAMPLE_RATES = [96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350];
+export const AAC_SAMPLE_RATES = [
+  96000, 88200, 64000, 48000, 44100, 32000, 24000, 22050, 16000, 12000, 11025, 8000, 7350,
+];
 const CHANNELS: Partial<Record<number, number>> = {
   1: 1,
   2: 2,
@@ -64,7 +67,7 @@ function readObjectType(bits: Bits): number {
 
 function readSampleRate(bits: Bits): number {
   const code = bits.read(4);
-  const rate = code === 15 ? bits.read(24) : SAMPLE_RATES[code];
+  const rate = code === 15 ? bits.read(24) : AAC_SAMPLE_RATES[code];
   if (!rate) throw new MediaError("malformed", "its set-up names no sample rate");
   return rate;
 }
@@ -82,30 +85,4 @@ function readProgramChannels(bits: Bits): number {
   bits.skip(bits.remaining % 8);
   bits.skip(8 * bits.read(8)); // A comment.
   return channels;
-}
-
-class Bits {
-  readonly #bytes: Buffer;
-  #at = 0;
-
-  constructor(bytes: Buffer) {
-    this.#bytes = bytes;
-  }
-
-  get remaining(): number {
-    return 8 * this.#bytes.length - this.#at;
-  }
-
-  skip(count: number): void {
-    if (count > this.remaining) throw new MediaError("malformed", "its set-up is missing or cut short");
-    this.#at += count;
-  }
-
-  read(count: number): number {
-    this.skip(count);
-    let value = 0;
-    for (let at = this.#at - count; at < this.#at; at++)
-      value = 2 * value + ((this.#bytes[at >> 3] >> (7 - (at % 8))) & 1);
-    return value;
-  }
 }

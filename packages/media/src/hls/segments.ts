@@ -1,4 +1,5 @@
 import { type ByteRange, entryRunOf, rowOf, type Track, type TrackInfo } from "../mp4/media-index.ts";
+import { strippedHeaderOf } from "../mp4/stripped-header.ts";
 import { inBandSetUp } from "./entries.ts";
 import type { Rendition } from "./renditions.ts";
 import { box, longWord, word } from "./write-box.ts";
@@ -16,6 +17,8 @@ const SAMPLE_FLAGS = { key: 0x02000000, other: 0x01010000 };
 interface MediaSegment {
   header: Buffer;
   ranges: ByteRange[];
+  /** What follows the header: the ranges, each behind any bytes that the file has stripped from its samples. */
+  payload: (Buffer | ByteRange)[];
 }
 
 /** A movie with one empty track, to be followed by fragments (ISO/IEC 14496-12, section 8.8). */
@@ -61,6 +64,7 @@ export function segmentFromPages(
   const [first, end] = [starts[segment], starts[segment + 1]];
   const rows = Buffer.allocUnsafe(ROW_BYTES * (end - first));
   const ranges: ByteRange[] = [];
+  const stripped = strippedHeaderOf(track);
   const { entry } = track.entryRuns[entryRunOf(track, first)];
   // Many players keep to a track's first sample entry, whichever a fragment names.
   const setUp = track.entryRuns.length > 1 ? inBandSetUp(track.kind, track.sampleEntries[entry]) : NOTHING;
@@ -72,19 +76,19 @@ export function segmentFromPages(
       const ticks = decodeTimes[i + 1] - decodeTimes[i];
       seen++;
       // Players stop at a sample of no bytes, so its time goes to the sample before it.
-      if (sizes[i] === 0) {
+      if (sizes[i] === 0 && !stripped) {
         if (at === 0) baseTicks += ticks;
         else rows.writeUInt32BE(Math.min(MAX_WORD, rows.readUInt32BE(at - ROW_BYTES) + ticks), at - ROW_BYTES);
         continue;
       }
-      const size = sizes[i] + (at === 0 ? setUp.length : 0);
+      const size = sizes[i] + (stripped?.length ?? 0) + (at === 0 ? setUp.length : 0);
       at = rows.writeUInt32BE(Math.min(MAX_WORD, ticks), at);
       at = rows.writeUInt32BE(Math.min(MAX_WORD, size), at);
       at = rows.writeUInt32BE(keys[i] ? SAMPLE_FLAGS.key : SAMPLE_FLAGS.other, at);
       at = rows.writeUInt32BE(compositionOffsets[i] + compositionShift, at);
       dataBytes += size;
       const last = ranges.at(-1);
-      if (last?.end === offsets[i]) last.end += sizes[i];
+      if (last?.end === offsets[i] && !stripped) last.end += sizes[i];
       else ranges.push({ start: offsets[i], end: offsets[i] + sizes[i] });
     }
   }
@@ -106,5 +110,10 @@ export function segmentFromPages(
         box("trun", TRUN_FIELDS, at / ROW_BYTES, dataOffset, rows.subarray(0, at)),
       ),
     );
-  return { header: Buffer.concat([moof(moof(0).length + mdat.length), mdat, at > 0 ? setUp : NOTHING]), ranges };
+  const payload = stripped ? ranges.flatMap((range) => [stripped, range]) : ranges;
+  return {
+    header: Buffer.concat([moof(moof(0).length + mdat.length), mdat, at > 0 ? setUp : NOTHING]),
+    ranges,
+    payload,
+  };
 }

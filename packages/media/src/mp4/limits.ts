@@ -13,6 +13,13 @@ export const LIMITS = {
   "bytes of moov and moof": 384 * 2 ** 20,
   "bytes of codec set-up in a track": 256 * 2 ** 10,
   "changes of codec set-up in a track": 4096,
+  "elements inside one element": 1_000_000,
+  "bytes in one element": 64 * 2 ** 20,
+  "bytes stripped from each frame": 256,
+  "damaged places": 1000,
+  "cues in a track": 200_000,
+  "bytes of text in a track": 32 * 2 ** 20,
+  chapters: 1000,
 } as const;
 
 export function checkLimit(what: keyof typeof LIMITS, amount: number): void {

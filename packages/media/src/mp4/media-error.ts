@@ -1,4 +1,4 @@
-type Reason = "not-mp4" | "truncated" | "encrypted" | "malformed" | "too-large";
+type Reason = "not-mp4" | "truncated" | "encrypted" | "malformed" | "too-large" | "unsupported";
 
 /** A fault in the bytes themselves: reading them again will not help. */
 export class MediaError extends Error {

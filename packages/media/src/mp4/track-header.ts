@@ -19,13 +19,12 @@ const QUICKTIME_LANGUAGES = `eng fra deu ita nld swe spa dan por nor heb jpn ara
 export function readTrackHeaders(moov: Box): { trak: Box; header: TrackHeader }[] {
   const traks = ofType(children(moov), "trak");
   checkLimit("tracks", traks.length);
-  const chapterLists = traks.flatMap((trak) => find(trak, "tref/chap") ?? []);
 
   return traks.flatMap((trak) => {
     const kind = KINDS.get(demand(trak, "mdia/hdlr").body.toString("latin1", 8, 12));
     if (!kind) return [];
     const placement = readPlacement(demand(trak, "tkhd"));
-    if (kind === "video" && chapterLists.some((chap) => listsTrack(chap, placement.id))) return [];
+    if (kind === "video" && isChapterTrack(trak, traks)) return [];
     const sampleEntries = readSampleEntries(demand(trak, "mdia/minf/stbl/stsd"));
     if (sampleEntries.some((entry) => ENCRYPTED_FORMATS.has(entryFormat(entry)))) {
       throw new MediaError("encrypted", `${kind} track ${placement.id} is encrypted`);
@@ -36,6 +35,11 @@ export function readTrackHeaders(moov: Box): { trak: Box; header: TrackHeader }[
 
 export function readMovieTimescale(moov: Box): number {
   return afterDates(demand(moov, "mvhd")).fields.u32();
+}
+
+export function isChapterTrack(trak: Box, traks: readonly Box[]): boolean {
+  const { id } = readPlacement(demand(trak, "tkhd"));
+  return traks.flatMap((other) => find(other, "tref/chap") ?? []).some((chap) => listsTrack(chap, id));
 }
 
 function listsTrack({ body }: Box, id: number): boolean {
@@ -61,7 +65,7 @@ function readPlacement(tkhd: Box) {
   };
 }
 
-function readClock(mdhd: Box) {
+export function readClock(mdhd: Box) {
   const { timeBytes, fields } = afterDates(mdhd);
   const timescale = fields.u32();
   if (timescale === 0) throw new MediaError("malformed", "a track's timescale is 0");

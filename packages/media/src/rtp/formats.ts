@@ -2,6 +2,7 @@ import { PCM_FORMATS } from "../codecs/pcm-layout.ts";
 import { MediaError } from "../mp4/media-error.ts";
 import type { DescribedTrack } from "../mp4/media-index.ts";
 import { decoderConfig, parseSampleEntry, type SampleEntry } from "../mp4/sample-entry.ts";
+import { strippedHeaderOf } from "../mp4/stripped-header.ts";
 import { aacFormat } from "./aac.ts";
 import { ac3Format, eac3Format } from "./ac3.ts";
 import { h264Format } from "./h264.ts";
@@ -49,11 +50,22 @@ export function rtpFormat(track: DescribedTrack): RtpFormat | Refusal {
     if (!codec?.format) return { refusal: `${name} has no RTP mapping here` };
     const other = tags.find((tag) => !codec.tags.includes(tag));
     if (other) return { refusal: `the track changes from ${name} to ${other}` };
-    return codec.format(track, entries);
+    return withHeader(codec.format(track, entries), strippedHeaderOf(track));
   } catch (error) {
     if (!(error instanceof MediaError)) throw error;
     return { refusal: `${name} cannot be sent: ${error.message}` };
   }
+}
+
+function withHeader(format: RtpFormat, header: Buffer | undefined): RtpFormat {
+  if (!header) return format;
+  const { payloads, isDisposable } = format;
+  const whole = (sample: Buffer): Buffer => Buffer.concat([header, sample]);
+  return {
+    ...format,
+    payloads: (sample, sampleNumber) => payloads(whole(sample), sampleNumber),
+    isDisposable: isDisposable && ((sample) => isDisposable(whole(sample))),
+  };
 }
 
 function codecTag(entry: SampleEntry): string {

@@ -1,4 +1,4 @@
-import { type Catalogue, isIndexed, originalOf } from "@covey/library";
+import { type Catalogue, isCostlyToIndex, isIndexed, originalOf } from "@covey/library";
 import type { Title } from "@covey/proto";
 
 /** The last size in a file's name, with what sets it off: `-720p`, `_1280x720`, ` (720p)`, `.1080p60`. */
@@ -33,7 +33,7 @@ export class Ladders {
     const plain = withoutSize(title.path) ?? title.path;
     const sized = this.#sized.get(plain);
     const others = sized ? this.#titlesAt([plain, ...sized]).filter(({ path }) => path !== title.path) : [];
-    return others.filter(isIndexed).slice(0, MAX_SIBLINGS);
+    return others.filter((other) => isIndexed(other) && !isCostlyToIndex(other)).slice(0, MAX_SIBLINGS);
   }
 
   #titlesAt(paths: Iterable<string>): Title[] {

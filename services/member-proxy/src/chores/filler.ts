@@ -1,5 +1,5 @@
 import type { PlanCopy } from "@covey/cluster";
-import { failureOf, isIndexed } from "@covey/library";
+import { failureOf, isIndexed, isMatroska } from "@covey/library";
 import { Freshness, type PlanEntry, type Title } from "@covey/proto";
 import { messageOf } from "@covey/runtime";
 import type { Titles } from "../catalogue/titles.ts";
@@ -79,9 +79,9 @@ export class Filler {
     const { cache, readPath, indexes, sources } = this.parts;
     if (title.freshness === Freshness.UNSTORED) return;
     if (cache.coverage(title) !== "all") {
-      // Without its index, a title is taken to play from its first byte to its last.
+      // Without its index, a title is taken to play from its first byte to its last, as Matroska does.
       const hasSource = shareOf(this.parts, title)?.fillBytes || sources.isWithPeer(title);
-      if (hasSource && isIndexed(title) && !title.tree && !cache.hasIndex(title))
+      if (hasSource && isIndexed(title) && !isMatroska(title) && !title.tree && !cache.hasIndex(title))
         await indexes.learnOrder(title).catch(() => {});
       const blocks = this.#blocksToFill(title);
       const work = async (): Promise<void> => {

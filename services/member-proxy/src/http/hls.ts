@@ -94,8 +94,8 @@ async function bodyOf({ index, renditions }: Offer, rendition: Offered, file: st
   const own = pagesFor(rendition, segment);
   const loading = index.pages(rendition.track, own);
   index.prefetch(rendition.track, pagesFor(rendition, segment, 1 + SEGMENTS_AHEAD).slice(own.length, own.length + 2));
-  const { header, ranges } = segmentFromPages(rendition, segment, await loading);
-  return [header, ...ranges];
+  const { header, payload } = segmentFromPages(rendition, segment, await loading);
+  return [header, ...payload];
 }
 
 function pagesFor({ track, starts }: Offered, segment: number, count = 1): PageEntry[] {

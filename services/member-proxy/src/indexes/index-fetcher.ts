@@ -11,6 +11,8 @@ import type { MemberMetrics } from "../system/metrics.ts";
 /** An index that is larger still is held alone. */
 const HELD_BYTES = 24 * 1024 * 1024;
 const [TITLE_BYTES, PAGE_BYTES] = [1024, 128];
+/** An origin that is upgraded may index what it refused before. */
+const REFUSAL_MS = 60_000;
 
 export interface Asking {
   reach?: Reach;
@@ -126,7 +128,8 @@ export class IndexFetcher {
       onFetched(title, awaitedMs() !== undefined && numbers.includes(HEADER_PAGE));
       return pages;
     } catch (error) {
-      if (failureOf(error) === "unplayable") this.#held.set(titleKey(title), error as LibraryError);
+      if (failureOf(error) === "unplayable")
+        this.#held.set(titleKey(title), error as LibraryError, { ttl: REFUSAL_MS });
       throw error;
     }
   }

@@ -1,4 +1,4 @@
-import { isIndexed, LibraryError, titleKey } from "@covey/library";
+import { isCostlyToIndex, isIndexed, LibraryError, titleKey } from "@covey/library";
 import {
   decodePagedIndex,
   encodeIndex,
@@ -151,6 +151,7 @@ export class Indexes {
   }
 
   #isToBeKept(title: Title): boolean {
+    if (isCostlyToIndex(title) && !this.atHand(title)) return false;
     return isIndexed(title) && !title.tree && !this.cache.hasIndex(title) && this.cache.coverage(title) !== "none";
   }
 
@@ -210,7 +211,7 @@ export class Indexes {
   }
 
   async #read<T>(title: Title, numbers: number[], asking: Asking, decode: (pages: IndexPages) => T): Promise<T> {
-    if (!isIndexed(title)) throw new LibraryError("unplayable", `${title.path} is not an MP4 file`);
+    if (!isIndexed(title)) throw new LibraryError("unplayable", `${title.path} is not an MP4 or Matroska file`);
     const pages = (await this.#files.read(title, numbers)) ?? (await this.#fetcher.get(title, numbers, asking));
     return this.#checked(title, () => decode(pages));
   }

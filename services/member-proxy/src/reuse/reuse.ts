@@ -1,4 +1,4 @@
-import { bytesIn, hashRequest, isIndexed, spanOf, titleKey } from "@covey/library";
+import { bytesIn, hashRequest, isCostlyToIndex, isIndexed, spanOf, titleKey } from "@covey/library";
 import { decodeIndex, sampleMoves } from "@covey/media";
 import { Freshness, type Title, Urgency } from "@covey/proto";
 import { type Log, messageOf, pause, timeSlices } from "@covey/runtime";
@@ -95,7 +95,7 @@ export class Reuse {
   }
 
   async #remux(donor: Donor, title: Title): Promise<Donor | undefined> {
-    const before = isIndexed(title) && !title.tree ? await donor.readIndex() : undefined;
+    const before = isIndexed(title) && !isCostlyToIndex(title) && !title.tree ? await donor.readIndex() : undefined;
     if (!before) return undefined;
     const moves = sampleMoves(
       await decodeIndex(before, timeSlices()),

@@ -1,5 +1,5 @@
 import { covers, type Peer, type Roster } from "@covey/cluster";
-import { failureOf, type Library, LibraryClient, type SegmentList, unitOf } from "@covey/library";
+import { failureOf, isMatroska, type Library, LibraryClient, type SegmentList, unitOf } from "@covey/library";
 import { homesAmong } from "@covey/policy";
 import {
   type ChooseVariantsRequest,
@@ -93,7 +93,8 @@ export class Sources {
       try {
         return await ask(peer);
       } catch (error) {
-        this.#notePeerFailure(peer, error);
+        // A home of an older release indexes no Matroska, though the origin may.
+        if (!(isMatroska(title) && failureOf(error) === "unplayable")) this.#notePeerFailure(peer, error);
       }
     }
     try {

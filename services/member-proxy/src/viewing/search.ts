@@ -1,4 +1,4 @@
-import { encodePath } from "@covey/library";
+import { encodePath, isMatroska } from "@covey/library";
 import { type MemberInfo, type SearchResponse, SearchResult, type Title, TitleKind } from "@covey/proto";
 import { SingleFlight, timeSlices } from "@covey/runtime";
 import { parseQuery, type Query, SearchIndex } from "@covey/search";
@@ -76,10 +76,10 @@ export class Search {
       sizeBytes: this.titles.unitSize(title),
       http: kind === TitleKind.MP4 || kind === TitleKind.FILE ? `${http}/media/${encoded}` : undefined,
       hls:
-        kind === TitleKind.MP4 || this.ladders.renditionsOf(title).length > 0
+        kind === TitleKind.MP4 || isMatroska(title) || this.ladders.renditionsOf(title).length > 0
           ? `${http}/hls/${encoded}/index.m3u8`
           : undefined,
-      rtsp: kind !== TitleKind.FILE ? `${rtsp}/${encoded}` : undefined,
+      rtsp: kind !== TitleKind.FILE || isMatroska(title) ? `${rtsp}/${encoded}` : undefined,
     });
   }
 }

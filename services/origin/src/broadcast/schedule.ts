@@ -1,3 +1,4 @@
+import { isMatroska } from "@covey/library";
 import { allocate, leastBuffer } from "@covey/policy";
 import { type GetScheduleRequest, type Title, TitleKind } from "@covey/proto";
 import { UsageError } from "@covey/runtime";
@@ -47,7 +48,7 @@ export class Schedule {
       );
     const named = chosen.length;
     for (const path of this.#mostViewed()
-      .filter((path) => !broadcast.includes(path) && this.library.catalogue.get(path)?.kind === TitleKind.MP4)
+      .filter((path) => !broadcast.includes(path) && isFilm(this.library.catalogue.get(path)))
       .slice(0, broadcastTop)) {
       await this.#measure(path).then(
         (found) => chosen.push(found),
@@ -84,4 +85,8 @@ export class Schedule {
       for (const { path, viewings } of counts) sums.set(path, (sums.get(path) ?? 0) + viewings);
     return [...sums].sort(([a, x], [b, y]) => y - x || (a < b ? -1 : 1)).map(([path]) => path);
   }
+}
+
+function isFilm(title: Title | undefined): boolean {
+  return title !== undefined && (title.kind === TitleKind.MP4 || isMatroska(title));
 }

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { appendFile, mkdir, readdir, readFile, rm } from "node:fs/promises";
+import { access, appendFile, mkdir, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { SegmentList, titleKey } from "@covey/library";
 import type { Title } from "@covey/proto";
@@ -34,6 +34,13 @@ export class VersionFiles {
 
   async appendHashes(title: Title, hashes: Buffer): Promise<void> {
     await appendFile(this.#pathOf("hashes", title), hashes, { mode: 0o600 }).catch((error) => this.#report(error));
+  }
+
+  hasIndex(title: Title): Promise<boolean> {
+    return access(this.#pathOf("indexes", title)).then(
+      () => true,
+      () => false,
+    );
   }
 
   async readIndex(title: Title): Promise<Buffer | undefined> {
