@@ -1,4 +1,5 @@
 export { buildIndex, matroskaOutline } from "./containers.ts";
+export { dashManifest } from "./dash/manifest.ts";
 export { delayed, keyFramesAgree, leadSecondsOf, playsAnywhere } from "./hls/ladder.ts";
 export { type Located, masterPlaylist, mediaPlaylist } from "./hls/playlists.ts";
 export { leftOutOfHls, type Rendition, renditionsOf } from "./hls/renditions.ts";

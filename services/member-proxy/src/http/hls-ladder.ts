@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { encodePath, isIndexed } from "@covey/library";
-import { keyFramesAgree, type Located, leadSecondsOf } from "@covey/media";
+import { delayed, keyFramesAgree, type Located, leadSecondsOf } from "@covey/media";
 import type { Title } from "@covey/proto";
 import { within } from "@covey/runtime";
 import type { Ladders } from "../catalogue/ladders.ts";
@@ -74,7 +74,7 @@ function locate({ index: { title, header }, renditions, leftOut }: Offer, named:
   return {
     title,
     leftOut,
-    tracks: renditions.map((rendition) => ({ ...rendition, folder })),
+    tracks: renditions.map((rendition) => ({ ...delayed(rendition, late >= 1000 ? late / 1e6 : 0), folder })),
     bytesPerSecond: title.sizeBytes / Math.max(0.1, header.durationSeconds),
   };
 }

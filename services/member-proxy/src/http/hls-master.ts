@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { masterPlaylist, playsAnywhere } from "@covey/media";
+import type { Title } from "@covey/proto";
 import type { Steering } from "../viewing/steering.ts";
 import { sendEntity } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
@@ -13,8 +14,22 @@ export interface MasterParts extends MediaParts, LadderParts {
   steering: Steering;
 }
 
-/** A title's top playlist, which begins a viewing. */
-export async function serveMaster(parts: MasterParts, exchange: Exchange, path: string): Promise<void> {
+export function serveMaster(parts: MasterParts, exchange: Exchange, path: string): Promise<void> {
+  return beginViewing(parts, exchange, path, async (title, rungs) => {
+    const notes = rungs[0].leftOut.map((note) => `# ${note}\n`).join("");
+    const playlist = Buffer.from(masterPlaylist(rungs.map(({ tracks }) => tracks)) + notes);
+    const digest = createHash("sha256").update(playlist).digest("base64url").slice(0, 22);
+    await sendEntity(parts, exchange, title, { body: [playlist], contentType: PLAYLIST_TYPE, protocol: "hls", digest });
+  });
+}
+
+/** For a top playlist or a manifest: admits and counts the viewer, and redirects it or has `send` offer it the sizes. */
+export async function beginViewing(
+  parts: MasterParts,
+  exchange: Exchange,
+  path: string,
+  send: (title: Title, rungs: Rung[]) => Promise<void>,
+): Promise<void> {
   const { access, titles, ladders } = parts;
   access.admit(exchange.address, path, exchange.signature);
   const redirects = redirector(parts, exchange);
@@ -24,10 +39,7 @@ export async function serveMaster(parts: MasterParts, exchange: Exchange, path: 
     const rungs = await steer(parts, await ladderOf(parts, title));
     // The viewing counts for what will be played, so that the head plans no copy of an original that nobody is offered.
     if (redirects(rungs[0].title)) return;
-    const notes = rungs[0].leftOut.map((note) => `# ${note}\n`).join("");
-    const playlist = Buffer.from(masterPlaylist(rungs.map(({ tracks }) => tracks)) + notes);
-    const digest = createHash("sha256").update(playlist).digest("base64url").slice(0, 22);
-    await sendEntity(parts, exchange, title, { body: [playlist], contentType: PLAYLIST_TYPE, protocol: "hls", digest });
+    await send(title, rungs);
   });
 }
 

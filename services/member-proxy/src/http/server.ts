@@ -9,6 +9,7 @@ import { messageOf } from "@covey/runtime";
 import { bindingOf, type Settings } from "@covey/settings";
 import { describeFailure } from "../viewing/failure-status.ts";
 import { type ApiParts, serveDescription, serveSearch } from "./api.ts";
+import { serveDash } from "./dash.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
 import type { HlsParts } from "./hls.ts";
 import { serveHls } from "./hls.ts";
@@ -118,6 +119,7 @@ function route(parts: HttpParts, exchange: Exchange): Promise<void> | undefined 
     throw new Refusal(405, `${request.method} is not allowed`, { Allow: ALLOWED });
   }
   if (rawPath.startsWith("/media/")) return serveMedia(parts, exchange, decodePath(rawPath.slice("/media/".length)));
+  if (rawPath.startsWith("/dash/")) return serveDash(parts, exchange, decodePath(rawPath.slice("/dash/".length)));
   if (rawPath.startsWith("/hls/")) return serveHls(parts, exchange, decodePath(rawPath.slice("/hls/".length)));
   if (rawPath.startsWith("/receive/"))
     return serveReceive(parts, exchange, decodePath(rawPath.slice("/receive/".length)));
@@ -125,6 +127,6 @@ function route(parts: HttpParts, exchange: Exchange): Promise<void> | undefined 
   if (rawPath.startsWith("/api/description/"))
     return serveDescription(parts, exchange, decodePath(rawPath.slice("/api/description/".length)));
   const page = consolePage(rawPath, "viewer");
-  if (!page) throw new Refusal(404, "nothing is here; titles are under /media/ and /hls/");
+  if (!page) throw new Refusal(404, "nothing is here; titles are under /media/, /hls/ and /dash/");
   return page.then(({ headers, body }) => void response.writeHead(200, headers).end(body));
 }
