@@ -1,4 +1,4 @@
-import type { TrackInfo } from "../mp4/media-index.ts";
+import { entryRunOf, type TrackInfo } from "../mp4/media-index.ts";
 import { segmentSeconds, targetSeconds } from "./cuts.ts";
 import type { Rendition } from "./renditions.ts";
 
@@ -65,17 +65,26 @@ function tagsOf(renditions: readonly Located[], suffix: string): { variants: str
   return { variants, alternatives };
 }
 
-/** Its segments are `N.m4s`, beside it and `init.mp4`. All of a title's playlists have one target duration. */
+/** Its segments are `N.m4s`, beside it and its init segments. All of a title's playlists have one target duration. */
 export function mediaPlaylist(rendition: Listed, all: readonly Listed[]): string {
+  const inits = rendition.starts.map((_, segment) => initNameOf(rendition, segment));
   const lines = [
     ...HEADER,
     `#EXT-X-TARGETDURATION:${Math.max(...all.map(lengthsOf).map(targetSeconds))}`,
     "#EXT-X-PLAYLIST-TYPE:VOD",
-    '#EXT-X-MAP:URI="init.mp4"',
-    ...lengthsOf(rendition).map((length, segment) => `#EXTINF:${length.toFixed(6)},\n${segment}.m4s`),
+    ...lengthsOf(rendition).flatMap((length, segment) => [
+      ...(inits[segment] === inits[segment - 1] ? [] : [`#EXT-X-MAP:URI="${inits[segment]}"`]),
+      `#EXTINF:${length.toFixed(6)},\n${segment}.m4s`,
+    ]),
     "#EXT-X-ENDLIST",
   ];
   return `${lines.join("\n")}\n`;
+}
+
+/** Sound cannot bring its set-up in band, as a picture does, so a changed one has an init segment: `init-ENTRY.mp4`. */
+function initNameOf({ track, starts }: Listed, segment: number): string {
+  const entry = track.kind === "audio" ? track.entryRuns[entryRunOf(track, starts[segment])].entry : 0;
+  return entry === 0 ? "init.mp4" : `init-${entry}.mp4`;
 }
 
 function lengthsOf({ startTicks, track }: Listed): number[] {

@@ -22,7 +22,9 @@ interface MediaSegment {
 }
 
 /** A movie with one empty track, to be followed by fragments (ISO/IEC 14496-12, section 8.8). */
-export function initSegment({ track, sampleEntries }: Rendition<TrackInfo>): Buffer {
+export function initSegment({ track, sampleEntries: own }: Rendition<TrackInfo>, leadEntry = 0): Buffer {
+  // The lead entry also takes the first place, so a player finds it whether or not it follows the fragments' index.
+  const sampleEntries = own.with(0, own[leadEntry]);
   const { id, timescale } = track;
   const isVideo = track.kind === "video";
   const language = [...track.language].reduce((packed, letter) => (packed << 5) | (letter.charCodeAt(0) - 0x60), 0);

@@ -22,7 +22,8 @@ const MASTER = "/index.m3u8";
  * PATH/v-VERSION/TRACK/FILE. With the version in its URLs, a player cannot be given parts of two. In another title's
  * ladder, `late-MICROSECONDS/` before the track moves it onto that title's timeline.
  */
-const TRACK_FILE = /^(.+)\/v-([\w-]+)(?:\/late-(\d{1,9}))?\/(\d{1,10})\/(index\.m3u8|init\.mp4|\d{1,9}\.m4s)$/s;
+const TRACK_FILE =
+  /^(.+)\/v-([\w-]+)(?:\/late-(\d{1,9}))?\/(\d{1,10})\/(index\.m3u8|init(?:-\d{1,5})?\.mp4|\d{1,9}\.m4s)$/s;
 
 /** The index is read this many segments ahead, so that no segment but a seek's first waits for a page. */
 const SEGMENTS_AHEAD = 6;
@@ -57,7 +58,7 @@ async function serveTrackFile(
   const { index, renditions } = offer;
   const rendition = renditions.find(({ track }) => track.id === trackId);
   const segment = Number.parseInt(file, 10);
-  if (!rendition || segment >= rendition.starts.length - 1) {
+  if (!rendition || segment >= rendition.starts.length - 1 || entryOf(file) >= rendition.sampleEntries.length) {
     throw new LibraryError("not-found", `${title.path} has no ${file} in a track ${trackId}`);
   }
   const key = `${trackId} ${lateSeconds} ${file} ${titleKey(title)}`;
@@ -89,13 +90,18 @@ function timingOf(index: TitleIndex, rendition: Offered, segment: number): Entit
 
 async function bodyOf({ index, renditions }: Offer, rendition: Offered, file: string): Promise<BodyPart[]> {
   if (file === "index.m3u8") return [Buffer.from(mediaPlaylist(rendition, renditions))];
-  if (file === "init.mp4") return [initSegment(rendition)];
+  if (file.startsWith("init")) return [initSegment(rendition, entryOf(file))];
   const segment = Number.parseInt(file, 10);
   const own = pagesFor(rendition, segment);
   const loading = index.pages(rendition.track, own);
   index.prefetch(rendition.track, pagesFor(rendition, segment, 1 + SEGMENTS_AHEAD).slice(own.length, own.length + 2));
   const { header, payload } = segmentFromPages(rendition, segment, await loading);
   return [header, ...payload];
+}
+
+/** The sample entry that an init segment's name asks for. */
+function entryOf(file: string): number {
+  return Number(/^init-(\d+)/.exec(file)?.[1] ?? 0);
 }
 
 function pagesFor({ track, starts }: Offered, segment: number, count = 1): PageEntry[] {
