@@ -18,6 +18,7 @@ const SOUNDS: Record<string, string> = {
   "own-ac3.mp4": from("-c:v copy -c:a ac3 -ac 6 -b:a 640k"),
   "pcm-16.mov": from("-c:v copy -c:a pcm_s16le -ac 2", "mov"),
   "pcm-24.mov": from("-c:v copy -c:a pcm_s24le", "mov"),
+  "pcm-16.mkv": from("-c:v copy -c:a pcm_s16le -ac 2", "mkv"),
   ...extras,
 };
 const FILES = {
@@ -64,7 +65,7 @@ describe.concurrent("a file gives its own frames, and its sound in its place", (
       return;
     }
     expectSameFilm(overHls, original);
-    if (!path.startsWith("eac3")) return expectSameFilm(await playRtsp(url, "udp"), original);
+    if (!path.startsWith("eac3")) return expectSameFilm(await playRtsp(url, "tcp"), original);
 
     // No player receives E-AC-3, so its frames are put together here.
     const client = await open(path, onTestFinished).setUp();
@@ -81,11 +82,23 @@ describe.concurrent("a file gives its own frames, and its sound in its place", (
 
 test("sound with no mapping is named and the picture plays; with no picture the title is refused", async () => {
   const { body } = await open("alac.mp4").ask("DESCRIBE");
-  expect(body).toContain("i=Track 2 is left out: the codec alac has no RTP mapping here.\r\n");
+  expect(body).toContain("i=Track 2 is left out: the codec alac has no RTP mapping here\r\n");
   expect(body.match(/^m=\w+/gm)).toEqual(["m=video"]);
   expect(await open("alac.m4a").ask("DESCRIBE")).toMatchObject({ status: 415, body: expect.stringContaining("alac") });
   const refused = await ask(hlsUrl(member, "pcm-alone.mov"));
   expect(`${refused.status} ${refused.body}`).toMatch(/^415 pcm-alone.mov.*PCM/);
+});
+
+test("after a seek, PCM begins just before the picture, and its timestamps count its frames", async () => {
+  const client = await open("pcm-16.mov").setUp();
+  const { start, info } = await client.play({ Range: "npt=1-" });
+  await expect.poll(() => client.hasEnded).toBe(true);
+  const { packets } = client.tracks[1];
+  const earlySeconds = (info[1].timestamp - packets[0].timestamp) / 48_000;
+  expect([start, earlySeconds >= 0 && earlySeconds < 0.1]).toEqual([1, true]);
+  expect(packets.slice(1).map(({ timestamp }, i) => timestamp - packets[i].timestamp)).toEqual(
+    packets.slice(0, -1).map(({ payload }) => payload.length / 4),
+  );
 });
 
 test("a disabled track is not the default, and AC-3 states its true channels", async () => {

@@ -51,7 +51,7 @@ export function dashManifest(
   };
   const lines = [
     '<?xml version="1.0" encoding="UTF-8"?>',
-    ...notes.map((note) => `<!-- ${note.replace(/-+/g, "-")} -->`),
+    ...notes.map((note) => `<!-- ${escaped(note).replace(/-+/g, "-")} -->`),
     ...element("MPD", attributes, element("Period", { id: 0, start: "PT0S" }, period)),
   ];
   return `${lines.join("\n")}\n`;

@@ -37,7 +37,7 @@ const MAPPINGS: [RegExp, Mapping][] = [
   [/^A_MPEG\/L[123]$/, mpegAudio],
   [/^A_FLAC$/, flac],
   [/^A_ALAC$/, alac],
-  [/^A_PCM\/INT\/(LIT|BIG)$/, pcm],
+  [/^A_PCM\/(INT\/(LIT|BIG)|FLOAT\/IEEE)$/, pcm],
 ];
 
 const mappingOf = ({ codec }: TrackEntry) => MAPPINGS.find(([pattern]) => pattern.test(codec))?.[1];
@@ -127,10 +127,17 @@ function alac(track: TrackEntry, _: Buffer, { bits }: Stated): ReturnType<Mappin
 }
 
 function pcm({ codec }: TrackEntry, _: Buffer, { channels, bits, sampleRate }: Stated): ReturnType<Mapping> {
-  if (![16, 24, 32].includes(bits) || channels === 0 || sampleRate >= 2 ** 16)
+  const isFloat = codec.endsWith("IEEE");
+  if (!(isFloat ? [32, 64] : [8, 16, 24, 32]).includes(bits) || channels === 0)
     throw malformed(`it has ${channels} channels of ${bits} bits at ${sampleRate} Hz`);
-  const isLittleEndian = codec.endsWith("LIT");
+  const isLittleEndian = !codec.endsWith("BIG");
   const samplesIn = (frame: Buffer): number => Math.floor((8 * frame.length) / bits / channels);
+  if (bits === 8) return { format: "raw ", bits, samplesIn };
   if (bits === 16) return { format: isLittleEndian ? "sowt" : "twos", samplesIn };
-  return { format: "ipcm", setUp: box("pcmC", 0, Buffer.of(Number(isLittleEndian), bits)), bits, samplesIn };
+  return {
+    format: isFloat ? "fpcm" : "ipcm",
+    setUp: box("pcmC", 0, Buffer.of(Number(isLittleEndian), bits)),
+    bits,
+    samplesIn,
+  };
 }

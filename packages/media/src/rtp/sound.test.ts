@@ -1,9 +1,10 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { buildIndex } from "../containers.ts";
 import type { Track } from "../mp4/media-index.ts";
 import { clipMaker, TONE } from "../testing/clips.ts";
-import { box, bytes, hex, indexOf, rows, trackOf } from "../testing/movies.ts";
+import { box, bytes, hex, rows, sourceOf, trackOf } from "../testing/movies.ts";
 import { pattern } from "../testing/packets.ts";
 import { rtpFormat } from "./formats.ts";
 import { packetize } from "./packetize.ts";
@@ -31,7 +32,7 @@ function send(track: Track, samples: Buffer[]) {
 async function sendClip(name: string, options: string) {
   const path = makeClip(name, TONE, "-t 0.2", options);
   const file = readFileSync(path);
-  const [track] = (await indexOf(file)).tracks;
+  const [track] = (await buildIndex(sourceOf(file))).tracks;
   const samples = Array.from(track.samples.offsets, (at, i) => file.subarray(at, at + track.samples.sizes[i]));
   return { path, samples, ...send(track, samples) };
 }
@@ -86,6 +87,10 @@ test.each([
   ["f32le", 24],
   ["f64be", 24],
   ["f32be -ar 96000", 24],
+  ["s16le -f matroska", 16],
+  ["u8 -f matroska", 16],
+  ["s24le -ar 96000 -f matroska", 24],
+  ["f32le -f matroska", 24],
 ])("PCM as %s goes as L%i, in whole frames that each have their time", async (kind, bits) => {
   const { path, format, packets, samples } = await sendClip("pcm.mov", `-c:a pcm_${kind}`);
   const wanted = readFileSync(makeClip("pcm.raw", ["-i", path], `-f s${bits}be`));

@@ -1,5 +1,5 @@
 import { LibraryError } from "@covey/library";
-import { type RtpFormat, rtpFormat, type TrackOutline } from "@covey/media";
+import { leftOutIn, type RtpFormat, rtpFormat, type TrackOutline } from "@covey/media";
 import type { Title } from "@covey/proto";
 import { formatSdp } from "@covey/rtsp";
 import type { TitleIndex } from "../../indexes/title-index.ts";
@@ -67,7 +67,10 @@ function present(index: TitleIndex): Presentation {
     tracks,
     sdp: formatSdp({
       name: title.description?.titles[0]?.slice(0, 200) ?? title.path,
-      information: refused.map(({ track, cause }) => `Track ${track.id} is left out: ${cause}.`).join(" "),
+      information: [
+        ...leftOutIn(header.tags),
+        ...refused.map(({ track, cause }) => `Track ${track.id} is left out: ${cause}`),
+      ].join("; "),
       version: title.version,
       durationSeconds,
       media,
