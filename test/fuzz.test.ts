@@ -14,9 +14,13 @@ import {
   mediaSegment,
   pageIn,
   playOrder,
+  readSubtitles,
+  readTextTrack,
   renditionsOf,
   rtpFormat,
   splitPages,
+  textTracksIn,
+  writeWebVtt,
 } from "@covey/media";
 import { parseRanges } from "@covey/net";
 import {
@@ -33,6 +37,7 @@ import {
 import { Mpeg7Error, readMpeg7 } from "@covey/search";
 import { expect, test } from "vitest";
 import { decodeChecked, encodeChecked } from "../services/member-proxy/src/store/checked-file.ts";
+import { render } from "./support/ffmpeg.ts";
 import { seeded } from "./support/link.ts";
 import { mpeg7 } from "./support/mpeg7.ts";
 
@@ -82,6 +87,31 @@ async function usePage(number: number, plain: Buffer) {
   index.tracks.map(rtpFormat);
   playOrder(index, film.length, 1000);
   if (number > 0) for (const rendition of renditionsOf(index)) mediaSegment(rendition, 0);
+}
+
+function expectOnlyText({ cues }: ReturnType<typeof readSubtitles>) {
+  const timing = /^\d{2,3}:\d\d:\d\d\.\d{3} --> \d{2,3}:\d\d:\d\d\.\d{3}[ -;a-z]*\n/;
+  for (const block of writeWebVtt(cues).split("\n\n").slice(1, -1)) {
+    expect(block).toMatch(timing);
+    expect(block.replace(timing, "").replace(/<\/?(b|i|u|ruby|rt)>/g, "")).toMatch(/^[^<>]+$/);
+  }
+}
+
+const useSubtitles = (bytes: Buffer) => expectOnlyText(readSubtitles(bytes));
+const SRT =
+  "1\r\n00:00:00,100 --> 00:00:00,500\r\n{\\an8}<i>Déjà</i> &amp; vu\r\n\r\n2\r\n00:00,600 --> 00:01\r\nb\r\n";
+const srtInput = [
+  "-i",
+  `data:text/plain;base64,${Buffer.from(SRT.replace("00:00,600 --> 00:01", "00:00:00,600 --> 00:00:01,000")).toString("base64")}`,
+];
+const subtitled = (codec: string, extension: string) =>
+  readFileSync(
+    render(["-f", "lavfi", "-i", "color=s=16x16:r=2:d=1", ...srtInput, "-c:v", "mpeg4", "-c:s", codec], extension),
+  );
+
+async function useTextTracks(bytes: Buffer) {
+  const source = { size: bytes.length, read: async (at: number, length: number) => bytes.subarray(at, at + length) };
+  for (const { id } of textTracksIn((await indexOf(bytes)).tags)) expectOnlyText(await readTextTrack(source, id));
 }
 
 /** A sound sample; what reads it and checks the result; and the one kind of error that it may throw. */
@@ -156,6 +186,19 @@ const TARGETS: Record<string, [Buffer | string, (bytes: Buffer) => unknown, (new
     Buffer.concat(encodeChecked("name", extents)),
     (bytes) => expect(decodeChecked("name", bytes) ?? extents).toEqual(extents),
   ],
+  SRT: [SRT, useSubtitles, MediaError],
+  WebVTT: [
+    "WEBVTT\n\nNOTE a\n\nid\n00:01.000 --> 00:02.000 line:5%,end\n<v A><ruby>b<rt>c</rt></ruby>\n",
+    useSubtitles,
+    MediaError,
+  ],
+  ASS: [
+    "[V4 Styles]\nFormat: Name, Bold, Alignment\nStyle: A,-1,6\n[Events]\nFormat: Start, End, Style, Text\nDialogue: 0:00:01.00,0:00:02.00,A,{\\i1\\a5}a\\Nb{\\r},c\n",
+    useSubtitles,
+    MediaError,
+  ],
+  "MP4 text tracks": [subtitled("mov_text", "mp4"), useTextTracks, MediaError],
+  "Matroska text tracks": [subtitled("ass", "mkv"), useTextTracks, MediaError],
   "MPEG-7": [
     mpeg7({ title: "a", said: "b" }),
     (bytes) => expect(readMpeg7(bytes).segments.every(({ startSeconds }) => startSeconds >= 0)).toBe(true),

@@ -63,7 +63,8 @@ export class LibraryClient implements Library {
     const { title, freshMs, isSegment } = await this.#ask<GetTitleResponse>((...rest) =>
       this.#line.stub.getTitle({ path }, ...rest),
     );
-    if (title?.path !== path) throw fromStatus(new Error("it answered with another title"), this.address);
+    if (!title || title.path.normalize() !== path.normalize())
+      throw fromStatus(new Error("it answered with another title"), this.address);
     return { title, freshMs, isSegment };
   }
 

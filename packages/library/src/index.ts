@@ -17,6 +17,7 @@ export {
   isMatroska,
   notFound,
   originalOf,
+  spellingsOf,
   titleKey,
   unitOf,
 } from "./paths.ts";
@@ -31,3 +32,4 @@ export {
   seriesOf,
 } from "./segment-list.ts";
 export { addLibraryService, checkRange, unary } from "./server.ts";
+export { DESCRIPTION_ENDINGS, textTrackAt, textTrackName } from "./sidecars.ts";

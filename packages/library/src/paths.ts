@@ -74,3 +74,8 @@ export function isMatroska({ kind, contentType, tree }: Typed): boolean {
 export function isCostlyToIndex(title: Title): boolean {
   return isMatroska(title) && title.freshness !== Freshness.UNSPECIFIED;
 }
+
+/** A path as it is, and then in any other Unicode normal form: macOS has long stored "é" as "e" and an accent. */
+export function spellingsOf(path: string): string[] {
+  return /\P{ASCII}/u.test(path) ? [...new Set([path, path.normalize("NFC"), path.normalize("NFD")])] : [path];
+}

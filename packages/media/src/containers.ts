@@ -5,7 +5,9 @@ import { buildIndex as indexMp4 } from "./mp4/build-index.ts";
 import type { Outline } from "./mp4/chapters.ts";
 import { MediaError } from "./mp4/media-error.ts";
 import type { ByteSource, MediaIndex } from "./mp4/media-index.ts";
+import { textTrackTags } from "./mp4/text-tracks.ts";
 import { noRest } from "./rest.ts";
+import { listMatroskaText } from "./subtitles/matroska-text.ts";
 
 /**
  * Indexes an MP4 or Matroska file, going by its bytes and not by its name. A fault in the file is a MediaError; an error
@@ -19,7 +21,8 @@ export async function buildIndex(source: ByteSource, rest = noRest): Promise<Med
   }
   if (!startsLikeMatroska(await source.read(0, Math.min(4, source.size))))
     throw new MediaError("not-mp4", "the file does not start like an MP4, QuickTime or Matroska file");
-  return indexSegment(await openSegment(source), rest);
+  const index = await indexSegment(await openSegment(source), rest);
+  return { ...index, tags: { ...index.tags, ...textTrackTags(await listMatroskaText(source)) } };
 }
 
 /** From a Matroska file's headers alone. */

@@ -4,8 +4,9 @@ export { delayed, keyFramesAgree, leadSecondsOf, playsAnywhere } from "./hls/lad
 export { type Located, masterPlaylist, mediaPlaylist } from "./hls/playlists.ts";
 export { leftOutOfHls, type Rendition, renditionsOf } from "./hls/renditions.ts";
 export { initSegment, mediaSegment, segmentFromPages } from "./hls/segments.ts";
+export { subtitlePlaylist, subtitleSegment, withSubtitles } from "./hls/subtitles.ts";
 export { leftOutIn } from "./left-out.ts";
-export { type MatroskaCue, type MatroskaTextTrack, matroskaCues, matroskaTextTracks } from "./matroska/text-tracks.ts";
+export { matroskaCues } from "./matroska/text-tracks.ts";
 export { type ByteTimeline, guessedTimeline } from "./mp4/byte-timeline.ts";
 export { mp4Chapters, type Outline } from "./mp4/chapters.ts";
 export { framesOf, sampleRange } from "./mp4/frames.ts";
@@ -15,6 +16,7 @@ export type { ByteRange, ByteSource, MediaIndex, Track } from "./mp4/media-index
 export { boundsOf, indexMemoryBytes, isKeySample, samplesMemoryBytes } from "./mp4/media-index.ts";
 export { firstNeeds, playOrder } from "./mp4/play-order.ts";
 export { type Move, sampleMoves } from "./mp4/sample-moves.ts";
+export type { SubtitleLabel } from "./mp4/text-tracks.ts";
 export { decodeSeconds, keySampleAt, presentationSeconds, sampleAt, secondsOf } from "./mp4/timeline.ts";
 export { decodeIndex, decodePagedIndex, encodePagedIndex, pagedPlayOrder, toFormat } from "./pages/convert.ts";
 export {
@@ -41,3 +43,7 @@ export { encodePacketSample, packetTrack, type RecordedSample } from "./recordin
 export { rtpFormat } from "./rtp/formats.ts";
 export { type PacketRun, packetize } from "./rtp/packetize.ts";
 export { MAX_PACKET_BYTES, RTP_HEADER_BYTES, type RtpFormat } from "./rtp/payload.ts";
+export { checkSubtitleSize, MAX_SUBTITLE_BYTES, writeWebVtt } from "./subtitles/cues.ts";
+export { displayNames, labelOfWords } from "./subtitles/labels.ts";
+export { readSubtitles } from "./subtitles/read-subtitles.ts";
+export { readTextTrack, textTracksIn } from "./subtitles/text-tracks.ts";

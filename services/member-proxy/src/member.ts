@@ -25,6 +25,7 @@ import { NEWS_MS, sendHeartbeats } from "./chores/heartbeats.ts";
 import { Holdings } from "./chores/holdings.ts";
 import { obeyPlan } from "./chores/obey-plan.ts";
 import { followPurges } from "./chores/purges.ts";
+import { SidecarKeeper } from "./chores/sidecar-keeper.ts";
 import { Stager } from "./chores/stager.ts";
 import { Successors } from "./chores/successors.ts";
 import { hashService } from "./grpc/hash-service.ts";
@@ -64,6 +65,7 @@ import { AccessControl } from "./viewing/access-control.ts";
 import { LanMulticast } from "./viewing/lan-multicast.ts";
 import { Search } from "./viewing/search.ts";
 import { Steering } from "./viewing/steering.ts";
+import { Subtitles } from "./viewing/subtitles.ts";
 import { UsageReporter } from "./viewing/usage-reporter.ts";
 import { Viewings } from "./viewing/viewings.ts";
 
@@ -116,13 +118,14 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
       system,
       metrics,
       faults,
-      claimOf: (title) => claimOf({ id, plan, titles, blockSize }, title),
+      claimOf: (title) => claimOf({ id, plan, titles, ladders, cache, blockSize }, title),
       isInUse: (key, block) => activeReads.isHeld(key, block),
     }),
   );
   const saved = new SavedState<SavedCatalogue>(folder, "catalogue", SavedCatalogue, life);
   const titles = new Titles({ origin, cache, saved, lists: { path: join(dataDir, "segments"), origin, sources, log } });
   await titles.start(life);
+  const ladders = new Ladders(titles.catalogue);
   await startCache(cache, titles.files(), life);
   titles.recover(cache.titles());
   const purge = await followPurges({ folder, plan, cache, titles }, life);
@@ -169,7 +172,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   });
   const lan = new LanMulticast({ id, indexes, readPath, viewings, tuner, transport, metrics, log, signal }, settings);
   const access = new AccessControl(titles, metrics, settings);
-  const ladders = new Ladders(titles.catalogue);
+  const subtitles = new Subtitles({ titles, indexes, readPath, log, signal: late });
   const steering = new Steering({ titles, cache, roster, sources, link: new LinkCapacity(origin, life) });
   const search = new Search(titles, ladders, announced.promise);
   if (access.isRestricted && !settings.grpcCa && !isLoopback(settings.host))
@@ -192,6 +195,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   });
   const drain = new Drain({ id, roster, cache, titles, adminState }, life);
   const holdings = new Holdings(cache, titles);
+  new SidecarKeeper({ titles, ladders, cache, readPath, subtitles }, life);
   life.repeat("staging", CHORE_MS, (signal) => titles.isKnown && stager.catchUp(signal));
   life.repeat("filling gaps", CHORE_MS, (signal) => feedShare.fillGaps(signal));
   life.repeat("confirming held bytes", CHORE_MS, (signal) => successors.catchUp(signal));
@@ -227,7 +231,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   );
   const serving = { id, access, titles, search, viewings, indexes, readPath, cache, sources, system, metrics, log };
   const http = life.own(
-    await serveHttp({ ...serving, ladders, steering, lan, clocks: new PlayerClocks(indexes) }, settings),
+    await serveHttp({ ...serving, subtitles, ladders, steering, lan, clocks: new PlayerClocks(indexes) }, settings),
   );
   const rtsp = await serveRtsp(
     { ...serving, live, origin, sparse, staged, partialBlocks, feedShare, activeReads, signal },

@@ -1,4 +1,4 @@
-import { Catalogue, failureOf, isIndexed, isMatroska, titleKey } from "@covey/library";
+import { Catalogue, DESCRIPTION_ENDINGS, failureOf, isIndexed, isMatroska, titleKey } from "@covey/library";
 import { type ByteSource, headerIn, matroskaOutline, mp4Chapters, type Outline, splitPages } from "@covey/media";
 import { Description, type Title } from "@covey/proto";
 import { formatBytes, type Log, messageOf, timeSlices } from "@covey/runtime";
@@ -7,7 +7,6 @@ import type { Indexer } from "./indexer.ts";
 import type { Memory } from "./memory/memory.ts";
 import { bytesOf, readWhole, type Source } from "./source.ts";
 
-const SIDECARS = [".mpeg7.xml", ".mp7.xml", ".xml"];
 const MAX_CHAPTER_CHARACTERS = 200;
 
 const stemOf = (path: string): string => path.replace(/\.[^./]+$/, "");
@@ -77,7 +76,7 @@ export class Descriptions {
       this.#failed.delete(path);
     }
 
-    const endings = SIDECARS.filter((ending) => path.endsWith(ending));
+    const endings = DESCRIPTION_ENDINGS.filter((ending) => path.endsWith(ending));
     for (const ending of endings)
       for (const about of this.#byStem.get(path.slice(0, -ending.length)) ?? []) this.#due.add(about);
     if (endings.length > 0) return;
@@ -89,7 +88,7 @@ export class Descriptions {
   }
 
   #sidecarOf(path: string): Title | undefined {
-    return SIDECARS.map((ending) => this.source.catalogue.get(stemOf(path) + ending)).find(Boolean);
+    return DESCRIPTION_ENDINGS.map((ending) => this.source.catalogue.get(stemOf(path) + ending)).find(Boolean);
   }
 
   async #describe(title: Title, sidecar: Title | undefined): Promise<Description> {

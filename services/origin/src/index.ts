@@ -11,6 +11,7 @@ import { Indexer } from "./indexer.ts";
 import { type OpenSource, OriginLibrary } from "./origin-library.ts";
 import { RtspSources } from "./rtsp/rtsp-sources.ts";
 import { startFolder } from "./start-folder.ts";
+import { TextTracks } from "./text-tracks.ts";
 import { WebSource } from "./web/web-source.ts";
 
 export interface Origin {
@@ -30,7 +31,12 @@ export function startOrigin(
     const opened = /^https?:\/\//i.test(location)
       ? openWeb(location, settings, metrics, life, log)
       : await startFolder(location, settings, life, log);
-    const library = new OriginLibrary(opened, await RtspSources.start(settings, life, log), metrics);
+    const library = new OriginLibrary(
+      opened,
+      await RtspSources.start(settings, life, log),
+      new TextTracks(opened, log),
+      metrics,
+    );
     const meter = new WireMeter();
     const sites = new Sites({ library: library.uncounted, count: library.countMedia, cap: settings.uplinkLimit });
     const ranges = new RangeSender(sites);

@@ -4,12 +4,15 @@ import {
   checkRange,
   expandedFeed,
   type Found,
+  failureOf,
   isSeries,
   type Library,
   LibraryError,
   notFound,
   type Requester,
   type SegmentList,
+  spellingsOf,
+  textTrackAt,
   titleKey,
 } from "@covey/library";
 import { decodeIndex, type MediaIndex } from "@covey/media";
@@ -59,6 +62,7 @@ export class OriginLibrary implements Library {
   constructor(
     private readonly opened: OpenSource,
     private readonly rtsp: RtspSources,
+    private readonly textTracks: Source,
     metrics: Metrics,
   ) {
     this.catalogue.mirror([rtsp.catalogue, opened.catalogue]);
@@ -95,8 +99,8 @@ export class OriginLibrary implements Library {
   }
 
   async getTitle(path: string): Promise<Found> {
-    const found = await this.#sourceOf(path).lookUp(path);
-    const described = this.catalogue.get(path);
+    const found = await this.#lookUp(spellingsOf(path));
+    const described = this.catalogue.get(found.title.path);
     return described?.version === found.title.version && described.description ? { ...found, title: described } : found;
   }
 
@@ -154,7 +158,17 @@ export class OriginLibrary implements Library {
     return this.#sourceOf(title.path) === this.rtsp ? this.rtsp.readIndex(title) : this.opened.indexer.get(title);
   }
 
+  async #lookUp([path, ...otherSpellings]: string[]): Promise<Found> {
+    try {
+      return await this.#sourceOf(path).lookUp(path);
+    } catch (error) {
+      if (failureOf(error) !== "not-found" || otherSpellings.length === 0) throw error;
+      return this.#lookUp(otherSpellings);
+    }
+  }
+
   #sourceOf(path: string): Source {
+    if (textTrackAt(path)) return this.textTracks;
     return this.rtsp.catalogue.get(path) ? this.rtsp : this.opened.source;
   }
 

@@ -8,6 +8,7 @@ import { resized, SampleBudget, SampleList } from "./sample-list.ts";
 import { readSampleTable } from "./sample-table.ts";
 import { scanFile } from "./scan.ts";
 import { readTags } from "./tags.ts";
+import { listTimedText, textTrackTags } from "./text-tracks.ts";
 import { readMovieTimescale, readTrackHeaders, type TrackHeader } from "./track-header.ts";
 
 interface Draft {
@@ -42,7 +43,7 @@ export async function buildIndex(source: ByteSource): Promise<MediaIndex> {
   const tracks = placeTracks(drafts).filter((track) => !isCoverArt(track));
   if (tracks.length === 0) throw new MediaError("malformed", "the file has no video or audio samples");
   const durationSeconds = Math.max(0, ...tracks.map((track) => track.endSeconds));
-  return { durationSeconds, tracks, headerRanges, tags: readTags(moov) };
+  return { durationSeconds, tracks, headerRanges, tags: { ...readTags(moov), ...textTrackTags(listTimedText(moov)) } };
 }
 
 /** Puts the tracks on one timeline. Fragments cut from a longer stream start late, and are moved back to 0 together. */

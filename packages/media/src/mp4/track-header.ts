@@ -54,7 +54,7 @@ function afterDates(box: Box) {
   return { flags, timeBytes, fields: fields.skip(2 * timeBytes) };
 }
 
-function readPlacement(tkhd: Box) {
+export function readPlacement(tkhd: Box) {
   const { flags, timeBytes, fields } = afterDates(tkhd);
   return {
     id: fields.u32(),
@@ -74,7 +74,7 @@ export function readClock(mdhd: Box) {
   return { timescale, language: /^[a-z]{3}$/.test(letters) ? letters : (QUICKTIME_LANGUAGES[packed] ?? "und") };
 }
 
-function readSampleEntries(stsd: Box): Buffer[] {
+export function readSampleEntries(stsd: Box): Buffer[] {
   checkLimit("bytes of codec set-up in a track", stsd.body.length);
   const entries = children({ type: stsd.type, body: fullBox(stsd).fields.skip(4).bytes() });
   // Copies, so that an index does not keep all of moov in memory.

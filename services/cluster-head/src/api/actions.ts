@@ -12,7 +12,9 @@ export const ACTIONS: Record<string, (situation: Situation, body: Body) => unkno
   "/api/prefetch": (situation, body) => keep(situation, body, Date.now() + PREFETCH_MS),
 
   "/api/unpin": ({ term }, body) => {
-    const path = textOf(body, "path");
+    const typed = textOf(body, "path");
+    const pinned = [typed, ...term.adminState.pins.keys()].filter((path) => term.adminState.pins.has(path));
+    const path = pinned.find((one) => one.normalize() === typed.normalize()) ?? typed;
     if (!term.adminState.unpin(path)) throw new Refusal(404, `${path} is not pinned`);
     return { path, pinned: false };
   },

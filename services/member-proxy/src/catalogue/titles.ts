@@ -9,6 +9,9 @@ import {
   notFound,
   type SegmentList,
   seriesOf,
+  textTrackAt,
+  textTrackName,
+  titleKey,
 } from "@covey/library";
 import { Freshness, SavedCatalogue, type Title } from "@covey/proto";
 import { type Lifetime, pause, SingleFlight, timeSlices } from "@covey/runtime";
@@ -17,6 +20,8 @@ import type { Cache } from "../store/cache.ts";
 import type { SavedState } from "../store/saved-state.ts";
 import { Renames } from "./renames.ts";
 import { SegmentLists, type SegmentListsParts } from "./segment-lists.ts";
+import { Sidecars } from "./sidecars.ts";
+import { Spellings } from "./spellings.ts";
 
 const RECONNECT_MS = 200;
 const RENAMES_MS = 1000;
@@ -26,6 +31,7 @@ const PATIENCE_MS = 1500;
 const STALE_MS = 5000;
 const TITLES_A_STEP = 200;
 const MAX_EXPIRING = 200_000;
+const MAX_TEXT_TRACKS = 10_000;
 
 type Listener = (path: string, before: Title | undefined) => void;
 
@@ -49,11 +55,15 @@ export class Titles {
   /** A series of segments is one entry here. `get` and `onChange` know the segments too. */
   readonly catalogue = new Catalogue();
   readonly renames = new Renames(this.catalogue, () => this.#save());
+  readonly sidecars = new Sidecars(this.catalogue);
+  readonly spellings = new Spellings(this.catalogue, (path) => this.entryFor(path) !== undefined);
   /** Whether the copy has ever been whole, in this run or an earlier one. */
   isKnown = false;
   /** Whether the origin is feeding the copy now. */
   isCurrent = false;
   readonly #lookUps = new SingleFlight<Title>();
+  /** The text tracks of films that have been looked up, by title key. No catalogue lists them. */
+  readonly #textTracks = new LRUCache<string, Title>({ max: MAX_TEXT_TRACKS });
 
   readonly #trees = new Map<string, Tree>();
   readonly #lists: SegmentLists;
@@ -104,7 +114,7 @@ export class Titles {
   get(path: string): Title | undefined {
     const title = this.catalogue.get(path);
     if (title) return title.segmentCount > 0 ? undefined : title;
-    return this.#lists.atHand(seriesOf(path)?.series ?? "")?.get(path);
+    return this.#textTrack(path) ?? this.#lists.atHand(seriesOf(path)?.series ?? "")?.get(path);
   }
 
   /** The same or, where the list that would tell has yet to be fetched, the entry of the series. */
@@ -131,8 +141,10 @@ export class Titles {
     return list;
   }
 
-  async find(path: string): Promise<Title> {
-    checkPath(path);
+  /** The title's own path may be in another Unicode normal form. */
+  async find(typed: string): Promise<Title> {
+    checkPath(typed);
+    const path = this.spellings.resolve(typed);
     const known = this.#current(path) ?? (await this.#afterListing(path));
     // The origin may have a file that it has not noticed yet.
     if (!known) return this.refresh(path);
@@ -196,8 +208,9 @@ export class Titles {
   }
 
   /** The given version of a title, provided that it is still the current one. */
-  async findVersion({ path, version }: { path: string; version: string }): Promise<Title> {
-    checkPath(path);
+  async findVersion({ path: typed, version }: { path: string; version: string }): Promise<Title> {
+    checkPath(typed);
+    const path = this.spellings.resolve(typed);
     const known = this.#current(path) ?? (await this.#afterListing(path));
     const title = known?.version === version ? known : await this.refresh(path);
     if (title.version !== version) throw new LibraryError("replaced", `${path} has been replaced`);
@@ -206,9 +219,10 @@ export class Titles {
 
   /** Runs `use` on the title at a path, at once if that is known, and once more if it has just been replaced. */
   withCurrent<Result extends Promise<unknown> | undefined>(
-    path: string,
+    typed: string,
     use: (title: Title) => Result,
   ): Promise<Awaited<Result>> | Result {
+    const path = this.spellings.resolve(typed);
     const known = this.#current(path);
     const result = known?.freshness === Freshness.UNSPECIFIED ? use(known) : this.find(path).then(use);
     return result?.catch(async (error) => {
@@ -223,14 +237,20 @@ export class Titles {
       try {
         const { title, freshMs, isSegment } = await this.parts.origin.getTitle(path);
         if (isSegment) return await this.#noteSegment(title);
-        if (title.freshness !== Freshness.UNSPECIFIED) this.#expiries.set(path, { atMs: performance.now() + freshMs });
+        if (textTrackAt(path)) {
+          this.#textTracks.set(titleKey(title), title);
+          return title;
+        }
+        if (title.freshness !== Freshness.UNSPECIFIED)
+          this.#expiries.set(title.path, { atMs: performance.now() + freshMs });
         // The watch may have brought something newer meanwhile.
-        if (this.catalogue.get(path) === before) this.catalogue.set(title);
+        if (this.catalogue.get(title.path) === before) this.catalogue.set(title);
         return title;
       } catch (error) {
         const isDown = failureOf(error) === "unavailable" || failureOf(error) === "silent";
         if (failureOf(error) === "not-found" && this.catalogue.get(path) === before) this.catalogue.delete(path);
-        throw isDown && this.isKnown && !before && !this.catalogue.isPartial ? notFound(path) : error;
+        const wouldBeListed = this.isKnown && !this.catalogue.isPartial && !textTrackAt(path);
+        throw isDown && wouldBeListed && !before ? notFound(path) : error;
       }
     });
   }
@@ -251,6 +271,13 @@ export class Titles {
       await rest();
     }
     return Buffer.concat(parts);
+  }
+
+  #textTrack(path: string): Title | undefined {
+    const track = textTrackAt(path);
+    const film = track && this.catalogue.get(track.film);
+    const name = film && textTrackName(film, track.id);
+    return name && (this.parts.cache.find(name) ?? this.#textTracks.get(titleKey(name)));
   }
 
   #current(path: string): Title | undefined {

@@ -68,7 +68,8 @@ export class Filler {
     const title = await titles.find(path).catch((error) => {
       if (failureOf(error) !== "not-found" || !titles.isCurrent) throw error;
     });
-    if (!title) return usage.addGone(path);
+    // The file may have been renamed to another Unicode normal form.
+    if (title?.path !== path) return usage.addGone(path);
     if (titles.unitSize(title) !== sizeBytes) usage.add(title);
     // A staged title is meant to take little room, however popular it is.
     if (staged.pullOf(title) && !isPinned) return;

@@ -24,7 +24,8 @@ export async function followPurges(
     done = new Map(purges.map(({ path, purgedMs }) => [path, purgedMs]));
     const versions = [
       ...cache.titles().filter((title) => due.has(unitOf(titles.get(title.path) ?? title))),
-      ...[...due].flatMap((path) => titles.filesOf(path)),
+      ...cache.titles().filter(({ path }) => titles.sidecars.ownersOf(path).some((film) => due.has(film))),
+      ...[...due].flatMap((path) => [...titles.filesOf(path), ...titles.sidecars.of({ path }).all]),
     ];
     for (const { path } of versions) titles.expire(path);
     await Promise.all(versions.map((title) => cache.purge(title)));

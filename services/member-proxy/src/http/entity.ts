@@ -1,4 +1,4 @@
-import { randomUUID } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import { titleKey } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { parseRanges } from "@covey/net";
@@ -27,6 +27,20 @@ export interface Entity {
 export async function sendEntity(parts: ReplyParts, exchange: Exchange, title: Title, entity: Entity): Promise<void> {
   const ranges = selectRanges(parts, exchange, title, entity);
   if (ranges !== "answered") await sendRanges(parts, exchange, title, entity, ranges);
+}
+
+/** Sends something small that can change while the title does not. */
+export function sendGenerated(
+  parts: ReplyParts,
+  exchange: Exchange,
+  title: Title,
+  content: string | Buffer,
+  contentType: string,
+  protocol: Entity["protocol"],
+): Promise<void> {
+  const digest = createHash("sha256").update(content).digest("base64url").slice(0, 22);
+  const body = [typeof content === "string" ? Buffer.from(content) : content];
+  return sendEntity(parts, exchange, title, { body, contentType, protocol, digest });
 }
 
 /** The ranges to send; undefined for the whole. It answers a failed condition or an impossible range itself. */

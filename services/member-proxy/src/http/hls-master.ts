@@ -1,25 +1,22 @@
-import { createHash } from "node:crypto";
 import { masterPlaylist, playsAnywhere } from "@covey/media";
 import type { Title } from "@covey/proto";
 import type { Steering } from "../viewing/steering.ts";
-import { sendEntity } from "./entity.ts";
+import { sendGenerated } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
-import { type LadderParts, ladderOf, type Rung } from "./hls-ladder.ts";
-import type { MediaParts } from "./media.ts";
+import { ladderOf, type Rung } from "./hls-ladder.ts";
+import { PLAYLIST_TYPE } from "./hls-offer.ts";
 import { redirector } from "./redirect.ts";
+import { offerSubtitles, type SubtitleParts } from "./subtitles.ts";
 
-export const PLAYLIST_TYPE = "application/vnd.apple.mpegurl";
-
-export interface MasterParts extends MediaParts, LadderParts {
+export interface MasterParts extends SubtitleParts {
   steering: Steering;
 }
 
 export function serveMaster(parts: MasterParts, exchange: Exchange, path: string): Promise<void> {
   return beginViewing(parts, exchange, path, async (title, rungs) => {
     const notes = rungs[0].leftOut.map((note) => `# ${note}\n`).join("");
-    const playlist = Buffer.from(masterPlaylist(rungs.map(({ tracks }) => tracks)) + notes);
-    const digest = createHash("sha256").update(playlist).digest("base64url").slice(0, 22);
-    await sendEntity(parts, exchange, title, { body: [playlist], contentType: PLAYLIST_TYPE, protocol: "hls", digest });
+    const playlist = offerSubtitles(parts, title, masterPlaylist(rungs.map(({ tracks }) => tracks))) + notes;
+    return sendGenerated(parts, exchange, title, playlist, PLAYLIST_TYPE, "hls");
   });
 }
 

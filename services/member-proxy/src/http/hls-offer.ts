@@ -5,6 +5,8 @@ import type { Indexes } from "../indexes/indexes.ts";
 import type { TitleIndex } from "../indexes/title-index.ts";
 import { checkHttp } from "./media.ts";
 
+export const PLAYLIST_TYPE = "application/vnd.apple.mpegurl";
+
 export type Offered = Rendition<TrackOutline>;
 
 /** The tracks of one title, as HLS offers them. */

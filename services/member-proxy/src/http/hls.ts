@@ -14,8 +14,9 @@ import type { TitleIndex } from "../indexes/title-index.ts";
 import type { BodyPart } from "./body.ts";
 import { type Entity, sendEntity } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
-import { type MasterParts, PLAYLIST_TYPE, serveMaster } from "./hls-master.ts";
-import { type Offer, type Offered, offerOf } from "./hls-offer.ts";
+import { type MasterParts, serveMaster } from "./hls-master.ts";
+import { type Offer, type Offered, offerOf, PLAYLIST_TYPE } from "./hls-offer.ts";
+import { SUBTITLE_FILE, serveSubtitleFile } from "./subtitles.ts";
 
 const MASTER = "/index.m3u8";
 /**
@@ -38,6 +39,12 @@ const bodies = new LRUCache<string, BodyPart[]>({
 
 /** GET and HEAD of anything under /hls/. */
 export async function serveHls(parts: HlsParts, exchange: Exchange, address: string): Promise<void> {
+  const subtitle = SUBTITLE_FILE.exec(address);
+  if (subtitle) {
+    const [, path, version, id, file] = subtitle;
+    parts.access.admit(exchange.address, path, exchange.signature);
+    return serveSubtitleFile(parts, exchange, await findVersion(parts, path, version), { id, file });
+  }
   const [, path, version, late = 0, trackId, file] = TRACK_FILE.exec(address) ?? [];
   if (file) {
     parts.access.admit(exchange.address, path, exchange.signature);
@@ -109,7 +116,8 @@ function pagesFor({ track, starts }: Offered, segment: number, count = 1): PageE
 }
 
 /** A viewer may finish a replaced version for as long as we hold it. */
-async function findVersion({ cache, titles }: HlsParts, path: string, version: string): Promise<Title> {
+async function findVersion({ cache, titles }: HlsParts, typed: string, version: string): Promise<Title> {
+  const path = titles.spellings.resolve(typed);
   try {
     if (titles.catalogue.get(path)?.freshness === Freshness.STRICT) await titles.find(path);
     return cache.find({ path, version }) ?? (await titles.findVersion({ path, version }));

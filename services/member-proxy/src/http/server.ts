@@ -15,6 +15,7 @@ import type { HlsParts } from "./hls.ts";
 import { serveHls } from "./hls.ts";
 import { serveMedia } from "./media.ts";
 import { type ReceiveParts, serveReceive } from "./receive.ts";
+import { serveSubtitles } from "./subtitles.ts";
 
 const MAX_PIPELINED = 64;
 const NO_QUERY = new URLSearchParams();
@@ -121,6 +122,8 @@ function route(parts: HttpParts, exchange: Exchange): Promise<void> | undefined 
   if (rawPath.startsWith("/media/")) return serveMedia(parts, exchange, decodePath(rawPath.slice("/media/".length)));
   if (rawPath.startsWith("/dash/")) return serveDash(parts, exchange, decodePath(rawPath.slice("/dash/".length)));
   if (rawPath.startsWith("/hls/")) return serveHls(parts, exchange, decodePath(rawPath.slice("/hls/".length)));
+  if (rawPath.startsWith("/subtitles/"))
+    return serveSubtitles(parts, exchange, decodePath(rawPath.slice("/subtitles/".length)));
   if (rawPath.startsWith("/receive/"))
     return serveReceive(parts, exchange, decodePath(rawPath.slice("/receive/".length)));
   if (rawPath === "/api/search") return serveSearch(parts, exchange);

@@ -137,7 +137,8 @@ export class Methods {
     const { titles, sessions } = this.parts;
     const { connection } = this;
     const target = parseTarget(request.url, connection.ownUrl);
-    const { path, trackId } = target;
+    const { trackId } = target;
+    const path = titles.spellings.resolve(target.path);
     if (!existing) this.#admit(request, target);
     const known = existing?.offer ?? this.#described;
     if (existing && known?.path !== path) throw new Refusal(459, "the session belongs to another title");

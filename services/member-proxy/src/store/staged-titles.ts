@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { mkdir, readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { bytesIn, titleKey } from "@covey/library";
+import { bytesIn, spellingsOf, titleKey } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import type { Title } from "@covey/proto";
 import { isMissing, replaceFile } from "@covey/runtime";
@@ -56,7 +56,12 @@ export class StagedTitles {
 
   pullOf({ path, version }: Title): StagedPull | undefined {
     const { stage, stageBuffer, stageDelay } = this.settings;
-    const rate = this.#refused.get(path) === version ? undefined : stage?.get(path);
+    const rate =
+      this.#refused.get(path) === version
+        ? undefined
+        : spellingsOf(path)
+            .map((form) => stage?.get(form))
+            .find((found) => found !== undefined);
     return rate === undefined ? undefined : { rate, bufferBytes: stageBuffer, delayMs: stageDelay };
   }
 

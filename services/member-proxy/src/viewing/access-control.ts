@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
-import { originalOf, unitOf } from "@covey/library";
+import { originalOf, spellingsOf, unitOf } from "@covey/library";
 import { isSameSecret, Refusal, whyNotValid } from "@covey/net";
+import type { Title } from "@covey/proto";
 import { digestFields, digestResponse, type RtspRequest } from "@covey/rtsp";
 import type { Settings } from "@covey/settings";
 import { LRUCache } from "lru-cache";
@@ -51,13 +52,13 @@ export class AccessControl {
     this.spend(address, "costly");
   }
 
-  /** `signature` is the URL's signed prefix. One for a tree's playlist opens the tree's files, and one for a file its renditions. */
-  admit(address: string, path: string, signature: string): void {
+  /** `signature` is the URL's signed prefix. */
+  admit(address: string, typed: string, signature: string): void {
+    const path = this.titles.spellings.resolve(typed);
     const title = this.titles.entryFor(path);
-    const whole = title && (originalOf(title) ?? unitOf(title));
     const fault =
       this.isRestricted &&
-      whyNotValid(signature, this.settings.urlKey ?? [], whole && whole !== path ? [path, whole] : [path], Date.now());
+      whyNotValid(signature, this.settings.urlKey ?? [], this.#namesOpening(path, title), Date.now());
     if (fault) throw this.#refuse("access", 403, fault);
     if (!title) this.spend(address, "costly");
   }
@@ -81,6 +82,14 @@ export class AccessControl {
     throw this.#refuse("access", 401, "this needs a user name and password", {
       "WWW-Authenticate": `Digest realm="${REALM}", nonce="${nonce}"${more}`,
     });
+  }
+
+  /** A signature for a tree's playlist opens the tree's files, and one for a film its renditions and sidecars. */
+  #namesOpening(path: string, title: Title | undefined): string[] {
+    const { sidecars } = this.titles;
+    const paths = new Set([path, ...(title ? [originalOf(title) ?? unitOf(title)] : []), ...sidecars.ownersOf(path)]);
+    // Where two files differ only in their normal form, each has its own signature.
+    return [...paths].flatMap((own) => spellingsOf(own).filter((form) => form === own || !this.titles.entryFor(form)));
   }
 
   #refuse(reason: "access" | "rate", status: number, message: string, headers?: Record<string, string>): Refusal {
