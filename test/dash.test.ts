@@ -12,7 +12,8 @@ const film = clip({ seconds: 20 });
 const short = clip({ seconds: 2, size: "160x90" });
 const FILES = {
   "film.mp4": film,
-  "browser.mp4": film,
+  "browser.mp4": clip({ seconds: 20, size: "160x90" }),
+  "R&D $5-240p.fr.srt": Buffer.from("1\n00:00:11,000 --> 00:00:19,500\nDéjà vu\n"),
   "R&D $5-240p.mp4": film,
   "R&D $5-120p.mp4": render(["-i", film, ..."-s 160x120 -preset ultrafast -g 25 -c:a copy".split(" ")]),
   "cut.mp4": render(["-ss", "0.6", "-i", short, "-c", "copy"]),
@@ -60,7 +61,7 @@ test("a signature opens one title's manifest and segments, and nothing opens wit
   expect(await Promise.all(urls.map(async (one) => (await ask(one)).status))).toEqual([200, 403, 403, 200, 403, 403]);
 });
 
-test("Chromium with dash.js plays and seeks across a redirect, switches sizes, and shows a cut film's start", async () => {
+test("Chromium with dash.js plays and seeks across a redirect, switches sizes, and shows subtitles and a cut film's start", async () => {
   const page = await openPage();
   await page.goto(`${cluster.head.admin}/healthz`);
   await page.addScriptTag({ path: createRequire(import.meta.url).resolve("dashjs") });
@@ -86,7 +87,10 @@ test("Chromium with dash.js plays and seeks across a redirect, switches sizes, a
           await until(() => video.currentTime > seconds + 0.3 && (!height || video.videoHeight === height));
           heights.push(video.videoHeight);
         }
+        const cues = () => [...video.textTracks].flatMap((track) => [...(track.activeCues ?? [])]);
+        if (video.textTracks.length > 0) await until(() => cues().length > 0);
         const seen = {
+          cues: cues().map(({ track, startTime, text }) => `${track.language} ${startTime} ${text}`),
           startsAtOnce: startSeconds < 0.05,
           heights,
           seconds: Math.round(video.duration),
@@ -101,13 +105,21 @@ test("Chromium with dash.js plays and seeks across a redirect, switches sizes, a
   const whole = { startsAtOnce: true, seconds: 20, hasSound: true };
   const stranger = await warm(cluster, "browser.mp4");
   const before = await metric(stranger, "covey_viewings_total", { outcome: "redirected" });
-  expect(await watch(dashUrl("browser.mp4", stranger), [{ seconds: 17 }])).toEqual({ ...whole, heights: [240] });
+  expect(await watch(dashUrl("browser.mp4", stranger), [{ seconds: 17 }])).toEqual({
+    ...whole,
+    heights: [90],
+    cues: [],
+  });
   expect(await metric(stranger, "covey_viewings_total", { outcome: "redirected" })).toBe(before + 1);
 
   const visits = [
     { seconds: 4, height: 120 },
     { seconds: 12, height: 240 },
   ];
-  expect(await watch(dashUrl("R&D $5-240p.mp4"), visits)).toEqual({ ...whole, heights: [120, 240] });
+  expect(await watch(dashUrl("R&D $5-240p.mp4"), visits)).toEqual({
+    ...whole,
+    heights: [120, 240],
+    cues: ["fr 11 Déjà vu"],
+  });
   expect(await watch(dashUrl("cut.mp4"), [])).toMatchObject({ startsAtOnce: true, hasSound: true });
 });

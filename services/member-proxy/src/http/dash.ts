@@ -1,14 +1,14 @@
-import { createHash } from "node:crypto";
 import { LibraryError } from "@covey/library";
 import { dashManifest } from "@covey/media";
-import { sendEntity } from "./entity.ts";
+import { sendGenerated } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
 import { type HlsParts, serveHls } from "./hls.ts";
 import { beginViewing } from "./hls-master.ts";
+import { subtitleRenditions } from "./subtitles.ts";
 
 const MANIFEST = "/index.mpd";
 const MANIFEST_TYPE = "application/dash+xml";
-const SEGMENT = /\/(init\.mp4|\d+\.m4s)$/;
+const SEGMENT = /\/(init\.mp4|\d+\.m4s|0\.vtt)$/;
 
 /** GET and HEAD of anything under /dash/. The segments are those of HLS, under the same names. */
 export async function serveDash(parts: HlsParts, exchange: Exchange, address: string): Promise<void> {
@@ -16,13 +16,7 @@ export async function serveDash(parts: HlsParts, exchange: Exchange, address: st
   if (!address.endsWith(MANIFEST)) throw new LibraryError("not-found", "a title's manifest is /dash/PATH/index.mpd");
   await beginViewing(parts, exchange, address.slice(0, -MANIFEST.length), (title, rungs) => {
     const ladder = rungs.map(({ tracks }) => tracks);
-    const manifest = Buffer.from(dashManifest(ladder, [], rungs[0].leftOut));
-    const digest = createHash("sha256").update(manifest).digest("base64url").slice(0, 22);
-    return sendEntity(parts, exchange, title, {
-      body: [manifest],
-      contentType: MANIFEST_TYPE,
-      protocol: "hls",
-      digest,
-    });
+    const texts = subtitleRenditions(parts, title).map((track) => ({ ...track, url: `${track.folder}/0.vtt` }));
+    return sendGenerated(parts, exchange, title, dashManifest(ladder, texts, rungs[0].leftOut), MANIFEST_TYPE, "hls");
   });
 }

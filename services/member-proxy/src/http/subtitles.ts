@@ -45,13 +45,17 @@ export async function serveSubtitles(parts: SubtitleParts, exchange: Exchange, a
 }
 
 /** A top playlist with the title's subtitles in it. Nothing is fetched for this, so the film starts no later. */
-export function offerSubtitles({ subtitles }: SubtitleParts, title: Title, master: string): string {
-  const tracks = subtitles.tracksAtHand(title).filter((track) => subtitles.isSound(track));
-  const uriOf = (id: string): string => `v-${title.version}/subtitles/${encodeURIComponent(id)}/index.m3u8`;
-  return withSubtitles(
-    master,
-    tracks.map((track) => ({ ...track, uri: uriOf(track.id) })),
-  );
+export function offerSubtitles(parts: SubtitleParts, title: Title, master: string): string {
+  const tracks = subtitleRenditions(parts, title).map((track) => ({ ...track, uri: `${track.folder}/index.m3u8` }));
+  return withSubtitles(master, tracks);
+}
+
+/** The tracks that can be offered at once, each with the folder of its files, seen from the top playlist. */
+export function subtitleRenditions({ subtitles }: SubtitleParts, title: Title): (SubtitleTrack & { folder: string })[] {
+  return subtitles
+    .tracksAtHand(title)
+    .filter((track) => subtitles.isSound(track))
+    .map((track) => ({ ...track, folder: `v-${title.version}/subtitles/${encodeURIComponent(track.id)}` }));
 }
 
 /** A subtitle rendition's playlist, or its one segment. */
