@@ -130,6 +130,15 @@ function hasSoundCredentials({ username, password, pathname, search, hash }: URL
   return !`${pathname}${search}${hash}`.includes("@");
 }
 
+export const height: Kind<number> = {
+  placeholder: "HEIGHT",
+  parse(text) {
+    const lines = Number(/^(\d+)p?$/i.exec(text)?.[1]);
+    expect(lines >= 16 && lines <= 4320, "a height from 16p to 4320p, such as 720p");
+    return lines;
+  },
+};
+
 export function list<Value>(kind: Kind<Value>): Kind<Value[]> {
   return {
     isSecret: kind.isSecret,

@@ -81,6 +81,17 @@ export const SERVER_SETTINGS = {
     on: { up: null, origin: null },
   },
 
+  renditions: {
+    kind: kinds.list(kinds.height),
+    help: "Have ffmpeg make smaller versions of each film, by height, and offer them as HLS variants",
+    on: { up: null, origin: null },
+  },
+  renditionsSize: {
+    kind: kinds.size("1KiB", "1024TiB"),
+    help: "The most that the origin stores of those, in its data folder",
+    on: { up: "20GiB", origin: "20GiB" },
+  },
+
   uplink: {
     kind: kinds.choice(["grpc", "rtp"]),
     help: "How bytes come from the origin; rtp is paced UDP, for lossy links",

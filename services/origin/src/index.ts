@@ -9,6 +9,7 @@ import { Broadcaster } from "./broadcast/broadcaster.ts";
 import { hashService } from "./hash-service.ts";
 import { Indexer } from "./indexer.ts";
 import { type OpenSource, OriginLibrary } from "./origin-library.ts";
+import { startRenditions } from "./renditions/renditions.ts";
 import { RtspSources } from "./rtsp/rtsp-sources.ts";
 import { startFolder } from "./start-folder.ts";
 import { TextTracks } from "./text-tracks.ts";
@@ -35,6 +36,7 @@ export function startOrigin(
       opened,
       await RtspSources.start(settings, life, log),
       new TextTracks(opened, log),
+      await startRenditions(opened, settings, { metrics, log }, life),
       metrics,
     );
     const meter = new WireMeter();
@@ -93,7 +95,8 @@ export function startOrigin(
     log.info({ ...addresses, titles: library.catalogue.size }, "origin ready");
     return {
       addresses,
-      paths: () => [...library.catalogue.values()].map((title) => title.path).filter((path) => !isSeries(path)),
+      paths: () =>
+        [...library.catalogue.values()].flatMap(({ path, madeFrom }) => (isSeries(path) || madeFrom ? [] : path)),
     };
   });
 }

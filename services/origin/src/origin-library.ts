@@ -9,13 +9,14 @@ import {
   type Library,
   LibraryError,
   notFound,
+  originalOf,
   type Requester,
   type SegmentList,
   spellingsOf,
   textTrackAt,
   titleKey,
 } from "@covey/library";
-import { decodeIndex, type MediaIndex } from "@covey/media";
+import { decodeIndex, HEADER_PAGE, type MediaIndex } from "@covey/media";
 import type {
   Comparison,
   HashRangesRequest,
@@ -35,10 +36,13 @@ import type { Inheritance } from "./folder/inheritance.ts";
 import { IndexFormats } from "./index-formats.ts";
 import type { Indexer } from "./indexer.ts";
 import { layersOf } from "./layers.ts";
+import type { Renditions } from "./renditions/renditions.ts";
 import type { RtspSources } from "./rtsp/rtsp-sources.ts";
 import { readWhole, type Source } from "./source.ts";
 
 type Wanted = Pick<ReadRangeRequest, "path" | "version" | "start" | "end">;
+
+const RENDITION_PATH = /^(.+)\/(?:\d+p|aac)$/s;
 
 export interface OpenSource {
   source: Source;
@@ -47,6 +51,8 @@ export interface OpenSource {
   catalogue: Catalogue;
   inheritance?: Inheritance;
   series?: Pick<FolderSeries, "list">;
+  /** Where a title lies on this machine, if it does. */
+  fileOf?(title: Title): string | undefined;
 }
 
 /** Offers the library and the RTSP sources to members, and counts what it sends them. */
@@ -63,9 +69,10 @@ export class OriginLibrary implements Library {
     private readonly opened: OpenSource,
     private readonly rtsp: RtspSources,
     private readonly textTracks: Source,
+    private readonly renditions: Renditions | undefined,
     metrics: Metrics,
   ) {
-    this.catalogue.mirror([rtsp.catalogue, opened.catalogue]);
+    this.catalogue.mirror([rtsp.catalogue, opened.catalogue, ...(renditions ? [renditions.source.catalogue] : [])]);
     this.countMedia = metrics.counter("covey_origin_sent_bytes_total", "Media bytes sent to members, fills included");
     this.#countIndex = metrics.counter("covey_origin_sent_index_bytes_total", "Bytes of title indexes sent to members");
     metrics.gauge("covey_origin_titles", "Titles in the catalogue", () => this.catalogue.size);
@@ -99,13 +106,19 @@ export class OriginLibrary implements Library {
   }
 
   async getTitle(path: string): Promise<Found> {
+    const [, original = path] = RENDITION_PATH.exec(path) ?? [];
+    this.renditions?.ask(this.opened.catalogue.get(original) ? original : path, 1);
+    if (original !== path && this.opened.catalogue.get(original) && !this.catalogue.get(path))
+      throw new LibraryError("not-found", `${original} has no rendition ${path.slice(original.length + 1)} at present`);
     const found = await this.#lookUp(spellingsOf(path));
     const described = this.catalogue.get(found.title.path);
     return described?.version === found.title.version && described.description ? { ...found, title: described } : found;
   }
 
   async readIndex(request: ReadIndexRequest): Promise<Buffer> {
-    const index = await this.#formats.answer(await this.#version(request), request);
+    const title = await this.#version(request);
+    if (request.indexPages?.numbers.includes(HEADER_PAGE) ?? true) this.renditions?.ask(title.path, 1);
+    const index = await this.#formats.answer(title, request);
     this.#countIndex(index.length);
     return index;
   }
@@ -149,12 +162,14 @@ export class OriginLibrary implements Library {
     const title = await this.#version(request);
     checkRange(request, title.sizeBytes);
     if (request.start === request.end) return;
+    this.renditions?.ask(originalOf(title) ?? title.path, (request.end - request.start) / title.sizeBytes);
     for await (const bytes of this.#sourceOf(title.path).read(title, request.start, request.end, { signal, requester }))
       for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
         yield { data: bytes.subarray(at, at + CHUNK_BYTES), uplinkBytes: 0 };
   }
 
   #encodedIndex(title: Title): Promise<Buffer> {
+    if (title.madeFrom && this.renditions) return this.renditions.indexer.get(title);
     return this.#sourceOf(title.path) === this.rtsp ? this.rtsp.readIndex(title) : this.opened.indexer.get(title);
   }
 
@@ -169,6 +184,7 @@ export class OriginLibrary implements Library {
 
   #sourceOf(path: string): Source {
     if (textTrackAt(path)) return this.textTracks;
+    if (this.renditions?.source.catalogue.get(path)) return this.renditions.source;
     return this.rtsp.catalogue.get(path) ? this.rtsp : this.opened.source;
   }
 

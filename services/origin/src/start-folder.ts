@@ -73,7 +73,8 @@ export async function startFolder(
   life.repeat("indexing Matroska files", WATCH_PAUSE_MS, (signal) => ahead.catchUp(signal));
   const endMs = performance.now() + (isRemembered ? SCANNING_MS : DESCRIBING_MS);
   while (!descriptions.isDone && performance.now() < endMs) await pause(5);
-  return { source, indexer, catalogue: descriptions.catalogue, inheritance, series: files.series };
+  const fileOf = ({ path }: { path: string }): string => resolve(files.locator.root, path);
+  return { source, indexer, catalogue: descriptions.catalogue, inheritance, series: files.series, fileOf };
 }
 
 /** A library that cannot be read is a mistake, unless it is remembered with titles: then it is away. */

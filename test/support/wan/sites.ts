@@ -10,6 +10,8 @@ export interface SiteOptions {
   members?: number;
   /** Further settings for each member. */
   member?: Flags;
+  /** Further settings for the origin of `startSite`. */
+  origin?: Flags;
   /** The build that runs at both ends. */
   script?: string;
 }
@@ -55,7 +57,7 @@ async function startMembers({ site }: Wan, origin: string, { members = 3, member
 
 /** An origin at the far end, and a cluster at the site. */
 export async function startSite(wan: Wan, library: string, options: SiteOptions = {}) {
-  const flags = { host: wan.far.address, "data-dir": scratchFolder() };
+  const flags = { host: wan.far.address, "data-dir": scratchFolder(), ...options.origin };
   const origin = await serve<ServiceAddresses>(wan.far, ["origin", library], flags, options.script);
   return startMembers(wan, origin.grpc, options);
 }

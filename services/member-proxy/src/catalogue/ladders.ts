@@ -3,7 +3,7 @@ import type { Title } from "@covey/proto";
 
 /** The last size in a file's name, with what sets it off: `-720p`, `_1280x720`, ` (720p)`, `.1080p60`. */
 const SIZE_IN_NAME =
-  /^(.*[^-_. ([/])[-_. ]*(?<![a-z\d])[([]?(?:\d{3,4}p\d{0,3}|\d{3,4}x\d{3,4})(?![a-z\d])[)\]]?([^/]*)$/is;
+  /^(.*[^-_. ([/])[-_. ]*(?<![a-z\d])[([]?(?:\d{2,4}p\d{0,3}|\d{3,4}x\d{2,4})(?![a-z\d])[)\]]?([^/]*)$/is;
 const MAX_SIBLINGS = 8;
 
 /** Knows, by their paths alone, which titles may be one film in several sizes. */

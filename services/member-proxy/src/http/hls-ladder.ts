@@ -39,7 +39,9 @@ export async function ladderOf(parts: LadderParts, title: Title): Promise<Rung[]
   const made = others.flatMap((offer) => (offer?.index.title.madeFrom ? offer : []));
   const siblings = others.flatMap((offer) => (own && offer && !made.includes(offer) && agree(own, offer) ? offer : []));
   const sound = made.find((offer) => !pictureOf(offer));
-  const sizes = [...(own ? [own] : []), ...made.filter(pictureOf), ...siblings];
+  const smaller = made.filter(pictureOf);
+  // A file whose picture HLS cannot carry would be a variant of sound alone.
+  const sizes = [...(own && (pictureOf(own) || smaller.length === 0) ? [own] : []), ...smaller, ...siblings];
   if (sizes.length === 0 && sound) sizes.push(sound);
 
   const leadSeconds = leadSecondsOf(sizes[0].renditions[0]);
