@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { signedPrefix } from "@covey/net";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
 import { startUp } from "./support/cluster.ts";
 import { COVEY, metric, runCovey, runProgram } from "./support/covey.ts";
 import { clip, play, render } from "./support/ffmpeg.ts";
@@ -9,7 +9,7 @@ import { act, ask, hash, hlsUrl, mediaUrl, noise, watch } from "./support/http.t
 import { scratchFolder } from "./support/scratch.ts";
 import { heightsAt, variantsAt } from "./support/variants.ts";
 
-const SLOW = { timeout: 120_000, interval: 200 };
+const SLOW = { timeout: 60_000, interval: 200 };
 const sized = (size: string, more = "") => clip({ seconds: 9, size, more });
 const old = (codecs: string, extension: string) =>
   render(`-f lavfi -i testsrc2=s=160x120:r=25 -f lavfi -i sine -t 2 ${codecs}`.split(" "), extension);
@@ -32,8 +32,8 @@ describe("with --renditions", () => {
       "list.avi": Buffer.from(`#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXTINF:2,\n${elsewhere}\n#EXT-X-ENDLIST\n`),
     };
     cluster = await startUp(files, { renditions: "90p,144p", members: 2 }, (cleanUp) => cleanUps.push(cleanUp));
-    await expect.poll(() => cluster.log.match(/made a rendition/g)?.length, SLOW).toBe(7);
-    await expect.poll(() => metric(cluster.origin, "covey_origin_rendition_failures_total"), SLOW).toBe(2);
+    await vi.waitFor(() => expect(cluster.log.match(/made a rendition/g), cluster.log).toHaveLength(7), SLOW);
+    await vi.waitUntil(async () => (await metric(cluster.origin, "covey_origin_rendition_failures_total")) === 2, SLOW);
   }, 150_000);
   afterAll(() => Promise.all(cleanUps.map((cleanUp) => cleanUp())));
 
@@ -86,7 +86,7 @@ describe("with --renditions", () => {
     const etagOf = async (url: string) => (await fetch(url)).headers.get("etag");
     const etag = await etagOf(mediaUrl(cluster.members[0], "camera.avi/90p"));
     await cluster.process.stop("SIGKILL");
-    const key = "a key that is long enough to sign with";
+    const key = "long-enough-to-sign-with";
     const flags = { "data-dir": join(cluster.folder, "data"), renditions: "90p,144p", "url-key": key, members: 1 };
     cluster.process = await cluster.run(["up", cluster.library], flags);
     const signed = (path: string) => ({
@@ -154,10 +154,25 @@ describe("files that are one film in several sizes", () => {
   });
 
   test("are not opened by one another's signed URLs", async () => {
-    const key = "a key that is long enough to sign with";
+    const key = "long-enough-to-sign-with";
     const cluster = await startUp(files, { members: 1, "url-key": key });
     const signed = { http: cluster.members[0].http + signedPrefix(key, "talk-180p.mp4", Date.now() + 600_000) };
     expect(await heightsAt(hlsUrl(signed, "talk-180p.mp4"))).toEqual([180]);
     expect((await ask(hlsUrl(signed, "talk (90p).mp4"))).status).toBe(403);
   });
+});
+
+test("within a budget, viewers on every member are offered the one variant that fits, and it alone is counted", async () => {
+  const atRate = (size: string, kbit: number) =>
+    sized(size, `-b:v ${kbit}k -minrate ${kbit}k -maxrate ${kbit}k -bufsize ${kbit}k -nal-hrd cbr`);
+  const files = {
+    "a_180p.mp4": atRate("320x180", 4000),
+    "a_120p.mp4": atRate("160x120", 300),
+    "a_90p.mp4": sized("160x90", "-b:v 50k"),
+  };
+  const cluster = await startUp(files, { "uplink-limit": "2Mbit" });
+  const offers = await Promise.all(cluster.members.map((member) => heightsAt(hlsUrl(member, "a_180p.mp4"))));
+  expect(offers).toEqual([[120], [120], [120]]);
+  await expect.poll(async () => (await cluster.placed("a_120p.mp4"))?.viewings).toBe(3);
+  expect((await cluster.placed("a_180p.mp4"))?.viewings ?? 0).toBe(0);
 });

@@ -9,7 +9,7 @@ const RETRY_MS = 10_000;
 /** The titles that may need renditions: those that sites have asked for, most wanted first, and then the rest. */
 export class Queue {
   readonly #due = new Set<string>();
-  /** When each was put off. */
+  /** From when a request has each tried again. */
   readonly #putOff = new Map<string, number>();
   #unasked: { path: string; stop: AbortController } | undefined;
 
@@ -29,7 +29,7 @@ export class Queue {
   ask(path: string, amount: number): void {
     if (!isFilm(this.originals.get(path))) return;
     this.demand.add(path, amount);
-    if (performance.now() - (this.#putOff.get(path) ?? Number.POSITIVE_INFINITY) > RETRY_MS) this.#note(path);
+    if (performance.now() >= (this.#putOff.get(path) ?? Number.POSITIVE_INFINITY)) this.#note(path);
     if (this.#unasked?.path === path) this.#unasked = undefined;
     if (this.#due.has(path)) this.#unasked?.stop.abort();
   }
@@ -51,7 +51,8 @@ export class Queue {
   }
 
   putOff(path: string): void {
-    if (isFilm(this.originals.get(path)) && !this.#due.has(path)) this.#putOff.set(path, performance.now());
+    if (!isFilm(this.originals.get(path)) || this.#due.has(path)) return;
+    this.#putOff.set(path, this.demand.of(path) > 0 ? performance.now() + RETRY_MS : 0);
   }
 
   /** For when room may have come free, or a folder come back. */
