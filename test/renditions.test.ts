@@ -1,7 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { signedPrefix } from "@covey/net";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { openPage } from "./support/browser.ts";
 import { startUp } from "./support/cluster.ts";
 import { COVEY, metric, runCovey, runProgram } from "./support/covey.ts";
 import { clip, play, render } from "./support/ffmpeg.ts";
@@ -70,7 +72,7 @@ describe("with --renditions", () => {
     }
   });
 
-  test("renditions are not listed as films, but can be pinned", async () => {
+  test("renditions are not listed as films, can be pinned, and are purged with their film", async () => {
     const { results } = await (await fetch(`${cluster.members[0].http}/api/search?q=`)).json();
     expect(results).toHaveLength(5);
     expect(results).toContainEqual(expect.objectContaining({ path: "camera.avi", hls: urlOf("camera.avi") }));
@@ -80,6 +82,9 @@ describe("with --renditions", () => {
       status: 404,
       error: expect.stringContaining("has no rendition 720p"),
     });
+    await act(cluster.head, "unpin", { path: "camera.avi/90p" });
+    await act(cluster.head, "purge", { path: "camera.avi" });
+    await expect.poll(async () => (await cluster.placed("camera.avi/90p"))?.cachedBy ?? []).toEqual([]);
   });
 
   test("they survive a kill, a signed URL opens just its own, and a replaced film loses them", async () => {
@@ -101,6 +106,60 @@ describe("with --renditions", () => {
     cluster.put("camera.avi", noise(1000));
     await expect.poll(async () => (await ask(hlsUrl(signed("camera.avi"), "camera.avi"))).status).toBe(415);
   });
+});
+
+test("Chromium plays a Matroska film with AC-3 and two subtitle languages, with sound, and switches variants", async () => {
+  const inputs = ["Glaciers calve", "Les glaciers vêlent"].flatMap((cue) => {
+    const text = Buffer.from(`1\n00:00:01,000 --> 00:00:19,000\n${cue}\n`).toString("base64");
+    return ["-f", "srt", "-i", `data:text/plain;base64,${text}`];
+  });
+  const tracks = "-map 0 -map 1 -map 2 -c copy -c:a ac3 -metadata:s:s:0 language=eng -metadata:s:s:1 language=fre";
+  const film = render(["-i", clip({ seconds: 20, size: "320x180" }), ...inputs, ...tracks.split(" ")], "mkv");
+  const cluster = await startUp({ "film.mkv": film }, { renditions: "90p", members: 1 });
+  const url = hlsUrl(cluster.members[0], "film.mkv");
+  const page = await openPage();
+  await expect.poll(() => heightsAt(url), SLOW).toContain(90);
+  await page.goto(`${cluster.head.admin}/healthz`);
+  await page.addScriptTag({ path: createRequire(import.meta.url).resolve("hls.js") });
+
+  const seen = await page.evaluate(async (source) => {
+    const video = Object.assign(document.body.appendChild(document.createElement("video")), { autoplay: true });
+    const hls = new Hls();
+    const failed = new Promise((_, reject) => {
+      video.onerror = () => reject(new Error(video.error?.message));
+      hls.on(Hls.Events.ERROR, (_, { fatal, details }) => fatal && reject(new Error(details)));
+    });
+    const until = (holds: () => boolean) =>
+      Promise.race([
+        failed,
+        new Promise((resolve) => video.addEventListener("timeupdate", () => holds() && resolve(0))),
+      ]);
+    const shown = () => [...video.textTracks].find(({ mode }) => mode === "showing")?.activeCues?.[0]?.text;
+    hls.loadSource(source);
+    hls.attachMedia(video);
+    await until(() => video.currentTime > 0);
+    const steps = [];
+    for (const [height, language] of [
+      [90, "fr"],
+      [180, "en"],
+    ] as const) {
+      hls.currentLevel = hls.levels.findIndex((level) => level.height === height);
+      hls.subtitleTrack = hls.subtitleTracks.findIndex(({ lang }) => lang.startsWith(language));
+      await until(() => video.videoHeight === height);
+      const [from, soundBefore] = [Math.max(1, video.currentTime), video.webkitAudioDecodedByteCount];
+      await until(() => video.currentTime > from + 1 && shown() !== undefined);
+      steps.push({
+        height: video.videoHeight,
+        cue: shown(),
+        hasSound: video.webkitAudioDecodedByteCount > soundBefore,
+      });
+    }
+    return steps;
+  }, url);
+  expect(seen).toEqual([
+    { height: 90, cue: "Les glaciers vêlent", hasSound: true },
+    { height: 180, cue: "Glaciers calve", hasSound: true },
+  ]);
 });
 
 test("within --renditions-size, a title that is asked for takes the place of one that is not", async () => {

@@ -1,5 +1,5 @@
 import type { PlanCopy } from "@covey/cluster";
-import { unitOf } from "@covey/library";
+import { originalOf, unitOf } from "@covey/library";
 import { SavedPurges } from "@covey/proto";
 import type { Lifetime } from "@covey/runtime";
 import type { Titles } from "../catalogue/titles.ts";
@@ -25,6 +25,7 @@ export async function followPurges(
     const versions = [
       ...cache.titles().filter((title) => due.has(unitOf(titles.get(title.path) ?? title))),
       ...cache.titles().filter(({ path }) => titles.sidecars.ownersOf(path).some((film) => due.has(film))),
+      ...cache.titles().filter((title) => due.has(originalOf(title) ?? "")),
       ...[...due].flatMap((path) => [...titles.filesOf(path), ...titles.sidecars.of({ path }).all]),
     ];
     for (const { path } of versions) titles.expire(path);
