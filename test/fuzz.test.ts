@@ -1,4 +1,5 @@
-import { readFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { deflateSync, inflateSync } from "node:zlib";
 import {
@@ -7,9 +8,12 @@ import {
   encodeIndex,
   encodePagedIndex,
   headerIn,
+  initSegment,
   isKeyPayload,
   joinPages,
   MediaError,
+  matroskaCues,
+  matroskaOutline,
   mediaPlaylist,
   mediaSegment,
   pageIn,
@@ -36,9 +40,12 @@ import {
 } from "@covey/rtsp";
 import { Mpeg7Error, readMpeg7 } from "@covey/search";
 import { expect, test } from "vitest";
+import { matroskaTextTracks } from "../packages/media/src/matroska/text-tracks.ts";
+import { sourceOf } from "../packages/media/src/testing/movies.ts";
 import { decodeChecked, encodeChecked } from "../services/member-proxy/src/store/checked-file.ts";
 import { render } from "./support/ffmpeg.ts";
 import { seeded } from "./support/link.ts";
+import { mkvmerge } from "./support/matroska.ts";
 import { mpeg7 } from "./support/mpeg7.ts";
 
 const RUNS = Number(process.env.COVEY_FUZZ_RUNS ?? 2000);
@@ -68,8 +75,7 @@ function mutate(sample: Buffer, random: () => number) {
 }
 
 const film = readFileSync(join(import.meta.dirname, "fixtures/format-1/film.mp4"));
-const indexOf = (bytes: Buffer) =>
-  buildIndex({ size: bytes.length, read: async (offset, length) => bytes.subarray(offset, offset + length) });
+const indexOf = (bytes: Buffer) => buildIndex(sourceOf(bytes));
 const moovAt = film.lastIndexOf("moov") - 4;
 const extents = [
   { offset: 0, bytes: Buffer.from("first") },
@@ -110,8 +116,40 @@ const subtitled = (codec: string, extension: string) =>
   );
 
 async function useTextTracks(bytes: Buffer) {
-  const source = { size: bytes.length, read: async (at: number, length: number) => bytes.subarray(at, at + length) };
+  const source = sourceOf(bytes);
   for (const { id } of textTracksIn((await indexOf(bytes)).tags)) expectOnlyText(await readTextTrack(source, id));
+}
+
+const TINY = "-f lavfi -i color=s=16x16:r=10:d=0.4 -f lavfi -i anullsrc=d=0.1:cl=mono -b:a 32k".split(" ");
+
+/** With lacing, tags, chapters and compressed text. */
+function smallMatroska() {
+  const folder = mkdtempSync(join(tmpdir(), "covey-fuzz-"));
+  const [text, chapters] = [join(folder, "a.srt"), join(folder, "chapters.txt")];
+  writeFileSync(text, "1\n00:00:00,100 --> 00:00:00,300\nIce\n");
+  writeFileSync(chapters, "CHAPTER01=00:00:00.000\nCHAPTER01NAME=Thaw\n");
+  const sounds = "-map 0 -map 1 -map 1 -map 1 -c:a:0 aac -c:a:1 ac3 -c:a:2 libopus -bsf:v filter_units=remove_types=6";
+  const parts = [render([...TINY, ...sounds.split(" ")], "mkv"), "--compression", "0:zlib", text];
+  const bytes = readFileSync(mkvmerge(folder, "a.mkv", "--deterministic", "1", "--chapters", chapters, ...parts));
+  rmSync(folder, { recursive: true });
+  return bytes;
+}
+
+async function useMatroska(bytes: Buffer) {
+  const source = sourceOf(bytes);
+  expect((await matroskaOutline(source)).durationSeconds).toBeGreaterThanOrEqual(0);
+  for (const { id } of await matroskaTextTracks(source))
+    for (const { startSeconds } of await matroskaCues(source, id)) expect(startSeconds).not.toBeNaN();
+  // What is built must survive being stored.
+  const stored = await encodePagedIndex(await buildIndex(source));
+  const index = await decodeIndex(stored).catch((cause) => Promise.reject(new Error("a bad index", { cause })));
+  for (const { samples } of index.tracks)
+    expect(samples.offsets.every((offset, i) => offset + samples.sizes[i] <= bytes.length)).toBe(true);
+  index.tracks.map(rtpFormat);
+  for (const rendition of renditionsOf(index)) {
+    initSegment(rendition);
+    mediaSegment(rendition, 0);
+  }
 }
 
 /** A sound sample; what reads it and checks the result; and the one kind of error that it may throw. */
@@ -168,6 +206,12 @@ const TARGETS: Record<string, [Buffer | string, (bytes: Buffer) => unknown, (new
       renditionsOf(index);
       headerIn(splitPages(await encodePagedIndex(index)));
     },
+    MediaError,
+  ],
+  Matroska: [smallMatroska(), useMatroska, MediaError],
+  "Matroska of unknown size": [
+    readFileSync(render([...TINY, "-c:v", "libvpx-vp9", "-c:a", "eac3", "-live", "1"], "mkv")),
+    useMatroska,
     MediaError,
   ],
   "stored indexes": [

@@ -6,9 +6,10 @@ import { matroskaCues, matroskaOutline } from "@covey/media";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { openPage } from "./support/browser.ts";
 import { startUp, suiteScope } from "./support/cluster.ts";
+import { runProgram } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp, render } from "./support/ffmpeg.ts";
 import { ask, hash, hlsUrl, rtspUrl, watch, watchPart } from "./support/http.ts";
-import { mkvmerge } from "./support/mkvmerge.ts";
+import { mkvmerge, withStrippedHeaders } from "./support/matroska.ts";
 import { startNginx } from "./support/nginx.ts";
 import { publicFiles } from "./support/public-data.ts";
 import { RtspClient } from "./support/rtsp-client.ts";
@@ -40,12 +41,16 @@ const PLAYED: Record<string, string> = {
   ...merged("eac3.mkv", from("-c:v copy -c:a eac3 -ac 6")),
   ...merged("flac.mkv", from("-c:v copy -c:a flac")),
   ...merged("sound.mka", short, "--no-video"),
+  ...merged("anamorphic.mkv", from("-c:v mpeg2video -bf 2 -aspect 4:3 -c:a alac")),
+  ...merged("av1.mkv", from("-t 0.4 -c:v libaom-av1 -cpu-used 8 -usage realtime -c:a mp2")),
+  "stripped.mkv": written("stripped.mkv", await withStrippedHeaders(from("-c:v copy -c:a ac3"))),
+  "vp8.webm": from("-c:v libvpx -deadline realtime -an", "webm"),
   "live.mkv": from("-c copy -live 1"),
   "vp9.webm": from("-c:v libvpx-vp9 -deadline realtime -cpu-used 8 -pix_fmt yuv420p10le -c:a libopus", "webm"),
   ...Object.fromEntries(publicFiles("matroska").map((file) => [basename(file), file])),
 };
 const REFUSED = { "dts.mkv": "A_DTS", "block-groups.mkv": "no video or audio tracks" };
-const WITHOUT_RTSP = /vp9/;
+const WITHOUT_RTSP = /vp[89]|av1|anamorphic/;
 /** ffmpeg takes no E-AC-3 over RTP, and FLAC has no mapping. */
 const WITHOUT_RTSP_SOUND = /eac3|flac/;
 const film = merged("film.mkv", long, `--title Glaciers --chapters ${chapters}`)["film.mkv"];
@@ -59,7 +64,13 @@ beforeAll(async () => {
   const files = {
     ...PLAYED,
     "film.mkv": film,
+    "pcm.mkv": from("-c:v copy -c:a pcm_s24le"),
     "track.mp4": chaptered("-movflags disable_chpl"),
+    // Without the reference to its chapter track, a file has only Nero's list.
+    "nero.mp4": written(
+      "nero.mp4",
+      Buffer.from(readFileSync(chaptered("-f mp4"), "latin1").replaceAll("tref", "free"), "latin1"),
+    ),
     "cut.mkv": written("cut.mkv", bytes.subarray(0, Math.floor(0.7 * bytes.length))),
   };
   cluster = await startUp(files, { members: 1, "block-size": "64KiB" }, scope.defer);
@@ -83,7 +94,10 @@ describe.concurrent("a Matroska file is exact over HTTP, and gives its frames ov
         play(hlsUrl(member, path)),
         WITHOUT_RTSP.test(path) ? undefined : play(rtspUrl(member, path), rtspOptions),
       ]);
-      if (path.includes("vorbis")) original.audio = [];
+      if (path.includes("vorbis")) {
+        expect(`${(await ask(hlsUrl(member, path))).body}`).toContain("audio track 2 (A_VORBIS) is left out");
+        original.audio = [];
+      }
       expectSameFilm(overHls, original);
       if (overRtsp) expectSameFilm(overRtsp, hasRtspSound ? original : { ...original, audio: [] });
     }
@@ -98,6 +112,19 @@ test("codecs that have no set-up in Matroska are named from their frames", async
   expect(await master("eac3.mkv")).toMatch(/,ec-3".*CHANNELS="6"/s);
 });
 
+test("the shape of anamorphic pixels is kept", async () => {
+  expect(`${(await ask(hlsUrl(member, "anamorphic.mkv"))).body}`).toContain("RESOLUTION=120x90");
+});
+
+test("PCM plays over RTSP with every value, and HLS names it as left out", async () => {
+  const decode = async (...input: string[]) =>
+    (await runProgram("ffmpeg", [...input, "-vn", "-c:a", "pcm_s24le", "-f", "md5", "-"])).stdout;
+  const original = await decode("-i", from("-c:v copy -c:a pcm_s24le"));
+  expect(original).toContain("MD5=");
+  expect(await decode("-rtsp_transport", "tcp", "-i", rtspUrl(member, "pcm.mkv"))).toBe(original);
+  expect(`${(await ask(hlsUrl(member, "pcm.mkv"))).body}`).toMatch(/left out.*PCM/);
+});
+
 test("a file that is cut short plays as far as it goes, and is named with the cause", async () => {
   const [{ video }, whole] = await Promise.all([play(hlsUrl(member, "cut.mkv")), play(PLAYED["laced.mkv"])]);
   expect(video.length).toBeGreaterThan(20);
@@ -107,7 +134,7 @@ test("a file that is cut short plays as far as it goes, and is named with the ca
 
 test("search finds a chapter of Matroska or MP4, and offers every protocol", async () => {
   const found = async () => JSON.parse(`${(await ask(`${member.http}/api/search?q=calving`)).body}`).results;
-  await expect.poll(async () => (await found()).length).toBe(2);
+  await expect.poll(async () => (await found()).length).toBe(3);
   for (const result of await found()) {
     const urls = { hls: hlsUrl(member, result.path), rtsp: rtspUrl(member, result.path) };
     expect(result).toMatchObject({ title: "Glaciers", startSeconds: 12, ...urls });

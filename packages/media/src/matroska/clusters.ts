@@ -57,7 +57,7 @@ export async function walkClusters(segment: Segment, visitor: BlockVisitor, rest
       if (!(error instanceof MediaError)) throw error;
       checkLimit("damaged places", damage.push(`${error.message}, at byte ${at}`));
       visitor.onGap?.();
-      at = await nextCluster(reader, at + 1, end);
+      at = await nextCluster(reader, at + 1, end, rest);
     }
     if (block) visitor.onBlock(block, clock.secondsOf(block));
   }
@@ -77,8 +77,9 @@ function checkPlace(element: Element | undefined, clusterEnd: number, fileBytes:
 }
 
 /** Where the next cluster begins, or `end`. A frame may hold a cluster's four bytes, but hardly its timestamp too. */
-async function nextCluster(reader: Reader, from: number, end: number): Promise<number> {
+async function nextCluster(reader: Reader, from: number, end: number, rest: Rest): Promise<number> {
   for (let at = from; at < end; ) {
+    await rest();
     const found = (await reader.read(at, at + SEARCH_BYTES + CLUSTER_ID.length)).indexOf(CLUSTER_ID);
     if (found >= 0 && (await clusterTimestamp(reader, at + found)) !== undefined) return at + found;
     at += found < 0 ? SEARCH_BYTES : found + 1;

@@ -1,5 +1,5 @@
 import { LibraryError } from "@covey/library";
-import { leftOutOfHls, type Rendition, renditionsOf, type TrackOutline } from "@covey/media";
+import { leftOutIn, leftOutOfHls, type Rendition, renditionsOf, type TrackOutline } from "@covey/media";
 import type { Title } from "@covey/proto";
 import type { Indexes } from "../indexes/indexes.ts";
 import type { TitleIndex } from "../indexes/title-index.ts";
@@ -13,7 +13,7 @@ export type Offered = Rendition<TrackOutline>;
 export interface Offer {
   index: TitleIndex;
   renditions: Offered[];
-  /** A sentence for each track that HLS cannot carry. */
+  /** A sentence for each track that HLS cannot carry, and for any damage. */
   leftOut: string[];
 }
 
@@ -24,7 +24,8 @@ export async function offerOf({ indexes }: { indexes: Indexes }, title: Title): 
   const index = await indexes.open(title);
   let offer = offers.get(index);
   if (!offer) {
-    offer = { index, renditions: renditionsOf(index.header), leftOut: leftOutOfHls(index.header) };
+    const { header } = index;
+    offer = { index, renditions: renditionsOf(header), leftOut: [...leftOutIn(header.tags), ...leftOutOfHls(header)] };
     if (offer.renditions.length === 0)
       throw new LibraryError("unplayable", `${title.path}: ${offer.leftOut.join(" ")}`);
     offers.set(index, offer);
