@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { failureOf, isIndexed, LibraryError, textTrackName, titleKey } from "@covey/library";
+import { failureOf, isCostlyToIndex, isIndexed, LibraryError, textTrackName, titleKey } from "@covey/library";
 import {
   checkSubtitleSize,
   displayNames,
@@ -48,6 +48,7 @@ export class Subtitles {
 
   /** Sidecars first. A film that has no index has those alone. */
   async tracksOf(title: Title, urgency = Urgency.UNSPECIFIED): Promise<SubtitleTrack[]> {
+    if (urgency !== Urgency.UNSPECIFIED && isCostlyToIndex(title)) return this.tracksAtHand(title);
     const opening = isIndexed(title) ? this.parts.indexes.open(title, { urgency }) : undefined;
     const index = await opening?.catch((error) => {
       if (failureOf(error) !== "unplayable") throw error;
