@@ -30,11 +30,17 @@ describe("with --renditions", () => {
       "a film #1.mp4": film,
       "broadcast.ts": old("-c:v mpeg2video -c:a mp2 -flags +ildct+ilme", "ts"),
       "camera.avi": old("-c:v mjpeg -c:a pcm_s16le", "avi"),
+      "phone.mp4": clip({
+        seconds: 5,
+        size: "160x120",
+        more: "-movflags frag_keyframe+empty_moov+negative_cts_offsets",
+      }),
+      "score.mkv": old("-vn -c:a dca -strict -2", "mkv"),
       "noise.avi": noise(50_000),
       "list.avi": Buffer.from(`#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXTINF:2,\n${elsewhere}\n#EXT-X-ENDLIST\n`),
     };
     cluster = await startUp(files, { renditions: "90p,144p", members: 2 }, (cleanUp) => cleanUps.push(cleanUp));
-    await vi.waitFor(() => expect(cluster.log.match(/made a rendition/g), cluster.log).toHaveLength(7), SLOW);
+    await vi.waitFor(() => expect(cluster.log.match(/made a rendition/g), cluster.log).toHaveLength(9), SLOW);
     await vi.waitUntil(async () => (await metric(cluster.origin, "covey_origin_rendition_failures_total")) === 2, SLOW);
   }, 150_000);
   afterAll(() => Promise.all(cleanUps.map((cleanUp) => cleanUp())));
@@ -56,6 +62,17 @@ describe("with --renditions", () => {
     expect(hash(await watch(cluster.members[0], "a film #1.mp4"))).toBe(hash(readFileSync(film)));
   });
 
+  test("a rendition of a film with negative composition offsets keeps its times too", async () => {
+    const [original, small] = await variantsAt(urlOf("phone.mp4"));
+    expect(await segmentsOf(small.url)).toEqual(await segmentsOf(original.url));
+    const [wanted, got] = [await times(original.url), await times(small.url)];
+    expect(Math.max(...wanted.map((seconds, i) => Math.abs(Number(seconds) - Number(got[i]))))).toBeLessThan(0.002);
+  });
+
+  test("sound alone that HLS cannot carry becomes AAC", async () => {
+    expect(await variantsAt(urlOf("score.mkv"))).toMatchObject([{ codecs: "mp4a.40.2" }]);
+  });
+
   test.each(["broadcast.ts", "camera.avi"])("%s becomes playable, and is not enlarged", async (path) => {
     expect((await heightsAt(urlOf(path))).sort()).toEqual([120, 90]);
     const { video, audio } = await play(urlOf(path));
@@ -74,7 +91,7 @@ describe("with --renditions", () => {
 
   test("renditions are not listed as films, can be pinned, and are purged with their film", async () => {
     const { results } = await (await fetch(`${cluster.members[0].http}/api/search?q=`)).json();
-    expect(results).toHaveLength(5);
+    expect(results).toHaveLength(7);
     expect(results).toContainEqual(expect.objectContaining({ path: "camera.avi", hls: urlOf("camera.avi") }));
     expect(await act(cluster.head, "pin", { path: "camera.avi/90p" })).toMatchObject({ status: 200 });
     await expect.poll(async () => (await cluster.placed("camera.avi/90p"))?.holders.length).toBeGreaterThan(0);

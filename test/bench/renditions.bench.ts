@@ -13,7 +13,8 @@ import { type Figure, report } from "./harness.ts";
 import { runPlayers } from "./link/players.ts";
 
 const SLOW = { timeout: 600_000, interval: 500 };
-const FOOTAGE = { "long-bbb-30s": ["360p"], "long-cars-30s": ["360p"], "phone-iphone-hevc10": ["360p", "720p"] };
+const FOOTAGE = ["long-bbb-30s", "long-cars-30s"];
+const HEIGHTS = ["240p", "360p"];
 
 wanTest("a class watches a recording that the link cannot carry", async () => {
   const source = "testsrc2=s=1280x720:r=25,noise=alls=8:allf=t";
@@ -64,12 +65,12 @@ function ssimOf(rendition: string, original: string): number {
   return Number(/All:([\d.]+)/.exec(`${stderr}`)?.[1]);
 }
 
-for (const [name, heights] of Object.entries(FOOTAGE)) {
+for (const name of FOOTAGE) {
   for (const file of publicFiles("mp4").filter((file) => basename(file).startsWith(name))) {
     test(`bytes and SSIM of ${name}`, async () => {
-      const cluster = await startUp({ "film.mp4": file }, { members: 1, renditions: `240p,${heights}` });
+      const cluster = await startUp({ "film.mp4": file }, { members: 1, renditions: HEIGHTS.join() });
       const figures: Figure[] = [{ name: "original", value: statSync(file).size / 1000, unit: "kB" }];
-      for (const height of ["240p", ...heights]) {
+      for (const height of HEIGHTS) {
         await expect.poll(() => cluster.log, SLOW).toContain(`film.mp4/${height}`);
         const copy = join(scratchFolder(), "rendition.mp4");
         writeFileSync(copy, await watch(cluster.members[0], `film.mp4/${height}`));

@@ -4,7 +4,7 @@ const TIMEOUT_MS = 120_000;
 const MAX_SOUNDS = 8;
 const ENTRIES = [
   "format=duration",
-  "stream=index,codec_type,codec_name,width,height,pix_fmt,color_transfer,has_b_frames,channels",
+  "stream=index,codec_type,codec_name,width,height,pix_fmt,color_transfer,start_time,channels",
   "stream_disposition=attached_pic",
   "stream_side_data=rotation",
 ].join(":");
@@ -23,8 +23,8 @@ export interface Picture {
   /** H.264 in 8 bits and 4:2:0, which every browser has. */
   isCommon: boolean;
   isHdr: boolean;
-  /** By how many frames decoding runs ahead of showing. */
-  reordering: number;
+  /** When ffmpeg takes its first frame to be shown. */
+  startSeconds: number;
 }
 
 interface Stream {
@@ -35,7 +35,7 @@ interface Stream {
   height?: number;
   pix_fmt?: string;
   color_transfer?: string;
-  has_b_frames?: number;
+  start_time?: string;
   channels?: number;
   disposition?: { attached_pic?: number };
   side_data_list?: { rotation?: number }[];
@@ -64,6 +64,6 @@ function pictureOf(stream: Stream): Picture {
     height: (isOnItsSide ? stream.width : stream.height) ?? 0,
     isCommon: stream.codec_name === "h264" && /^yuvj?420p$/.test(stream.pix_fmt ?? ""),
     isHdr: ["smpte2084", "arib-std-b67"].includes(stream.color_transfer ?? ""),
-    reordering: stream.has_b_frames ?? 0,
+    startSeconds: Number(stream.start_time) || 0,
   };
 }

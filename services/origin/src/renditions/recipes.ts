@@ -13,6 +13,8 @@ export interface Original extends Probed {
   sizeBytes: number;
   /** If HLS can offer the file itself: when each segment of its picture begins, in seconds. Empty without a picture. */
   cuts?: number[];
+  /** How many frames fit on the HLS timeline before its first is shown. */
+  leadFrames?: number;
 }
 
 /** How to make one rendition. */
@@ -35,7 +37,8 @@ export function recipesFor(original: Original, heights: readonly number[], canTo
     options: [...options, ...soundOptions(original), ...commonOptions(original)],
   });
   const isOffered = cuts !== undefined && (cuts.length > 0 || !picture);
-  const needsAac = isOffered && sounds.some(({ codec }) => !COMMON_SOUNDS.includes(codec));
+  const lacksSound = sounds.some(({ codec }) => !isOffered || !COMMON_SOUNDS.includes(codec));
+  const needsAac = lacksSound && (isOffered || !picture);
   const recipes = needsAac ? [recipe("aac", 0, [])] : [];
   if (!picture) return recipes;
 
@@ -47,8 +50,8 @@ export function recipesFor(original: Original, heights: readonly number[], canTo
     if (isFullSize && playsAsItIs && ownBits < 2 * (bitsFor(height) + soundBits)) break;
     // A smaller picture must also be a smaller file than a frugal original.
     const bits = Math.ceil(Math.min(bitsFor(height), playsAsItIs ? 0.6 * ownBits : Number.POSITIVE_INFINITY));
-    const filters = filtersFor(height, picture.isHdr && canToneMap);
-    recipes.push(recipe(`${wanted}p`, bits, ["-vf", filters, ...pictureOptions(picture, bits, cuts)]));
+    const filters = timingFilter(picture, cuts) + filtersFor(height, picture.isHdr && canToneMap);
+    recipes.push(recipe(`${wanted}p`, bits, ["-vf", filters, ...pictureOptions(picture, bits, original)]));
     if (isFullSize) break;
   }
   return recipes;
@@ -59,15 +62,21 @@ function bitsFor(height: number): number {
   return 2_500_000 * (height / 720) ** 1.5;
 }
 
+/** ffmpeg reads a picture with negative composition offsets as beginning later than it does. */
+function timingFilter({ startSeconds }: Picture, cuts: number[] | undefined): string {
+  const lateSeconds = cuts?.length ? startSeconds - Math.max(0, cuts[0]) : 0;
+  return lateSeconds > 0.002 ? `setpts=PTS-round(${lateSeconds.toFixed(6)}/TB),` : "";
+}
+
 function filtersFor(height: number, isToneMapped: boolean): string {
   const scale = `scale=w='max(2,2*round(${height}*dar/2))':h=${height}:out_range=tv,setsar=1`;
   return ["yadif=deint=interlaced", scale, ...(isToneMapped ? [TONE_MAPPING] : []), "format=yuv420p"].join(",");
 }
 
-function pictureOptions({ stream, reordering }: Picture, bits: number, cuts: number[] | undefined): string[] {
+function pictureOptions({ stream }: Picture, bits: number, { cuts, leadFrames = 2 }: Original): string[] {
   const kbit = Math.max(16, Math.round(bits / 1000));
-  // With more reordering than the original, a rendition's first frames would be due before the timeline begins.
-  const bFrames = !cuts?.length || reordering > 1 ? "" : reordering === 1 ? ":b-pyramid=none" : ":bframes=0";
+  // B-frames make decoding run one or two frames ahead, and it cannot begin before the timeline does.
+  const bFrames = leadFrames > 1 ? "" : leadFrames === 1 ? ":b-pyramid=none" : ":bframes=0";
   return [
     ...words(`-map 0:${stream} -c:v libx264 -preset veryfast -crf 23 -maxrate ${kbit}k -bufsize ${2 * kbit}k`),
     ...words(`-x264-params keyint=infinite:scenecut=0${bFrames} -forced-idr 1 -force_key_frames ${keyFramesAt(cuts)}`),

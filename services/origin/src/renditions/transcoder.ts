@@ -1,6 +1,13 @@
 import { open, rm } from "node:fs/promises";
 import { failureOf } from "@covey/library";
-import { buildIndex, decodeIndex, type MediaIndex, presentationSeconds, renditionsOf } from "@covey/media";
+import {
+  buildIndex,
+  decodeIndex,
+  leadSecondsOf,
+  type MediaIndex,
+  presentationSeconds,
+  renditionsOf,
+} from "@covey/media";
 import type { Title } from "@covey/proto";
 import { formatBytes, type Log, timeSlices } from "@covey/runtime";
 import type { Indexer } from "../indexer.ts";
@@ -39,7 +46,7 @@ export class Transcoder {
     const { store, room, heights, canToneMap } = this.parts;
     const entry = store.entryOf(title);
     if (entry.doneFor === this.#goal) return true;
-    const original = { ...(await probe(file, signal)), sizeBytes: title.sizeBytes, cuts: await this.#cutsOf(title) };
+    const original = { ...(await probe(file, signal)), sizeBytes: title.sizeBytes, ...(await this.#timingOf(title)) };
     const recipes = recipesFor(original, heights, canToneMap);
     const made = entry.made.filter(({ name }) => recipes.some((recipe) => recipe.name === name));
     await store.save({ ...entry, made, doneFor: undefined });
@@ -86,13 +93,17 @@ export class Transcoder {
     }
   }
 
-  async #cutsOf(title: Title): Promise<number[] | undefined> {
+  async #timingOf(title: Title): Promise<Pick<Original, "cuts" | "leadFrames">> {
     try {
       const index = await decodeIndex(await this.parts.indexer.get(title), timeSlices());
       const picture = renditionsOf(index).find(({ track }) => track.kind === "video");
-      return picture?.starts.slice(0, -1).map((sample) => presentationSeconds(picture.track, sample)) ?? [];
+      if (!picture) return { cuts: [] };
+      const { track, starts } = picture;
+      const cuts = starts.slice(0, -1).map((sample) => presentationSeconds(track, sample));
+      const frameSeconds = track.samples.decodeTimes[track.samples.count] / track.samples.count / track.timescale;
+      return { cuts, leadFrames: Math.round((leadSecondsOf(picture) + Math.max(0, cuts[0])) / frameSeconds) };
     } catch (error) {
-      if (failureOf(error) === "unplayable") return undefined;
+      if (failureOf(error) === "unplayable") return {};
       throw error;
     }
   }
