@@ -111,6 +111,13 @@ function openWeb(
   const base = URL.canParse(location) ? new URL(location) : undefined;
   if (!base || base.search || base.hash)
     throw new UsageError("the library's URL must be of the form https://host/base/");
-  const source = life.own(new WebSource(base, settings, metrics, log));
+  const meter = new WireMeter();
+  metrics.totalsBy(
+    "covey_origin_upstream_bytes_total",
+    "All bytes between this origin and the library's web server, with HTTP and IP headers",
+    "direction",
+    () => meter.totals,
+  );
+  const source = life.own(new WebSource(base, settings, meter, log));
   return { source, indexer: new Indexer(source, log), catalogue: source.catalogue };
 }

@@ -17,6 +17,22 @@ export interface Answer {
   body: Dispatcher.ResponseData["body"];
 }
 
+export interface Request {
+  method: string;
+  /** With the query. */
+  path: string;
+  headers: Record<string, string>;
+  body?: string;
+}
+
+/** How a kind of server wants its requests authorised, and how it says no. */
+export interface Authoriser {
+  /** Called for each try, and only for the library's own host. */
+  sign(request: Request): Request;
+  /** Throws if the answer is a refusal. */
+  check(answer: Answer): Promise<void>;
+}
+
 /** The one HTTP server, or bucket, that an origin reads. Nothing outside its base URL is ever asked for. */
 export class WebServer {
   readonly #base: URL;
@@ -26,7 +42,12 @@ export class WebServer {
   readonly #retries: Pool;
   readonly #headers: Record<string, string> = { "accept-encoding": "identity", "user-agent": "Covey" };
 
-  constructor(base: URL, timeoutMs: number, meter: WireMeter) {
+  constructor(
+    base: URL,
+    timeoutMs: number,
+    meter: WireMeter,
+    private readonly authoriser?: Authoriser,
+  ) {
     this.#base = new URL(base.pathname.replace(/\/?$/, "/"), base.origin);
     this.#connections = new Connections(this.#base, timeoutMs, meter);
     const poolOf = (connect: () => Promise<Socket>, options: Pool.Options): Pool =>
@@ -54,7 +75,7 @@ export class WebServer {
   async ask(method: "GET" | "HEAD", path: string, headers: Record<string, string> = {}): Promise<Answer> {
     let url = new URL(`${this.#base.href}${encodePath(path)}`);
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-      const answer = await this.#askPatiently(method, url, headers).catch((error) => {
+      const answer = await this.send(method, url, headers).catch((error) => {
         throw upstreamFault(path, messageOf(error));
       });
       const location = answer.status >= 300 && answer.status < 400 ? answer.headers.location : undefined;
@@ -71,6 +92,13 @@ export class WebServer {
     throw upstreamFault(path, "it redirects too often");
   }
 
+  /** One request to the library's own host, with retries. A redirect is not followed. */
+  async send(method: string, url: URL, headers: Record<string, string>, body?: string): Promise<Answer> {
+    const answer = await this.#askPatiently(method, url, headers, body);
+    await this.authoriser?.check(answer);
+    return answer;
+  }
+
   patience(): Patience {
     return new Patience(this.#connections);
   }
@@ -81,11 +109,12 @@ export class WebServer {
     await destroyed;
   }
 
-  async #askPatiently(method: string, url: URL, headers: Record<string, string>): Promise<Answer> {
+  async #askPatiently(method: string, url: URL, headers: Record<string, string>, body?: string): Promise<Answer> {
     const patience = this.patience();
     for (let pool = this.#pool; ; pool = this.#retries) {
       try {
-        const request = { method, path: url.pathname + url.search, headers: { ...this.#headers, ...headers } };
+        const plain = { method, path: url.pathname + url.search, headers: { ...this.#headers, ...headers }, body };
+        const request = this.authoriser?.sign(plain) ?? plain;
         // Left to itself, undici closes the connection after a HEAD.
         const response = await pool.request({ ...request, reset: pool === this.#retries });
         const answer = { status: response.statusCode, headers: response.headers, body: response.body };

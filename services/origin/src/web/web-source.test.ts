@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { createLog, Metrics } from "@covey/runtime";
+import { WireMeter } from "@covey/net";
+import { createLog } from "@covey/runtime";
 import { expect, onTestFinished, test } from "vitest";
 import { readWhole } from "../source.ts";
 import { WebSource } from "./web-source.ts";
@@ -22,15 +23,15 @@ async function open(send = sendAll, upstreamTimeout = 10_000) {
     return send({ request, response, body: film.subarray(start, last + 1) });
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
-  const metrics = new Metrics();
+  const meter = new WireMeter();
   const base = new URL(`http://127.0.0.1:${server.address().port}/`);
-  const source = new WebSource(base, { rescan: 60_000, upstreamTimeout }, metrics, createLog("silent"));
+  const source = new WebSource(base, { rescan: 60_000, upstreamTimeout }, meter, createLog("silent"));
   onTestFinished(async () => {
     await source.close();
     server.close().closeAllConnections();
   });
   const read = async (path, start, end) => readWhole(source, (await source.lookUp(path)).title, start, end);
-  return { server, gets, metrics, read };
+  return { server, gets, meter, read };
 }
 
 test("a range that is cut again and again resumes where it was", async () => {
@@ -81,11 +82,10 @@ test("a server that offers ranges and then ignores them still gives the right by
 });
 
 test("connections are used again, and all that crosses them is counted", async () => {
-  const { gets, metrics, read } = await open();
+  const { gets, meter, read } = await open();
   expect((await read("a.bin", 0, film.length)).equals(film)).toBe(true);
   expect(new Set(gets.map(({ socket }) => socket)).size).toBeLessThan(gets.length);
-  const { values } = await metrics.registry.getSingleMetric("covey_origin_upstream_bytes_total").get();
-  const { received, sent } = Object.fromEntries(values.map(({ labels, value }) => [labels.direction, value]));
+  const { received, sent } = meter.totals;
   expect(received).toBeGreaterThan(film.length + 100 * gets.length);
   expect(received).toBeLessThan(1.1 * film.length);
   expect(sent).toBeGreaterThan(100 * gets.length);

@@ -1,8 +1,8 @@
 import { gunzipSync } from "node:zlib";
 import { Catalogue, checkPath, type Found, failureOf, LibraryError, notFound, titleKey } from "@covey/library";
-import { WireMeter } from "@covey/net";
+import type { WireMeter } from "@covey/net";
 import { Freshness, Title } from "@covey/proto";
-import { type Log, type Metrics, messageOf, SingleFlight } from "@covey/runtime";
+import { type Log, messageOf, SingleFlight } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
 import { LRUCache } from "lru-cache";
 import { typeOfFile } from "../file-types.ts";
@@ -47,16 +47,9 @@ export class WebSource implements Source {
   constructor(
     base: URL,
     private readonly settings: Pick<Settings<"origin">, "rescan" | "upstreamTimeout">,
-    metrics: Metrics,
+    meter: WireMeter,
     private readonly log: Log,
   ) {
-    const meter = new WireMeter();
-    metrics.totalsBy(
-      "covey_origin_upstream_bytes_total",
-      "All bytes between this origin and the library's web server, with HTTP and IP headers",
-      "direction",
-      () => meter.totals,
-    );
     this.#server = new WebServer(base, settings.upstreamTimeout, meter);
     this.#ranges = new RangeReader(this.#server);
   }
