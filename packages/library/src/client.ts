@@ -22,6 +22,7 @@ import type { ClientReadableStream, MethodDefinition } from "@grpc/grpc-js";
 import { decompress, unpack } from "./catalogue-packing.ts";
 import { fromStatus, LibraryError } from "./errors.ts";
 import { type Found, type Library, MAX_INDEX_BYTES } from "./library.ts";
+import { addressOf } from "./queries.ts";
 import { bytesIn, rangesOf } from "./ranges.ts";
 import { MAX_LIST_BYTES, SegmentList } from "./segment-list.ts";
 
@@ -60,12 +61,13 @@ export class LibraryClient implements Library {
   }
 
   async getTitle(path: string): Promise<Found> {
-    const { title, freshMs, isSegment } = await this.#ask<GetTitleResponse>((...rest) =>
+    const { title, ...terms } = await this.#ask<GetTitleResponse>((...rest) =>
       this.#line.stub.getTitle({ path }, ...rest),
     );
-    if (!title || title.path.normalize() !== path.normalize())
+    // An origin takes tokens out of a query, and drops one that means nothing to the library.
+    if (!title || addressOf(title.path).file.normalize() !== addressOf(path).file.normalize())
       throw fromStatus(new Error("it answered with another title"), this.address);
-    return { title, freshMs, isSegment };
+    return { title, ...terms };
   }
 
   async listSegments(series: string, heldOnly = false): Promise<SegmentList> {

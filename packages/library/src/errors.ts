@@ -4,6 +4,8 @@ import { type StatusObject, status } from "@grpc/grpc-js";
 const CODES = {
   "bad-request": status.INVALID_ARGUMENT,
   "not-found": status.NOT_FOUND,
+  /** The library's server does not accept a token or a credential. */
+  refused: status.PERMISSION_DENIED,
   /** The title has another version now. */
   replaced: status.ABORTED,
   /** The title has no index: it is damaged, encrypted or not a video. */

@@ -18,6 +18,10 @@ export interface Found {
   freshMs: number;
   /** It is listed with its series, and has no entry of its own in the catalogue. */
   isSegment?: boolean;
+  /** How long it may be served if it cannot be checked, where that has a limit. */
+  usableMs?: number;
+  /** How long the approval of the tokens that were asked about holds. */
+  approvedMs?: number;
 }
 
 /** Whom a range is read for, so that a library with a thin link of its own can serve the most urgent first. */

@@ -5,7 +5,7 @@ export { createWebServer, Refusal, readBody, wholeNumberIn } from "./http.ts";
 export { parseRanges } from "./http-ranges.ts";
 export { type Binding, hostAndPort, isLoopback, listen, reachableHost } from "./listen.ts";
 export { type Group, groupNumberOf, type MulticastSettings, nthGroup, openMulticastSender } from "./multicast.ts";
-export { isSameSecret, signedPrefix, splitSigned, whyNotValid } from "./signed-urls.ts";
+export { expiryOf, isSameSecret, signedPrefix, splitSigned, whyNotValid } from "./signed-urls.ts";
 export {
   limitBackOff,
   limitUnsent,

@@ -18,6 +18,11 @@ export function splitSigned(urlPath: string): [prefix: string, rest: string] {
   return [prefix, urlPath.slice(prefix.length)];
 }
 
+/** In Unix milliseconds. */
+export function expiryOf(prefix: string): number {
+  return 1000 * Number.parseInt(prefix.slice("/signed/".length), 10);
+}
+
 /** Undefined if a prefix opens one of these titles now. */
 export function whyNotValid(
   prefix: string,
@@ -26,7 +31,7 @@ export function whyNotValid(
   nowMs: number,
 ): string | undefined {
   if (!prefix) return "this needs a signed URL";
-  const expiresMs = 1000 * Number.parseInt(prefix.slice("/signed/".length), 10);
+  const expiresMs = expiryOf(prefix);
   const isSigned = keys.some((key) =>
     titles.some((title) => isSameSecret(prefix, signedPrefix(key, title, expiresMs))),
   );

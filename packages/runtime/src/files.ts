@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { type FileHandle, open, rename, rm, writeFile } from "node:fs/promises";
+import { type FileHandle, mkdir, open, rename, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { formatBytes } from "./units.ts";
@@ -41,8 +41,9 @@ export function readFileUpTo(path: string, maxBytes: number): Buffer {
 }
 
 /** A temporary file. With no name left, it cannot outlive the process. */
-export async function openNameless(): Promise<FileHandle> {
-  const path = join(tmpdir(), `covey-${randomUUID()}`);
+export async function openNameless(folder = tmpdir()): Promise<FileHandle> {
+  await mkdir(folder, { recursive: true });
+  const path = join(folder, `covey-${randomUUID()}`);
   const file = await open(path, "wx+", 0o600);
   await rm(path);
   return file;

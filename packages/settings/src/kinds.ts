@@ -214,6 +214,26 @@ export const secret: Kind<string> = {
   isSecret: true,
 };
 
+export const query: Kind<string> = matching("QUERY", /^[^?#][^#]*$/, "a query without its ?, such as source=b");
+export const parameter: Kind<string> = matching("NAME", /^[^\s&=?#]+$/, "the name of a query parameter");
+
+const OWN_HEADERS = /^(accept-encoding|connection|content-length|expect|keep-alive|range|transfer-encoding|upgrade)$/;
+
+/** Only a comma or a line break that is followed by a name and a colon begins the next header. */
+export const headers: Kind<Record<string, string>> = {
+  placeholder: "NAME:VALUE,...",
+  isSecret: true,
+  parse: (text) =>
+    Object.fromEntries(
+      text.split(/[,\n]\s*(?=[\w-]+:(?!\/\/))/).map((line) => {
+        const [, field, value] = /^([\w-]+):\s*([ -~]+)$/.exec(line.trim()) ?? [];
+        expect(value !== undefined, "NAME: VALUE, in ASCII");
+        expect(!OWN_HEADERS.test(field.toLowerCase()), `another header than ${field}, which Covey sets itself`);
+        return [field.toLowerCase(), value];
+      }),
+    ),
+};
+
 export const user: Kind<{ username: string; password: string }> = {
   placeholder: "NAME:PASSWORD",
   isSecret: true,

@@ -74,6 +74,31 @@ export const SERVER_SETTINGS = {
     help: "How long a library's server may stay silent",
     on: { up: "10s", origin: "10s" },
   },
+  upstreamAllow: {
+    kind: kinds.list(kinds.url("https", "http")),
+    help: "Further bases that a library's server may redirect to",
+    on: { up: null, origin: null },
+  },
+  upstreamValidator: {
+    kind: kinds.choice(["auto", "etag", "last-modified", "length"]),
+    help: "What tells two versions on a web server apart, besides their length; auto takes both ETag and date",
+    on: { up: "auto", origin: "auto" },
+  },
+  upstreamHeader: {
+    kind: kinds.headers,
+    help: "Extra request headers for a library's web server",
+    on: { up: null, origin: null },
+  },
+  upstreamTokenParams: {
+    kind: kinds.list(kinds.parameter),
+    help: "Query parameters, such as tokens, that are sent to a library's web server but are no part of the title",
+    on: { up: null, origin: null },
+  },
+  upstreamApproval: {
+    kind: kinds.time("100ms", "1d"),
+    help: "How long that server's approval of a token holds for a title",
+    on: { up: "5m", origin: "5m" },
+  },
 
   source: {
     kind: kinds.byTitle(kinds.url("rtsp")),

@@ -16,6 +16,7 @@ export const TOOL_SETTINGS = {
   },
   adminToken: { kind: kinds.secret, help: "The head's token", on: each(OPERATING, null) },
   urlKey: { kind: kinds.list(kinds.secret), help: "The members' keys; the first signs", on: { sign: REQUIRED } },
+  query: { kind: kinds.query, help: "The query that is part of a web library's title", on: { sign: null } },
   expires: {
     kind: kinds.time("1s", "3650d"),
     help: "How long the URL works; allow for the whole viewing",

@@ -19,6 +19,7 @@ import { LinkServer, RangeSender, Sites } from "@covey/uplink";
 import { type Addresses, addressesOf, defaultId } from "./addresses.ts";
 import { Tuner } from "./broadcast/tuner.ts";
 import { Ladders } from "./catalogue/ladders.ts";
+import { Queries } from "./catalogue/queries.ts";
 import { Titles } from "./catalogue/titles.ts";
 import { Drain } from "./chores/drain.ts";
 import { NEWS_MS, sendHeartbeats } from "./chores/heartbeats.ts";
@@ -62,6 +63,8 @@ import { startCache } from "./store/upkeep.ts";
 import { MemberMetrics } from "./system/metrics.ts";
 import { loadSystemCalls } from "./system/system-calls.ts";
 import { AccessControl } from "./viewing/access-control.ts";
+import { Admission } from "./viewing/admission.ts";
+import { PlaylistContents } from "./viewing/playlist-contents.ts";
 import { LanMulticast } from "./viewing/lan-multicast.ts";
 import { Search } from "./viewing/search.ts";
 import { Steering } from "./viewing/steering.ts";
@@ -172,6 +175,9 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   });
   const lan = new LanMulticast({ id, indexes, readPath, viewings, tuner, transport, metrics, log, signal }, settings);
   const access = new AccessControl(titles, metrics, settings);
+  const queries = new Queries(titles);
+  const playlists = new PlaylistContents({ titles, queries, readPath, signal: late });
+  const admission = new Admission({ titles, queries, access, playlists });
   const subtitles = new Subtitles({ titles, indexes, readPath, log, signal: late });
   const steering = new Steering({ titles, cache, roster, sources, link: new LinkCapacity(origin, life) });
   const search = new Search(titles, ladders, announced.promise);
@@ -229,7 +235,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   const admin = life.own(
     await serveAdmin({ binding: bindingOf(settings, "adminPort"), tls: tlsOf(settings), metrics, whyNotReady }),
   );
-  const serving = { id, access, titles, search, viewings, indexes, readPath, cache, sources, system, metrics, log };
+  const serving = { id, access, admission, titles, search, viewings, indexes, readPath, cache, sources, system, metrics, log };
   const http = life.own(
     await serveHttp({ ...serving, subtitles, ladders, steering, lan, clocks: new PlayerClocks(indexes) }, settings),
   );
@@ -242,7 +248,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   // Joining the cluster.
   const ports = { rtsp, http: http.port, admin: admin.port, grpc: grpc.port };
   const { addresses, advertised } = addressesOf(id, ports, admin.scheme, settings);
-  const member = { id, incarnation, capacityBytes, ...advertised };
+  const member = { id, incarnation, capacityBytes, knowsQueries: true, ...advertised };
   announced.resolve(member);
   obeyPlan({ id, blockSize, plan, planEvents, titles, cache, readPath, indexes, sources, staged, usage }, life);
   sendHeartbeats({ member, holdings, viewings, cache, plan, drain, origin, titles, metrics, bus, log }, life);

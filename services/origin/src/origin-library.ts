@@ -1,4 +1,4 @@
-import {
+import { addressOf, checkName, hasQuery,
   Catalogue,
   CHUNK_BYTES,
   checkRange,
@@ -106,6 +106,7 @@ export class OriginLibrary implements Library {
   }
 
   async getTitle(path: string): Promise<Found> {
+    if (hasQuery(path) && !textTrackAt(path)) return this.#withQuery(path);
     const [, original = path] = RENDITION_PATH.exec(path) ?? [];
     this.renditions?.ask(this.opened.catalogue.get(original) ? original : path, 1);
     if (original !== path && this.opened.catalogue.get(original) && !this.catalogue.get(path))
@@ -171,6 +172,19 @@ export class OriginLibrary implements Library {
   #encodedIndex(title: Title): Promise<Buffer> {
     if (title.madeFrom && this.renditions) return this.renditions.indexer.get(title);
     return this.#sourceOf(title.path) === this.rtsp ? this.rtsp.readIndex(title) : this.opened.indexer.get(title);
+  }
+
+  /** A source to which queries mean nothing refuses such a name. */
+  async #withQuery(name: string): Promise<Found> {
+    checkName(name);
+    const { file } = addressOf(name);
+    if (this.rtsp.catalogue.get(file)) return this.getTitle(file);
+    try {
+      return await this.opened.source.lookUp(name);
+    } catch (error) {
+      if (failureOf(error) !== "bad-request") throw error;
+      return this.getTitle(file);
+    }
   }
 
   async #lookUp([path, ...otherSpellings]: string[]): Promise<Found> {

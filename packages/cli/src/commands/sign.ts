@@ -1,4 +1,4 @@
-import { encodePath } from "@covey/library";
+import { signedText, upstreamQuery, encodePath } from "@covey/library";
 import { signedPrefix } from "@covey/net";
 import type { Settings } from "@covey/settings";
 import { print } from "../output/text.ts";
@@ -6,12 +6,14 @@ import { print } from "../output/text.ts";
 /** Prints paths, which work on any member. */
 export function sign(title: string, settings: Settings<"sign">): void {
   const expiresMs = Date.now() + settings.expires;
-  const [prefix, path] = [signedPrefix(settings.urlKey[0], title, expiresMs), encodePath(title)];
+  const query = upstreamQuery(settings.query ?? "");
+  const prefix = signedPrefix(settings.urlKey[0], signedText({ file: title, query }), expiresMs);
+  const [path, end] = [encodePath(title), query && `?${query}`];
   const paths = {
-    http: `${prefix}/media/${path}`,
-    hls: `${prefix}/hls/${path}/index.m3u8`,
-    dash: `${prefix}/dash/${path}/index.mpd`,
-    rtsp: `${prefix}/${path}`,
+    http: `${prefix}/media/${path}${end}`,
+    hls: `${prefix}/hls/${path}/index.m3u8${end}`,
+    dash: `${prefix}/dash/${path}/index.mpd${end}`,
+    rtsp: `${prefix}/${path}${end}`,
   };
   print(settings, { ...paths, expires: new Date(expiresMs).toISOString() }, () =>
     Object.entries(paths)

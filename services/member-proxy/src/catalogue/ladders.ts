@@ -1,4 +1,4 @@
-import { type Catalogue, isCostlyToIndex, isIndexed, originalOf } from "@covey/library";
+import { hasQuery, type Catalogue, isCostlyToIndex, isIndexed, originalOf } from "@covey/library";
 import type { Title } from "@covey/proto";
 
 /** The last size in a file's name, with what sets it off: `-720p`, `_1280x720`, ` (720p)`, `.1080p60`. */
@@ -29,7 +29,7 @@ export class Ladders {
 
   /** The files beside a title whose names differ from its own only by a size. */
   siblingsOf(title: Title): Title[] {
-    if (title.madeFrom || title.tree) return [];
+    if (title.madeFrom || title.tree || hasQuery(title.path)) return [];
     const plain = withoutSize(title.path) ?? title.path;
     const sized = this.#sized.get(plain);
     const others = sized ? this.#titlesAt([plain, ...sized]).filter(({ path }) => path !== title.path) : [];
@@ -41,7 +41,7 @@ export class Ladders {
   }
 
   #note(title: Title | undefined, change: "add" | "delete"): void {
-    if (!title || title.tree || !isIndexed(title)) return;
+    if (!title || title.tree || hasQuery(title.path) || !isIndexed(title)) return;
     const groups = title.madeFrom ? this.#renditions : this.#sized;
     const key = originalOf(title) ?? withoutSize(title.path);
     if (key === undefined) return;

@@ -1,4 +1,4 @@
-import { type Catalogue, DESCRIPTION_ENDINGS, isIndexed, textTrackAt } from "@covey/library";
+import { hasQuery, type Catalogue, DESCRIPTION_ENDINGS, isIndexed, textTrackAt } from "@covey/library";
 import type { Title } from "@covey/proto";
 
 const SUBTITLES = /\.(srt|vtt|ass|ssa)$/i;
@@ -67,7 +67,7 @@ export class Sidecars {
   }
 
   #note(title: Title | undefined, isListed: boolean): void {
-    if (!title || title.madeFrom || (title.tree && title.tree !== title.path)) return;
+    if (!title || title.madeFrom || hasQuery(title.path) || (title.tree && title.tree !== title.path)) return;
     const { path, tree, contentType } = title;
     const isFilm = tree !== "" || isIndexed(title) || /^(video|audio)\//.test(contentType);
     const groups = isFilm ? this.#films : this.#candidates;

@@ -1,7 +1,6 @@
-import {
+import { checkName, type Found, hasQuery, weightOf,
   Catalogue,
   CatalogueWatch,
-  checkPath,
   failureOf,
   isSeries,
   type Library,
@@ -14,7 +13,7 @@ import {
   titleKey,
 } from "@covey/library";
 import { Freshness, SavedCatalogue, type Title } from "@covey/proto";
-import { type Lifetime, pause, SingleFlight, timeSlices } from "@covey/runtime";
+import { type Lifetime, SingleFlight, timeSlices, within } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import type { Cache } from "../store/cache.ts";
 import type { SavedState } from "../store/saved-state.ts";
@@ -27,6 +26,8 @@ const RECONNECT_MS = 200;
 const RENAMES_MS = 1000;
 const LISTS_MS = 1000;
 const PATIENCE_MS = 1500;
+/** For an origin that is taken to be down. */
+const SHORT_PATIENCE_MS = 50;
 /** How long a stale title is served before the origin is tried again. */
 const STALE_MS = 5000;
 const TITLES_A_STEP = 200;
@@ -61,16 +62,21 @@ export class Titles {
   isKnown = false;
   /** Whether the origin is feeding the copy now. */
   isCurrent = false;
-  readonly #lookUps = new SingleFlight<Title>();
+  /** Whether the origin has said, in this run, that it lists every title. */
+  isListed = false;
+  /** How often the origin has begun to feed the copy. */
+  watches = 0;
+  #isOriginSilent = false;
+  readonly #lookUps = new SingleFlight<Found>();
   /** The text tracks of films that have been looked up, by title key. No catalogue lists them. */
   readonly #textTracks = new LRUCache<string, Title>({ max: MAX_TEXT_TRACKS });
 
   readonly #trees = new Map<string, Tree>();
   readonly #lists: SegmentLists;
   readonly #listeners: Listener[] = [];
-  readonly #expiries = new LRUCache<string, { atMs: number }>({
+  readonly #expiries = new LRUCache<string, { atMs: number; usableUntilMs?: number }>({
     maxSize: MAX_EXPIRING,
-    sizeCalculation: () => 1,
+    sizeCalculation: (_, path) => weightOf(path),
     dispose: (_, path, reason) => reason === "evict" && this.#forget(path),
   });
 
@@ -96,7 +102,9 @@ export class Titles {
     life.repeat("watching the origin's catalogue", RECONNECT_MS, async (signal) => {
       try {
         await watch.run(signal, () => {
+          if (!this.isCurrent) this.watches++;
           this.isKnown = this.isCurrent = true;
+          this.isListed = !this.catalogue.isPartial;
         });
       } finally {
         this.isCurrent = false;
@@ -143,18 +151,29 @@ export class Titles {
 
   /** The title's own path may be in another Unicode normal form. */
   async find(typed: string): Promise<Title> {
-    checkPath(typed);
+    checkName(textTrackAt(typed)?.film ?? typed);
     const path = this.spellings.resolve(typed);
     const known = this.#current(path) ?? (await this.#afterListing(path));
     // The origin may have a file that it has not noticed yet.
     if (!known) return this.refresh(path);
     if (known.freshness === Freshness.UNSPECIFIED || this.freshMs(path) > 0) return known;
-    return known.freshness === Freshness.EXPIRING ? this.#refreshOrStale(known) : this.refresh(path);
+    const isUsable = performance.now() < (this.#expiries.get(path)?.usableUntilMs ?? Number.POSITIVE_INFINITY);
+    return known.freshness === Freshness.EXPIRING && isUsable ? this.#refreshOrStale(known) : this.refresh(path);
   }
 
   /** Has an expiring title checked at its next use. */
   expire(path: string): void {
-    if (this.#expiries.has(path)) this.#expiries.set(path, { atMs: 0 });
+    if (this.#expiries.has(path)) this.#expiries.set(path, { ...this.#expiries.get(path), atMs: 0 });
+  }
+
+  /** How long a viewer waits to learn that a title has not changed. */
+  get patienceMs(): number {
+    return this.isCurrent && !this.#isOriginSilent ? PATIENCE_MS : SHORT_PATIENCE_MS;
+  }
+
+  /** The top playlists of the trees. */
+  trees(): Iterable<string> {
+    return this.#trees.keys();
   }
 
   /** How much longer an expiring title may be served unchecked. */
@@ -209,7 +228,7 @@ export class Titles {
 
   /** The given version of a title, provided that it is still the current one. */
   async findVersion({ path: typed, version }: { path: string; version: string }): Promise<Title> {
-    checkPath(typed);
+    checkName(textTrackAt(typed)?.film ?? typed);
     const path = this.spellings.resolve(typed);
     const known = this.#current(path) ?? (await this.#afterListing(path));
     const title = known?.version === version ? known : await this.refresh(path);
@@ -231,25 +250,32 @@ export class Titles {
     }) as Promise<Awaited<Result>> | Result;
   }
 
-  refresh(path: string): Promise<Title> {
+  async refresh(path: string): Promise<Title> {
+    return (await this.lookUp(path)).title;
+  }
+
+  /** Asks the origin, and makes the copy agree. */
+  lookUp(path: string): Promise<Found> {
     return this.#lookUps.run(path, async () => {
       const before = this.catalogue.get(path);
       try {
-        const { title, freshMs, isSegment } = await this.parts.origin.getTitle(path);
-        if (isSegment) return await this.#noteSegment(title);
-        if (textTrackAt(path)) {
-          this.#textTracks.set(titleKey(title), title);
-          return title;
+        const found = await this.parts.origin.getTitle(path);
+        this.#isOriginSilent = false;
+        const { title, freshMs, usableMs = Number.POSITIVE_INFINITY, isSegment } = found;
+        if (isSegment) await this.#noteSegment(title);
+        else if (textTrackAt(path)) this.#textTracks.set(titleKey(title), title);
+        else {
+          const nowMs = performance.now();
+          if (title.freshness !== Freshness.UNSPECIFIED)
+            this.#expiries.set(title.path, { atMs: nowMs + freshMs, usableUntilMs: nowMs + usableMs });
+          // The watch may have brought something newer meanwhile.
+          if (this.catalogue.get(title.path) === before) this.catalogue.set(title);
         }
-        if (title.freshness !== Freshness.UNSPECIFIED)
-          this.#expiries.set(title.path, { atMs: performance.now() + freshMs });
-        // The watch may have brought something newer meanwhile.
-        if (this.catalogue.get(title.path) === before) this.catalogue.set(title);
-        return title;
+        return found;
       } catch (error) {
         const isDown = failureOf(error) === "unavailable" || failureOf(error) === "silent";
         if (failureOf(error) === "not-found" && this.catalogue.get(path) === before) this.catalogue.delete(path);
-        const wouldBeListed = this.isKnown && !this.catalogue.isPartial && !textTrackAt(path);
+        const wouldBeListed = this.isKnown && !this.catalogue.isPartial && !textTrackAt(path) && !hasQuery(path);
         throw isDown && wouldBeListed && !before ? notFound(path) : error;
       }
     });
@@ -295,12 +321,11 @@ export class Titles {
     }
   }
 
-  async #noteSegment(title: Title): Promise<Title> {
+  async #noteSegment(title: Title): Promise<void> {
     const series = seriesOf(title.path)?.series;
     // The viewer has an answer even if the list cannot be had. The watch will bring its change.
     if (series && this.#lists.atHand(series)?.versionOf(title.path) !== title.version)
       await this.#lists.fetch(series).catch(() => {});
-    return title;
   }
 
   #filesIn(entry: Title): Iterable<Title> {
@@ -315,18 +340,16 @@ export class Titles {
     for (const listener of this.#listeners) listener(path, before);
   }
 
-  /** A viewer waits only so long to learn that a title has not changed. */
   async #refreshOrStale(stale: Title): Promise<Title> {
-    const answered = new AbortController();
     try {
-      const fresh = await Promise.race([this.refresh(stale.path), pause(PATIENCE_MS, answered.signal)]);
+      const fresh = await within(this.patienceMs, this.refresh(stale.path));
       if (fresh) return fresh;
+      this.#isOriginSilent = true;
     } catch (error) {
-      if (failureOf(error) === "not-found") throw error;
-    } finally {
-      answered.abort();
+      if (failureOf(error) === "not-found" || failureOf(error) === "refused") throw error;
     }
-    this.#expiries.set(stale.path, { atMs: performance.now() + STALE_MS });
+    const { usableUntilMs = Number.POSITIVE_INFINITY } = this.#expiries.get(stale.path) ?? {};
+    this.#expiries.set(stale.path, { atMs: Math.min(usableUntilMs, performance.now() + STALE_MS), usableUntilMs });
     return stale;
   }
 

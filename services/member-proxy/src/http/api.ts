@@ -4,6 +4,7 @@ import { Description } from "@covey/proto";
 import { queryOf, readMpeg7, writeMpeg7 } from "@covey/search";
 import type { Titles } from "../catalogue/titles.ts";
 import type { AccessControl } from "../viewing/access-control.ts";
+import type { Admission } from "../viewing/admission.ts";
 import type { Search } from "../viewing/search.ts";
 import { nameOf } from "../viewing/search.ts";
 import { type Exchange, writeHead } from "./exchange.ts";
@@ -14,6 +15,7 @@ export interface ApiParts {
   titles: Titles;
   search: Search;
   access: AccessControl;
+  admission: Admission;
 }
 
 /** /api/search: by words, or by an MPEG-7 document in a POST. */
@@ -32,15 +34,14 @@ export async function serveSearch(
 
 /** /api/description/PATH. */
 export async function serveDescription(
-  { titles, access }: ApiParts,
-  { response, address, signature }: Exchange,
+  { titles, admission }: ApiParts,
+  exchange: Exchange,
   path: string,
 ): Promise<void> {
-  access.admit(address, path, signature);
-  const title = await titles.find(path);
+  const title = await titles.find(await admission.admit(exchange, path));
   const description = Description.create(title.description);
   if (description.titles.length === 0) description.titles = [nameOf(title)];
-  writeHead(response, 200, { "Content-Type": "application/xml", "Cache-Control": "no-cache" }).end(
+  writeHead(exchange.response, 200, { "Content-Type": "application/xml", "Cache-Control": "no-cache" }).end(
     writeMpeg7(encodePath(path), description),
   );
 }

@@ -1,4 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
+import { hasQuery, querySegment } from "@covey/library";
+import type { Title } from "@covey/proto";
 
 /** One request, and what is needed to answer it. */
 export interface Exchange {
@@ -11,9 +13,16 @@ export interface Exchange {
   /** The rest of the URL's path as it was sent, still percent-encoded. */
   rawPath: string;
   query: URLSearchParams;
+  /** The query as a web library gets it, from the URL's own or from a segment of its path. It must not be logged. */
+  titleQuery: string;
   /** Aborts when the connection closes. */
   signal: AbortSignal;
   beganMs: number;
+}
+
+/** What goes between a title's URL and those of its parts, so that they keep its query. */
+export function wayOf({ titleQuery }: Exchange, { path }: Title): string {
+  return hasQuery(path) ? querySegment(titleQuery) : "";
 }
 
 /** On every answer, errors and redirects too: after a redirect to another member a browser sends `Origin: null`. */

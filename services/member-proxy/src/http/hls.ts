@@ -42,14 +42,14 @@ export async function serveHls(parts: HlsParts, exchange: Exchange, address: str
   const subtitle = SUBTITLE_FILE.exec(address);
   if (subtitle) {
     const [, path, version, id, file] = subtitle;
-    parts.access.admit(exchange.address, path, exchange.signature);
-    return serveSubtitleFile(parts, exchange, await findVersion(parts, path, version), { id, file });
+    const name = await parts.admission.admit(exchange, path);
+    return serveSubtitleFile(parts, exchange, await findVersion(parts, name, version), { id, file });
   }
   const [, path, version, late = 0, trackId, file] = TRACK_FILE.exec(address) ?? [];
   if (file) {
-    parts.access.admit(exchange.address, path, exchange.signature);
+    const name = await parts.admission.admit(exchange, path);
     const wanted = { trackId: Number(trackId), lateSeconds: Number(late) / 1e6, file };
-    return serveTrackFile(parts, exchange, await findVersion(parts, path, version), wanted);
+    return serveTrackFile(parts, exchange, await findVersion(parts, name, version), wanted);
   }
   if (!address.endsWith(MASTER)) throw new LibraryError("not-found", "a title's playlist is /hls/PATH/index.m3u8");
   return serveMaster(parts, exchange, address.slice(0, -MASTER.length));

@@ -2,7 +2,7 @@ import { LibraryError } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { type Title, TitleKind } from "@covey/proto";
 import type { Titles } from "../catalogue/titles.ts";
-import type { AccessControl } from "../viewing/access-control.ts";
+import type { Admission } from "../viewing/admission.ts";
 import { type Entity, selectRanges, sendRanges } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
 import { redirector } from "./redirect.ts";
@@ -13,12 +13,16 @@ const PROBE_BYTES = 16 * 1024;
 
 export interface MediaParts extends ReplyParts {
   titles: Titles;
-  access: AccessControl;
+  admission: Admission;
 }
 
 /** GET and HEAD of /media/PATH. */
 export function serveMedia(parts: MediaParts, exchange: Exchange, path: string): Promise<void> | undefined {
-  parts.access.admit(exchange.address, path, exchange.signature);
+  const name = parts.admission.admit(exchange, path);
+  return typeof name === "string" ? sendTitle(parts, exchange, name) : name.then((it) => sendTitle(parts, exchange, it));
+}
+
+function sendTitle(parts: MediaParts, exchange: Exchange, path: string): Promise<void> | undefined {
   const redirects = redirector(parts, exchange);
   return parts.titles.withCurrent(path, (title) => {
     if (exchange.response.headersSent) throw new Error(`${path} was replaced while it was being sent`);

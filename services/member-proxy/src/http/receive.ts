@@ -1,9 +1,10 @@
+import { hasQuery } from "@covey/library";
 import { once } from "node:events";
 import { TuneResponse } from "@covey/proto";
 import type { Titles } from "../catalogue/titles.ts";
 import type { Indexes } from "../indexes/indexes.ts";
 import type { Sources } from "../sources/sources.ts";
-import type { AccessControl } from "../viewing/access-control.ts";
+import type { Admission } from "../viewing/admission.ts";
 import type { LanMulticast } from "../viewing/lan-multicast.ts";
 import type { Viewings } from "../viewing/viewings.ts";
 import { VIA } from "../viewing/viewings.ts";
@@ -15,7 +16,7 @@ export interface ReceiveParts {
   indexes: Indexes;
   sources: Sources;
   viewings: Viewings;
-  access: AccessControl;
+  admission: Admission;
   lan: LanMulticast;
 }
 
@@ -23,10 +24,10 @@ export interface ReceiveParts {
  * /receive/PATH, for `covey receive`: the title's index; or with `?tune=VERSION`, one line that is a TuneResponse in
  * base64, whose channels are sent for as long as the connection stays open.
  */
-export async function serveReceive(parts: ReceiveParts, exchange: Exchange, path: string): Promise<void> {
+export async function serveReceive(parts: ReceiveParts, exchange: Exchange, file: string): Promise<void> {
   const { titles, indexes, sources, viewings, lan } = parts;
   const { response, query, rawPath, signal } = exchange;
-  parts.access.admit(exchange.address, path, exchange.signature);
+  const path = await parts.admission.admit(exchange, file);
   const version = query.get("tune");
   const title = await (version ? titles.findVersion({ path, version }) : titles.find(path));
   checkHttp(title);
@@ -41,7 +42,9 @@ export async function serveReceive(parts: ReceiveParts, exchange: Exchange, path
   }
   // Receivers share streams only if they all come to one member.
   const home = query.has(VIA) ? undefined : sources.homeOf(title);
-  const location = home && viewings.locationOn(home.httpUrl, exchange.signature, rawPath);
+  const kept = hasQuery(path) ? exchange.titleQuery : "";
+  const location =
+    home && (!kept || home.knowsQueries) && viewings.locationOn(home.httpUrl, exchange.signature, rawPath, kept);
   if (location) return sendText(response, 302, location, { Location: location });
   const index = await indexes.answer(title, {});
   const about = { "Covey-Version": title.version, "Covey-Size": title.sizeBytes, "Covey-Type": title.contentType };

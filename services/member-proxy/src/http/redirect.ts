@@ -1,3 +1,4 @@
+import { hasQuery } from "@covey/library";
 import type { Title } from "@covey/proto";
 import type { Viewings } from "../viewing/viewings.ts";
 import { VIA } from "../viewing/viewings.ts";
@@ -9,7 +10,7 @@ import { type Exchange, sendText } from "./exchange.ts";
  */
 export function redirector(
   { viewings }: { viewings: Viewings },
-  { request, response, signature, rawPath, query }: Exchange,
+  { request, response, signature, rawPath, query, titleQuery }: Exchange,
 ): (title: Title) => boolean {
   let isRouted = false;
   return (title) => {
@@ -20,7 +21,8 @@ export function redirector(
       return false;
     }
     const holder = request.method === "GET" ? viewings.begin(title) : viewings.betterHolder(title);
-    const location = holder && viewings.locationOn(holder.httpUrl, signature, rawPath);
+    const kept = hasQuery(title.path) ? titleQuery : "";
+    const location = holder && viewings.locationOn(holder.httpUrl, signature, rawPath, kept);
     if (location) sendText(response, 302, location, { Location: location });
     return location !== undefined;
   };

@@ -2,7 +2,7 @@ import { once, setMaxListeners } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { consolePage } from "@covey/console";
-import { decodePath } from "@covey/library";
+import { takeQuerySegment, upstreamQuery, decodePath } from "@covey/library";
 import { createWebServer, listen, Refusal, splitSigned, tlsOf } from "@covey/net";
 import type { Log } from "@covey/runtime";
 import { messageOf } from "@covey/runtime";
@@ -73,7 +73,8 @@ export async function serveHttp(
 /** By hand, because the URL class would resolve the dot segments that we must refuse. */
 function toExchange(request: IncomingMessage, response: ServerResponse, signal: AbortSignal): Exchange {
   const [, wholePath, query] = /^(?:https?:\/\/[^/?]*)?([^?]*)\??(.*)$/is.exec(request.url ?? "") ?? [];
-  const [signature, rawPath] = splitSigned(wholePath);
+  const [signature, unsigned] = splitSigned(wholePath);
+  const [rawPath, sent = query] = takeQuerySegment(unsigned);
   return {
     request,
     response,
@@ -81,6 +82,7 @@ function toExchange(request: IncomingMessage, response: ServerResponse, signal: 
     signature,
     rawPath,
     query: query ? new URLSearchParams(query) : NO_QUERY,
+    titleQuery: sent && upstreamQuery(sent),
     signal,
     beganMs: performance.now(),
   };

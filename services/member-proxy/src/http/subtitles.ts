@@ -1,10 +1,10 @@
-import { encodePath, failureOf, LibraryError } from "@covey/library";
+import { addressOf, encodePath, failureOf, LibraryError } from "@covey/library";
 import { leadSecondsOf, subtitlePlaylist, subtitleSegment, withSubtitles } from "@covey/media";
 import type { Title } from "@covey/proto";
 import { messageOf } from "@covey/runtime";
 import type { Subtitles, SubtitleTrack } from "../viewing/subtitles.ts";
 import { sendGenerated } from "./entity.ts";
-import type { Exchange } from "./exchange.ts";
+import { type Exchange, wayOf } from "./exchange.ts";
 import { type LadderParts, ladderOf } from "./hls-ladder.ts";
 import { PLAYLIST_TYPE } from "./hls-offer.ts";
 import { checkHttp, type MediaParts } from "./media.ts";
@@ -19,17 +19,16 @@ export interface SubtitleParts extends MediaParts, LadderParts {
 }
 
 /** Where one of a title's tracks is, as a whole WebVTT file. */
-export function subtitleUrlOf(title: Title, { id }: SubtitleTrack): string {
-  return `/subtitles/${encodePath(`${title.path}/${id}.vtt`)}`;
+export function subtitleUrlOf(title: Title, { id }: SubtitleTrack, way = ""): string {
+  return `/subtitles/${encodePath(addressOf(title.path).file)}/${way}${encodePath(id)}.vtt`;
 }
 
 /** /subtitles/PATH/index.json lists a title's tracks, and /subtitles/PATH/ID.vtt is one of them, for a `<track>`. */
 export async function serveSubtitles(parts: SubtitleParts, exchange: Exchange, address: string): Promise<void> {
-  const { access, titles, subtitles } = parts;
+  const { admission, titles, subtitles } = parts;
   const [, path, id] = WHOLE_FILE.exec(address) ?? [];
   if (!path) throw new LibraryError("not-found", "a title's subtitles are listed at /subtitles/PATH/index.json");
-  access.admit(exchange.address, path, exchange.signature);
-  await titles.withCurrent(path, async (title) => {
+  await titles.withCurrent(await admission.admit(exchange, path), async (title) => {
     checkHttp(title);
     if (id) {
       const text = await subtitles.webVttOf(await findTrack(parts, title, id));
@@ -38,24 +37,24 @@ export async function serveSubtitles(parts: SubtitleParts, exchange: Exchange, a
     const tracks = (await subtitles.tracksOf(title)).filter((track) => subtitles.isSound(track));
     const listed = tracks.map((track) => {
       const { source: _, ...label } = track;
-      return { ...label, url: exchange.signature + subtitleUrlOf(title, track) };
+      return { ...label, url: exchange.signature + subtitleUrlOf(title, track, wayOf(exchange, title)) };
     });
     return sendGenerated(parts, exchange, title, `${JSON.stringify({ tracks: listed })}\n`, "application/json", "http");
   });
 }
 
 /** A top playlist with the title's subtitles in it. Nothing is fetched for this, so the film starts no later. */
-export function offerSubtitles(parts: SubtitleParts, title: Title, master: string): string {
-  const tracks = subtitleRenditions(parts, title).map((track) => ({ ...track, uri: `${track.folder}/index.m3u8` }));
+export function offerSubtitles(parts: SubtitleParts, exchange: Exchange, title: Title, master: string): string {
+  const tracks = subtitleRenditions(parts, exchange, title).map((track) => ({ ...track, uri: `${track.folder}/index.m3u8` }));
   return withSubtitles(master, tracks);
 }
 
 /** The tracks that can be offered at once, each with the folder of its files, seen from the top playlist. */
-export function subtitleRenditions({ subtitles }: SubtitleParts, title: Title): (SubtitleTrack & { folder: string })[] {
+export function subtitleRenditions({ subtitles }: SubtitleParts, exchange: Exchange, title: Title): (SubtitleTrack & { folder: string })[] {
   return subtitles
     .tracksAtHand(title)
     .filter((track) => subtitles.isSound(track))
-    .map((track) => ({ ...track, folder: `v-${title.version}/subtitles/${encodeURIComponent(track.id)}` }));
+    .map((track) => ({ ...track, folder: `${wayOf(exchange, title)}v-${title.version}/subtitles/${encodeURIComponent(track.id)}` }));
 }
 
 /** A subtitle rendition's playlist, or its one segment. */

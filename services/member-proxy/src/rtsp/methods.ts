@@ -1,4 +1,4 @@
-import { encodePath, isLive } from "@covey/library";
+import { addressOf, hasQuery, encodePath, isLive } from "@covey/library";
 import { Refusal } from "@covey/net";
 import type { Title } from "@covey/proto";
 import { parseTransport, type RtspRequest, type TransportOffer } from "@covey/rtsp";
@@ -8,6 +8,7 @@ import type { Titles } from "../catalogue/titles.ts";
 import type { Indexes } from "../indexes/indexes.ts";
 import type { AccessControl } from "../viewing/access-control.ts";
 import { newNonce } from "../viewing/access-control.ts";
+import type { Admission } from "../viewing/admission.ts";
 import type { Search } from "../viewing/search.ts";
 import { VIA } from "../viewing/viewings.ts";
 import { type LiveParts, liveOffer } from "./live/live-session.ts";
@@ -28,6 +29,7 @@ export interface MethodParts extends StoredParts, LiveParts {
   indexes: Indexes;
   search: Search;
   access: AccessControl;
+  admission: Admission;
   sessions: Sessions;
   udp: UdpPorts;
 }
@@ -86,10 +88,11 @@ export class Methods {
   async #describe(request: RtspRequest): Promise<Reply> {
     const { titles, viewings } = this.parts;
     const target = parseTarget(request.url, this.connection.ownUrl);
-    this.#admit(request, target);
     const { query, signature } = target;
-    const path = target.path || (await this.#bestMatch(query.get("q"), request.body));
-    const base = baseOf({ ...target, path });
+    const path = (await this.#admit(request, target)) || (await this.#bestMatch(query.get("q"), request.body));
+    const { file, query: foundQuery } = addressOf(path);
+    const kept = hasQuery(path) && target.path ? target.titleQuery : foundQuery;
+    const base = baseOf({ ...target, path: file }, kept);
     let isRouted = query.has(VIA);
     this.connection.startupMs = 0;
     return titles.withCurrent(path, async (title): Promise<Reply> => {
@@ -98,7 +101,7 @@ export class Methods {
       if (holder)
         return {
           status: 302,
-          headers: { Location: viewings.locationOn(holder.rtspUrl, signature, `/${encodePath(path)}`) },
+          headers: { Location: viewings.locationOn(holder.rtspUrl, signature, `/${encodePath(file)}`, kept) },
         };
       this.#described = await this.#present(title);
       return { headers: { "Content-Base": base, "Content-Type": "application/sdp" }, body: this.#described.sdp };
@@ -112,16 +115,22 @@ export class Methods {
     return session;
   }
 
-  /** For the requests that open a title. The others need its session, whose id cannot be guessed. */
-  #admit(request: RtspRequest, { path, signature }: Target): void {
-    const { access } = this.parts;
+  /**
+   * For the requests that open a title. The others need its session, whose id cannot be guessed. Returns the title's
+   * name, which is empty for a search.
+   */
+  async #admit(request: RtspRequest, target: Target): Promise<string> {
+    const { access, admission } = this.parts;
     const { host, ownUrl } = this.connection;
+    const { path, signature } = target;
+    let isUser = false;
     if (access.isRestricted && !signature) {
       this.#nonce ??= newNonce();
-      if (access.isUser(request, this.#nonce, (uri) => parseTarget(uri, ownUrl).path === path)) return;
+      isUser = access.isUser(request, this.#nonce, (uri) => parseTarget(uri, ownUrl).path === path);
     }
-    if (path) access.admit(host, path, signature);
-    else access.admitSearch(host);
+    if (path) return admission.admit({ ...target, address: host }, path, isUser);
+    if (!isUser) access.admitSearch(host);
+    return "";
   }
 
   async #bestMatch(words: string | null, document: Buffer): Promise<string> {
@@ -138,8 +147,9 @@ export class Methods {
     const { connection } = this;
     const target = parseTarget(request.url, connection.ownUrl);
     const { trackId } = target;
-    const path = titles.spellings.resolve(target.path);
-    if (!existing) this.#admit(request, target);
+    const isSameFile = existing && addressOf(existing.offer.path).file === target.path;
+    const name = isSameFile ? existing.offer.path : existing ? target.path : await this.#admit(request, target);
+    const path = titles.spellings.resolve(name);
     const known = existing?.offer ?? this.#described;
     if (existing && known?.path !== path) throw new Refusal(459, "the session belongs to another title");
     const offer = known?.path === path ? known : await titles.withCurrent(path, (title) => this.#present(title));

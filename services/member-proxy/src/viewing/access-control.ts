@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { originalOf, spellingsOf, unitOf } from "@covey/library";
-import { isSameSecret, Refusal, whyNotValid } from "@covey/net";
+import { expiryOf, isSameSecret, Refusal, whyNotValid } from "@covey/net";
 import type { Title } from "@covey/proto";
 import { digestFields, digestResponse, type RtspRequest } from "@covey/rtsp";
 import type { Settings } from "@covey/settings";
@@ -53,14 +53,25 @@ export class AccessControl {
   }
 
   /** `signature` is the URL's signed prefix. */
-  admit(address: string, typed: string, signature: string): void {
+  isSignedFor(signature: string, ...texts: string[]): boolean {
+    return !whyNotValid(signature, this.settings.urlKey ?? [], texts, Date.now());
+  }
+
+  /** Whether it is for a file, or for what the catalogue says that the file belongs to. */
+  opens(signature: string, typed: string): boolean {
     const path = this.titles.spellings.resolve(typed);
-    const title = this.titles.entryFor(path);
-    const fault =
-      this.isRestricted &&
-      whyNotValid(signature, this.settings.urlKey ?? [], this.#namesOpening(path, title), Date.now());
-    if (fault) throw this.#refuse("access", 403, fault);
-    if (!title) this.spend(address, "costly");
+    return this.isSignedFor(signature, ...this.#namesOpening(path, this.titles.entryFor(path)));
+  }
+
+  hasExpired(signature: string): boolean {
+    return expiryOf(signature) <= Date.now();
+  }
+
+  /** For a viewer whose signature has not opened a title. */
+  refusalOf(signature: string): Refusal {
+    if (!signature) return this.#refuse("access", 403, "this needs a signed URL");
+    const fault = this.hasExpired(signature) ? "the URL has expired" : "the signature is not for this title";
+    return this.#refuse("access", 403, fault);
   }
 
   /**

@@ -5,6 +5,7 @@ import { Mpeg7Error } from "@covey/search";
 
 const STATUSES: Record<Failure, number> = {
   "bad-request": 400,
+  refused: 403,
   "not-found": 404,
   unplayable: 415,
   replaced: 503,

@@ -1,4 +1,4 @@
-import { encodePath, isMatroska } from "@covey/library";
+import { addressOf, needsToken, encodePath, isMatroska } from "@covey/library";
 import { type MemberInfo, type SearchResponse, SearchResult, type Title, TitleKind } from "@covey/proto";
 import { SingleFlight, timeSlices } from "@covey/runtime";
 import { parseQuery, type Query, SearchIndex } from "@covey/search";
@@ -65,7 +65,8 @@ export class Search {
 
   #describe(title: Title, { httpUrl: http, rtspUrl: rtsp }: PlayerUrls): SearchResult {
     const { path, kind, description } = title;
-    const encoded = encodePath(path);
+    const { file, query } = addressOf(path);
+    const [encoded, end] = [encodePath(file), query && `?${query}`];
     return SearchResult.create({
       path,
       title: nameOf(title).slice(0, MAX_ABSTRACT_CHARACTERS),
@@ -74,23 +75,26 @@ export class Search {
       genres: description?.genres.slice(0, 8).map((name) => name.slice(0, 80)),
       durationSeconds: description?.durationSeconds,
       sizeBytes: this.titles.unitSize(title),
-      http: kind === TitleKind.MP4 || kind === TitleKind.FILE ? `${http}/media/${encoded}` : undefined,
+      http: kind === TitleKind.MP4 || kind === TitleKind.FILE ? `${http}/media/${encoded}${end}` : undefined,
       hls:
         kind === TitleKind.MP4 || isMatroska(title) || this.ladders.renditionsOf(title).length > 0
-          ? `${http}/hls/${encoded}/index.m3u8`
+          ? `${http}/hls/${encoded}/index.m3u8${end}`
           : undefined,
-      rtsp: kind !== TitleKind.FILE || isMatroska(title) ? `${rtsp}/${encoded}` : undefined,
+      rtsp: kind !== TitleKind.FILE || isMatroska(title) ? `${rtsp}/${encoded}${end}` : undefined,
     });
   }
 }
 
 export function nameOf({ path, description }: Title): string {
-  return description?.titles[0] ?? path.replace(/^.*\/|(?<=.)\.\w+$/g, "");
+  return description?.titles[0] ?? addressOf(path).file.replace(/^.*\/|(?<=.)\.\w+$/g, "");
 }
 
-/** Renditions, descriptions, subtitles and pictures are served, but they are not what anyone is looking for. */
+/**
+ * Renditions, descriptions, subtitles and pictures are served, but they are not what anyone is looking for.
+ * A title that needs a token is not for everyone to know of.
+ */
 function isWatchable({ path, tree, kind, contentType, madeFrom }: Title): boolean {
-  if (madeFrom) return false;
+  if (madeFrom || needsToken(path)) return false;
   if (tree) return tree === path;
   return kind !== TitleKind.FILE || !/^(text|image)\/|\/(xml|json|x-subrip)\b/.test(contentType);
 }

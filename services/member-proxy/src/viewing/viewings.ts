@@ -1,3 +1,4 @@
+import { hasQuery } from "@covey/library";
 import { heldBytes, type Peer, type Roster } from "@covey/cluster";
 import { Refusal } from "@covey/net";
 import type { MemberInfo, Title } from "@covey/proto";
@@ -58,8 +59,8 @@ export class Viewings {
   }
 
   /** Where a redirect sends a viewer, who has asked for `path` here. */
-  locationOn(baseUrl: string, signature: string, path: string): string {
-    return `${baseUrl}${signature}${path}?${VIA}=${this.parts.id}`;
+  locationOn(baseUrl: string, signature: string, path: string, query = ""): string {
+    return `${baseUrl}${signature}${path}?${query && `${query}&`}${VIA}=${this.parts.id}`;
   }
 
   /** The least loaded member that holds a title whole, if a viewer would be better off there. */
@@ -109,6 +110,7 @@ export class Viewings {
     const peers = roster
       .alive(awakeMs())
       .filter((peer) => peer.info.id !== id && !peer.draining && !peer.full)
+      .filter((peer) => peer.info.knowsQueries || !hasQuery(title.path))
       .sort((a, b) => loadOf(a) - loadOf(b));
     const holder = peers.find(({ holdings }) => {
       const holding = holdings.get(title.path);

@@ -1,6 +1,6 @@
-import { posix } from "node:path";
+import { type Address, addressOf, linksOf, piecesOfTemplate } from "@covey/library";
 
-export const MAX_PLAYLIST_BYTES = 8 * 1024 * 1024;
+export { isPlaylist, MAX_PLAYLIST_BYTES, matchesTemplate } from "@covey/library";
 
 /** What a ready-made HLS playlist or DASH manifest says of the files around it. */
 export interface Playlist {
@@ -11,48 +11,15 @@ export interface Playlist {
   templates: string[][];
 }
 
-export function isPlaylist(path: string): boolean {
-  return /\.(m3u8|mpd)$/i.test(path);
-}
-
-export function readPlaylist(path: string, text: string): Playlist {
-  const found = (pattern: RegExp): string[] => [...text.matchAll(pattern)].map((match) => match[1].trim());
-  if (/\.mpd$/i.test(path)) {
-    const names = [
-      ...found(/\b(?:media|initialization|sourceURL)=["']([^"'<]+)/g),
-      ...found(/<BaseURL[^<>]*>([^<]+)/g),
-    ];
-    return {
-      isLive: /\btype=["']dynamic["']/.test(text),
-      files: [],
-      templates: [...new Set(names)].flatMap((name) => relativePath(name) ?? []).map((name) => name.split(/\$[^$]*\$/)),
-    };
-  }
-  const names = [...found(/^([^#\s].*)/gm), ...found(/^#EXT-X-(?:MEDIA|MAP|I-FRAME-STREAM-INF):.*?\bURI="([^"]+)"/gm)];
+/** `titleAt` names the title that a link leads to. In a folder, its query makes no difference. */
+export function readPlaylist(name: string, text: string, titleAt = ({ file }: Address) => file): Playlist {
+  const path = addressOf(name).file;
+  const { files, templates } = linksOf(path, text);
   return {
-    isLive: text.includes("#EXT-X-TARGETDURATION") && !/^#EXT-X-(ENDLIST|PLAYLIST-TYPE:VOD)/m.test(text),
-    files: names.flatMap((name) => relativePath(name) ?? []).map((name) => posix.join(posix.dirname(path), name)),
-    templates: [],
+    isLive: /\.mpd$/i.test(path)
+      ? /\btype=["']dynamic["']/.test(text)
+      : text.includes("#EXT-X-TARGETDURATION") && !/^#EXT-X-(ENDLIST|PLAYLIST-TYPE:VOD)/m.test(text),
+    files: files.map(titleAt),
+    templates: templates.map(({ file }) => piecesOfTemplate(file)),
   };
-}
-
-/** Players take an absolute URL past the cache, so it is no part of the tree. */
-function relativePath(uri: string): string | undefined {
-  if (/^(\w+:|\/)/.test(uri)) return undefined;
-  const [path] = uri.split(/[?#]/);
-  try {
-    return decodeURIComponent(path);
-  } catch {
-    return path;
-  }
-}
-
-export function matchesTemplate(path: string, pieces: readonly string[]): boolean {
-  let end = path.length - (pieces.at(-1)?.length ?? 0);
-  if (!path.endsWith(pieces.at(-1) ?? "")) return false;
-  for (const piece of pieces.slice(0, -1).reverse()) {
-    end = end > piece.length ? path.lastIndexOf(piece, end - piece.length - 1) : -1;
-    if (end < 0) return false;
-  }
-  return end === 0 || pieces[0] === "" || path[end - 1] === "/";
 }

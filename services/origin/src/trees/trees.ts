@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { seriesOf } from "@covey/library";
+import { addressOf, seriesOf } from "@covey/library";
 import type { RememberedPlaylist_Run as Run } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import { isPlaylist, matchesTemplate, type Playlist } from "./playlist.ts";
@@ -32,9 +32,10 @@ export class Trees {
     }
     for (const file of files) if (file !== path) this.#parents.set(file, path);
     if (templates.length === 0) return;
-    const manifests = this.#templates.get(posix.dirname(path)) ?? new Map<string, string[][]>();
+    const folder = posix.dirname(addressOf(path).file);
+    const manifests = this.#templates.get(folder) ?? new Map<string, string[][]>();
     if (manifests.size < MAX_MANIFESTS_A_FOLDER) manifests.set(path, templates.slice(0, MAX_TEMPLATES));
-    this.#templates.set(posix.dirname(path), manifests);
+    this.#templates.set(folder, manifests);
   }
 
   /** The top playlist of the tree that a file is in, or "" if it is in none. */

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
-import { Freshness } from "@covey/proto";
-import CachePolicy from "http-cache-semantics";
+import type { Settings } from "@covey/settings";
 
 /** Which bytes of a file a body holds, and the file's size where the server says. */
 export interface Extent {
@@ -23,8 +22,13 @@ export interface Validators {
   modified: string | undefined;
 }
 
-export function validatorsOf(headers: IncomingHttpHeaders): Validators {
-  return { etag: headers.etag?.toString().replace(/^W\//, ""), modified: headers["last-modified"]?.toString() };
+/** Without those that are not to be trusted. */
+export function validatorsOf(headers: IncomingHttpHeaders, trusted: Settings<"origin">["upstreamValidator"] = "auto"): Validators {
+  const trusts = (name: string): true | undefined => trusted === "auto" || trusted === name || undefined;
+  return {
+    etag: trusts("etag") && headers.etag?.toString().replace(/^W\//, ""),
+    modified: trusts("last-modified") && headers["last-modified"]?.toString(),
+  };
 }
 
 /** A validator that either side lacks says nothing. */
@@ -37,24 +41,4 @@ export function versionOf(...facts: (string | Buffer)[]): string {
     .reduce((hash, fact) => hash.update(fact).update("\0"), createHash("sha256"))
     .digest("hex")
     .slice(0, 16);
-}
-
-/** How a shared cache may reuse a response (RFC 9111). `defaultMs` applies where the server does not say. */
-export function freshnessOf(
-  headers: IncomingHttpHeaders,
-  defaultMs: number,
-): { freshness: Freshness; freshMs: number } {
-  const { age, date, expires } = headers;
-  const control = `${headers["cache-control"] ?? ""}`.toLowerCase();
-  const policy = new CachePolicy(
-    { headers: {} },
-    { status: 200, headers: { age, date, expires, "cache-control": control } },
-    { cacheHeuristic: 0 },
-  );
-  if (!policy.storable()) return { freshness: Freshness.UNSTORED, freshMs: 0 };
-  const isStated = expires !== undefined || /max-?age|no-cache/.test(control);
-  return {
-    freshness: /no-cache|-revalidate|s-maxage/.test(control) ? Freshness.STRICT : Freshness.EXPIRING,
-    freshMs: isStated ? Math.max(0, Math.round(1000 * (policy.maxAge() - policy.age()))) : defaultMs,
-  };
 }

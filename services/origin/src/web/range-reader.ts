@@ -18,6 +18,16 @@ export interface RemoteFile {
   read(start: number, end: number): AsyncIterable<Buffer>;
 }
 
+/** What the server has said of a file, and how to ask for some of it. */
+export interface Remote {
+  validators: Validators;
+  /** The server's word saves a round trip, and is taken until it has once ignored a range. */
+  offersRanges: boolean;
+  get(range: string): Promise<Answer>;
+}
+
+export const FARM_HINT = "if the server's nodes disagree on ETag or Last-Modified, set --upstream-validator";
+
 /** Reads ranges of exactly one version from a server, and trusts nothing that the server has not spelled out. */
 export class RangeReader {
   /** Files that the server sent whole when asked for a range. The latest is kept whatever its size. */
@@ -31,17 +41,19 @@ export class RangeReader {
   readonly #honoured = new LRUCache<string, true>({ max: 10_000 });
   #hasIgnoredRange = false;
 
-  constructor(private readonly server: WebServer) {}
+  constructor(
+    private readonly server: WebServer,
+    private readonly spoolFolder: string | undefined,
+  ) {}
 
-  /** A server's word that it `offersRanges` saves a round trip, and is taken until it has once ignored one. */
-  fileOf(title: Title, validators: Validators, offersRanges: boolean): RemoteFile {
+  fileOf(title: Title, remote: Remote): RemoteFile {
     const key = titleKey(title);
-    if (offersRanges && !this.#hasIgnoredRange) this.#honoured.set(key, true);
+    if (remote.offersRanges && !this.#hasIgnoredRange) this.#honoured.set(key, true);
     return {
       key,
       sizeBytes: title.sizeBytes,
       access: () => (this.#spoolOf(key) ? "spooled" : this.#honoured.has(key) ? "ranges" : "untried"),
-      read: (start, end) => this.#read(title, validators, start, end),
+      read: (start, end) => this.#read(title, remote, start, end),
     };
   }
 
@@ -54,10 +66,10 @@ export class RangeReader {
     return spool?.failure ? undefined : spool;
   }
 
-  async *#read(title: Title, validators: Validators, start: number, end: number): AsyncGenerator<Buffer> {
+  async *#read(title: Title, remote: Remote, start: number, end: number): AsyncGenerator<Buffer> {
     for (let at = start, patience = this.server.patience(); at < end; ) {
       const before = at;
-      const chunks = await this.#open(title, validators, at, end);
+      const chunks = await this.#open(title, remote, at, end);
       try {
         for await (const chunk of chunks) {
           at += chunk.length;
@@ -73,22 +85,22 @@ export class RangeReader {
   }
 
   /** Some or all of a range, from its start. */
-  async #open(title: Title, validators: Validators, start: number, end: number): Promise<AsyncIterable<Buffer>> {
+  async #open(title: Title, remote: Remote, start: number, end: number): Promise<AsyncIterable<Buffer>> {
     const key = titleKey(title);
     const spool = this.#spoolOf(key);
     if (spool) return spool.read(start, end);
-    if (this.#honoured.get(key)) return this.#request(title, validators, start, end);
+    if (this.#honoured.get(key)) return this.#request(title, remote, start, end);
     let mine: Promise<AsyncIterable<Buffer>> | undefined;
     await this.#firstRequests.run(key, () => {
-      mine = this.#request(title, validators, start, end);
+      mine = this.#request(title, remote, start, end);
       return mine;
     });
-    return mine ?? this.#open(title, validators, start, end);
+    return mine ?? this.#open(title, remote, start, end);
   }
 
-  async #request(title: Title, validators: Validators, start: number, end: number): Promise<AsyncIterable<Buffer>> {
+  async #request(title: Title, remote: Remote, start: number, end: number): Promise<AsyncIterable<Buffer>> {
     const { path, sizeBytes } = title;
-    const answer = await this.server.ask("GET", path, { range: `bytes=${start}-${end - 1}` });
+    const answer = await remote.get(`bytes=${start}-${end - 1}`);
     const whole = { start: 0, end: sizeBytes, total: sizeBytes };
     const extent = extentOf(answer.status, answer.headers) ?? (answer.status === 200 ? whole : undefined);
     const refuse = (error: Error): never => {
@@ -98,13 +110,10 @@ export class RangeReader {
 
     if (answer.status !== 200 && answer.status !== 206 && answer.status !== 416)
       refuse(upstreamFault(path, `it answers ${answer.status}`));
-    if (
-      answer.status === 416 ||
-      differ(validators, validatorsOf(answer.headers)) ||
-      (extent?.total ?? sizeBytes) !== sizeBytes
-    ) {
+    if (answer.status === 416 || (extent?.total ?? sizeBytes) !== sizeBytes)
       refuse(new LibraryError("replaced", `${path} has been replaced`));
-    }
+    if (differ(remote.validators, validatorsOf(answer.headers)))
+      refuse(new LibraryError("replaced", `${path} has been replaced; ${FARM_HINT}`));
     if (!extent || extent.start > start || extent.end <= start)
       return refuse(upstreamFault(path, "it sent other bytes than were asked for"));
     if (!/^(identity)?$/i.test(`${answer.headers["content-encoding"] ?? ""}`))
@@ -126,7 +135,8 @@ export class RangeReader {
       return begun.read(start, end);
     }
     // A body of unstated length may be only the range, labelled as the whole, until it has run past the range's length.
-    const spool = new Spool(answer.body, sizeBytes, isUnstated ? Math.min(sizeBytes, end - start + 1) : 0);
+    const proofBytes = isUnstated ? Math.min(sizeBytes, end - start + 1) : 0;
+    const spool = new Spool(answer.body, sizeBytes, proofBytes, this.spoolFolder);
     this.#spools.set(titleKey(title), spool, { size: Math.min(SPOOL_BYTES, sizeBytes) });
     return spool.read(start, end);
   }

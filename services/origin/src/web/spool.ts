@@ -1,4 +1,6 @@
-import { Notifier, openNameless } from "@covey/runtime";
+import type { FileHandle } from "node:fs/promises";
+import { LibraryError } from "@covey/library";
+import { messageOf, Notifier, openNameless } from "@covey/runtime";
 
 const READ_BYTES = 256 * 1024;
 
@@ -9,14 +11,19 @@ export class Spool {
   #users = 2;
   #isDiscarded = false;
   readonly #grew = new Notifier();
-  readonly #file = openNameless();
+  readonly #file: Promise<FileHandle>;
 
   /** Nothing is handed out until `proofBytes` have come. */
   constructor(
     body: AsyncIterable<Buffer>,
     size: number,
     private readonly proofBytes: number,
+    private readonly folder: string | undefined,
   ) {
+    // An origin serves without its data folder if it must.
+    this.#file = openNameless(folder).catch((error) => openNameless().catch(() => this.#cannotWrite(error)));
+    // The download reports it, when its first bytes come.
+    this.#file.catch(() => {});
     this.#fill(body, size)
       .catch((error) => {
         this.failure = error;
@@ -53,11 +60,16 @@ export class Spool {
     for await (const chunk of body) {
       if (this.#isDiscarded && this.#users === 1) return;
       if (this.#written + chunk.length > size) throw new Error("it sent more bytes than the file has");
-      await (await this.#file).appendFile(chunk);
+      await (await this.#file).appendFile(chunk).catch((error) => this.#cannotWrite(error));
       this.#written += chunk.length;
       this.#grew.notify();
     }
     if (this.#written < size) throw new Error("it sent part of the file as the whole");
+  }
+
+  #cannotWrite(error: unknown): never {
+    const cause = `the upstream server ignores Range, and its file cannot be kept in ${this.folder} (see --data-dir)`;
+    throw new LibraryError("unavailable", `${cause}: ${messageOf(error)}`);
   }
 
   #release(): void {

@@ -1,6 +1,9 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { WireMeter } from "@covey/net";
 import { createLog } from "@covey/runtime";
 import { expect, onTestFinished, test } from "vitest";
@@ -25,9 +28,11 @@ async function open(send = sendAll, upstreamTimeout = 10_000) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   const meter = new WireMeter();
   const base = new URL(`http://127.0.0.1:${server.address().port}/`);
-  const source = new WebSource(base, { rescan: 60_000, upstreamTimeout }, meter, createLog("silent"));
+  const dataDir = mkdtempSync(join(tmpdir(), "covey-web-"));
+  const source = new WebSource(base, { rescan: 60_000, upstreamTimeout, dataDir }, meter, createLog("silent"));
   onTestFinished(async () => {
     await source.close();
+    rmSync(dataDir, { recursive: true });
     server.close().closeAllConnections();
   });
   const read = async (path, start, end) => readWhole(source, (await source.lookUp(path)).title, start, end);

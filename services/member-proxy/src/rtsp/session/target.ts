@@ -1,4 +1,4 @@
-import { decodePath, encodePath } from "@covey/library";
+import { querySegment, takeQuerySegment, upstreamQuery, decodePath, encodePath } from "@covey/library";
 import { Refusal, splitSigned } from "@covey/net";
 
 // Each matches only from the first slash of a run, or a URL full of slashes would take quadratic time.
@@ -11,6 +11,8 @@ export interface Target {
   path: string;
   trackId: number | undefined;
   query: URLSearchParams;
+  /** The query as a web library gets it. */
+  titleQuery: string;
   /** The scheme, host and port, without any credentials. */
   server: string;
   /** The URL's signed prefix, if it has one. */
@@ -27,19 +29,21 @@ export function parseTarget(url: string, ownUrl: string): Target {
   const [signature, rest] = splitSigned(whole);
   const track = TRACK.exec(rest);
   const [, rawPath, query] = /^\/?([^?]*)\??(.*)$/s.exec(track ? rest.replace(track[0], "") : rest) ?? [];
-  const bare = rawPath.replace(CLOSING_SLASHES, "");
+  const [plainPath, inherited] = takeQuerySegment(rawPath);
+  const bare = plainPath.replace(CLOSING_SLASHES, "");
   return {
     path: bare && decodePath(bare),
     trackId: track ? Number(track[1]) : undefined,
     query: new URLSearchParams(query.replace(CLOSING_SLASHES, "")),
+    titleQuery: upstreamQuery(inherited ?? query),
     signature,
     server: server.replace(/\/\/.*@/, "//"),
   };
 }
 
-/** A title's URL with a closing slash and no query, which track names are relative to. */
-export function baseOf({ server, signature, path }: Pick<Target, "server" | "signature" | "path">): string {
-  return `${server}${signature}/${encodePath(path)}/`;
+/** A title's URL with a closing slash and any query in its path, which track names are relative to. */
+export function baseOf({ server, signature, path }: Pick<Target, "server" | "signature" | "path">, query = ""): string {
+  return `${server}${signature}/${encodePath(path)}/${querySegment(query)}`;
 }
 
 /** A track's name, relative to its title's base. */
