@@ -125,6 +125,7 @@ describe("a server that", () => {
       ({ response }) => response.writeHead(302, { Location: "/base/../private" }).end(),
       "outside",
     ],
+    ["wants a password", ({ send }) => send(401, Buffer.alloc(0)), "credentials"],
     ["always fails", ({ send }) => send(500, Buffer.alloc(0)), "answers 500"],
   ])("%s is refused with the cause, and nothing is stored", async (_, handler, cause) => {
     const url = serve(handler);
@@ -171,6 +172,9 @@ describe("a server that", () => {
   test.each([
     ["max-age=3600", "old", 200],
     ["max-age=0", "new", 200],
+    ["max-age=0, stale-if-error=3600", "new", 200],
+    ["max-age=0, stale-if-error=0", "new", 502],
+    ["max-age=0, must-revalidate", "new", 502],
     ["no-cache", "new", 502],
     ["no-store", "new", 502],
   ])(
@@ -187,6 +191,25 @@ describe("a server that", () => {
       expect((await ask(url)).status).toBe(statusWhenDown);
     },
   );
+
+  test("allows stale-while-revalidate, or hangs, is not waited for", async () => {
+    for (const control of ["max-age=0, stale-while-revalidate=3600", "max-age=0"]) {
+      let state = "old";
+      const url = serve(({ send }) => {
+        if (state !== "new") send(200, Buffer.from(state), { ETag: `"${state}"`, "Cache-Control": control });
+      });
+      await ask(url);
+      state = "new";
+      expect(`${(await ask(url)).body}`).toBe("old");
+      state = "newer";
+      await expect.poll(async () => `${(await ask(url)).body}`, { timeout: 5000 }).toBe("newer");
+    }
+  });
+
+  test("has nodes that disagree on ETag is refused with the setting that helps", async () => {
+    const url = serve(({ sendPart, isHead }) => sendPart(undefined, undefined, film, { ETag: `"${isHead}"` }));
+    expect(`${(await ask(url)).body}`).toContain("--upstream-validator");
+  });
 
   test("has a live playlist is asked each time, whatever it says of freshness", async () => {
     let segment = 0;

@@ -3,9 +3,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 
-/** An empty folder that is removed when the running test ends. */
-export function scratchFolder(): string {
+/** An empty folder that is removed when the running test ends, unless `defer` takes the job. */
+export function scratchFolder(defer: (cleanUp: () => void) => void = onTestFinished): string {
   const folder = mkdtempSync(join(tmpdir(), "covey-"));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  defer(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
   return folder;
 }

@@ -22,7 +22,19 @@ export {
   unitOf,
 } from "./paths.ts";
 export { isPlaylist, linksOf, MAX_PLAYLIST_BYTES, matchesTemplate, piecesOfTemplate } from "./playlist-links.ts";
-export { type Address, addressOf, checkName, hasQuery, nameOf, needsToken, querySegment, signedText, takeQuerySegment, upstreamQuery, weightOf } from "./queries.ts";
+export {
+  type Address,
+  addressOf,
+  checkName,
+  hasQuery,
+  nameOf,
+  needsToken,
+  querySegment,
+  signedText,
+  takeQuerySegment,
+  upstreamQuery,
+  weightOf,
+} from "./queries.ts";
 export { bytesIn, cutIntoBlocks, locate, rangesOf, spanOf, withRanges } from "./ranges.ts";
 export {
   changesBetween,

@@ -46,7 +46,10 @@ export function checkName(name: string): void {
   const { file, query } = addressOf(name);
   checkPath(file);
   if (query.length > MAX_QUERY_BYTES || query.split("&").length > MAX_PARAMETERS)
-    throw new LibraryError("bad-request", `a query has at most ${MAX_QUERY_BYTES} bytes and ${MAX_PARAMETERS} parameters`);
+    throw new LibraryError(
+      "bad-request",
+      `a query has at most ${MAX_QUERY_BYTES} bytes and ${MAX_PARAMETERS} parameters`,
+    );
 }
 
 /** A URL's query as it was sent, but without Covey's own parameters, and with what a URL may not hold escaped. */

@@ -64,8 +64,8 @@ import { MemberMetrics } from "./system/metrics.ts";
 import { loadSystemCalls } from "./system/system-calls.ts";
 import { AccessControl } from "./viewing/access-control.ts";
 import { Admission } from "./viewing/admission.ts";
-import { PlaylistContents } from "./viewing/playlist-contents.ts";
 import { LanMulticast } from "./viewing/lan-multicast.ts";
+import { PlaylistContents } from "./viewing/playlist-contents.ts";
 import { Search } from "./viewing/search.ts";
 import { Steering } from "./viewing/steering.ts";
 import { Subtitles } from "./viewing/subtitles.ts";
@@ -235,7 +235,21 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   const admin = life.own(
     await serveAdmin({ binding: bindingOf(settings, "adminPort"), tls: tlsOf(settings), metrics, whyNotReady }),
   );
-  const serving = { id, access, admission, titles, search, viewings, indexes, readPath, cache, sources, system, metrics, log };
+  const serving = {
+    id,
+    access,
+    admission,
+    titles,
+    search,
+    viewings,
+    indexes,
+    readPath,
+    cache,
+    sources,
+    system,
+    metrics,
+    log,
+  };
   const http = life.own(
     await serveHttp({ ...serving, subtitles, ladders, steering, lan, clocks: new PlayerClocks(indexes) }, settings),
   );

@@ -13,7 +13,7 @@ import { startRenditions } from "./renditions/renditions.ts";
 import { RtspSources } from "./rtsp/rtsp-sources.ts";
 import { startFolder } from "./start-folder.ts";
 import { TextTracks } from "./text-tracks.ts";
-import { WebSource } from "./web/web-source.ts";
+import { type WebSettings, WebSource } from "./web/web-source.ts";
 
 export interface Origin {
   addresses: { grpc: string; admin: string };
@@ -101,13 +101,7 @@ export function startOrigin(
   });
 }
 
-function openWeb(
-  location: string,
-  settings: Pick<Settings<"origin">, "rescan" | "upstreamTimeout">,
-  metrics: Metrics,
-  life: Lifetime,
-  log: Log,
-): OpenSource {
+function openWeb(location: string, settings: WebSettings, metrics: Metrics, life: Lifetime, log: Log): OpenSource {
   const base = URL.canParse(location) ? new URL(location) : undefined;
   if (!base || base.search || base.hash)
     throw new UsageError("the library's URL must be of the form https://host/base/");

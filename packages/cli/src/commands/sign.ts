@@ -1,4 +1,4 @@
-import { signedText, upstreamQuery, encodePath } from "@covey/library";
+import { encodePath, signedText, upstreamQuery } from "@covey/library";
 import { signedPrefix } from "@covey/net";
 import type { Settings } from "@covey/settings";
 import { print } from "../output/text.ts";

@@ -1,4 +1,4 @@
-import { hasQuery, type Catalogue, isCostlyToIndex, isIndexed, originalOf } from "@covey/library";
+import { type Catalogue, hasQuery, isCostlyToIndex, isIndexed, originalOf } from "@covey/library";
 import type { Title } from "@covey/proto";
 
 /** The last size in a file's name, with what sets it off: `-720p`, `_1280x720`, ` (720p)`, `.1080p60`. */

@@ -1,4 +1,4 @@
-import { hasQuery, type Catalogue, DESCRIPTION_ENDINGS, isIndexed, textTrackAt } from "@covey/library";
+import { type Catalogue, DESCRIPTION_ENDINGS, hasQuery, isIndexed, textTrackAt } from "@covey/library";
 import type { Title } from "@covey/proto";
 
 const SUBTITLES = /\.(srt|vtt|ass|ssa)$/i;

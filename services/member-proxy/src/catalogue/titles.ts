@@ -1,7 +1,10 @@
-import { checkName, type Found, hasQuery, weightOf,
+import {
   Catalogue,
   CatalogueWatch,
+  checkName,
+  type Found,
   failureOf,
+  hasQuery,
   isSeries,
   type Library,
   LibraryError,
@@ -11,6 +14,7 @@ import { checkName, type Found, hasQuery, weightOf,
   textTrackAt,
   textTrackName,
   titleKey,
+  weightOf,
 } from "@covey/library";
 import { Freshness, SavedCatalogue, type Title } from "@covey/proto";
 import { type Lifetime, SingleFlight, timeSlices, within } from "@covey/runtime";

@@ -16,7 +16,10 @@ export async function serveDash(parts: HlsParts, exchange: Exchange, address: st
   if (!address.endsWith(MANIFEST)) throw new LibraryError("not-found", "a title's manifest is /dash/PATH/index.mpd");
   await beginViewing(parts, exchange, address.slice(0, -MANIFEST.length), (title, rungs) => {
     const ladder = rungs.map(({ tracks }) => tracks);
-    const texts = subtitleRenditions(parts, exchange, title).map((track) => ({ ...track, url: `${track.folder}/0.vtt` }));
+    const texts = subtitleRenditions(parts, exchange, title).map((track) => ({
+      ...track,
+      url: `${track.folder}/0.vtt`,
+    }));
     return sendGenerated(parts, exchange, title, dashManifest(ladder, texts, rungs[0].leftOut), MANIFEST_TYPE, "hls");
   });
 }

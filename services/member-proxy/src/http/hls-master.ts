@@ -38,7 +38,10 @@ export async function beginViewing(
     if (redirects(rungs[0].title)) return;
     const way = wayOf(exchange, title);
     const moved = ({ tracks }: Rung) => tracks.map((track) => ({ ...track, folder: way + track.folder }));
-    await send(title, rungs.map((rung) => ({ ...rung, tracks: moved(rung) })));
+    await send(
+      title,
+      rungs.map((rung) => ({ ...rung, tracks: moved(rung) })),
+    );
   });
 }
 

@@ -19,7 +19,9 @@ export interface MediaParts extends ReplyParts {
 /** GET and HEAD of /media/PATH. */
 export function serveMedia(parts: MediaParts, exchange: Exchange, path: string): Promise<void> | undefined {
   const name = parts.admission.admit(exchange, path);
-  return typeof name === "string" ? sendTitle(parts, exchange, name) : name.then((it) => sendTitle(parts, exchange, it));
+  return typeof name === "string"
+    ? sendTitle(parts, exchange, name)
+    : name.then((it) => sendTitle(parts, exchange, it));
 }
 
 function sendTitle(parts: MediaParts, exchange: Exchange, path: string): Promise<void> | undefined {

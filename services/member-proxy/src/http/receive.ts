@@ -1,5 +1,5 @@
-import { hasQuery } from "@covey/library";
 import { once } from "node:events";
+import { hasQuery } from "@covey/library";
 import { TuneResponse } from "@covey/proto";
 import type { Titles } from "../catalogue/titles.ts";
 import type { Indexes } from "../indexes/indexes.ts";

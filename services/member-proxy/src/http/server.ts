@@ -2,7 +2,7 @@ import { once, setMaxListeners } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import { consolePage } from "@covey/console";
-import { takeQuerySegment, upstreamQuery, decodePath } from "@covey/library";
+import { decodePath, takeQuerySegment, upstreamQuery } from "@covey/library";
 import { createWebServer, listen, Refusal, splitSigned, tlsOf } from "@covey/net";
 import type { Log } from "@covey/runtime";
 import { messageOf } from "@covey/runtime";

@@ -45,16 +45,26 @@ export async function serveSubtitles(parts: SubtitleParts, exchange: Exchange, a
 
 /** A top playlist with the title's subtitles in it. Nothing is fetched for this, so the film starts no later. */
 export function offerSubtitles(parts: SubtitleParts, exchange: Exchange, title: Title, master: string): string {
-  const tracks = subtitleRenditions(parts, exchange, title).map((track) => ({ ...track, uri: `${track.folder}/index.m3u8` }));
+  const tracks = subtitleRenditions(parts, exchange, title).map((track) => ({
+    ...track,
+    uri: `${track.folder}/index.m3u8`,
+  }));
   return withSubtitles(master, tracks);
 }
 
 /** The tracks that can be offered at once, each with the folder of its files, seen from the top playlist. */
-export function subtitleRenditions({ subtitles }: SubtitleParts, exchange: Exchange, title: Title): (SubtitleTrack & { folder: string })[] {
+export function subtitleRenditions(
+  { subtitles }: SubtitleParts,
+  exchange: Exchange,
+  title: Title,
+): (SubtitleTrack & { folder: string })[] {
   return subtitles
     .tracksAtHand(title)
     .filter((track) => subtitles.isSound(track))
-    .map((track) => ({ ...track, folder: `${wayOf(exchange, title)}v-${title.version}/subtitles/${encodeURIComponent(track.id)}` }));
+    .map((track) => ({
+      ...track,
+      folder: `${wayOf(exchange, title)}v-${title.version}/subtitles/${encodeURIComponent(track.id)}`,
+    }));
 }
 
 /** A subtitle rendition's playlist, or its one segment. */

@@ -1,4 +1,4 @@
-import { addressOf, hasQuery, encodePath, isLive } from "@covey/library";
+import { addressOf, encodePath, hasQuery, isLive } from "@covey/library";
 import { Refusal } from "@covey/net";
 import type { Title } from "@covey/proto";
 import { parseTransport, type RtspRequest, type TransportOffer } from "@covey/rtsp";

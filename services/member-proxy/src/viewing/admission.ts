@@ -1,4 +1,3 @@
-import { posix } from "node:path";
 import { type Address, addressOf, checkName, isPlaylist, nameOf, signedText } from "@covey/library";
 import { LRUCache } from "lru-cache";
 import type { Queries } from "../catalogue/queries.ts";
@@ -80,12 +79,18 @@ export class Admission {
     const { access, titles } = this.parts;
     access.spend(address, "costly");
     const top = [...titles.trees()]
-      .map(addressOf)
-      .filter((tree) => !tree.file.includes("/") || file.startsWith(`${posix.dirname(tree.file)}/`))
-      .sort((a, b) => b.file.lastIndexOf("/") - a.file.lastIndexOf("/"))
+      .map((name) => ({ name, nearness: sharedLength(name, file) }))
+      .sort((a, b) => b.nearness - a.nearness)
       .slice(0, MAX_TREES_TRIED)
+      .map(({ name }) => addressOf(name))
       .find((tree) => access.isSignedFor(signature, signedText(tree)));
     if (top) this.#signedPlaylists.set(signature, top);
     return top;
   }
+}
+
+function sharedLength(one: string, other: string): number {
+  let length = 0;
+  while (length < one.length && one[length] === other[length]) length++;
+  return length;
 }

@@ -59,9 +59,11 @@ export class PlaylistContents {
       const contents =
         when === "kept"
           ? this.#read.get(key)
-          : await this.#reading.run(key, () => this.#load(playlist)).catch((error) => {
-              if (failureOf(error) === "unavailable" || failureOf(error) === "silent") fault = error;
-            });
+          : await this.#reading
+              .run(key, () => this.#load(playlist))
+              .catch((error) => {
+                if (failureOf(error) === "unavailable" || failureOf(error) === "silent") fault = error;
+              });
       if (!contents) continue;
       if (isIn(contents, wanted, anyQuery)) return true;
       for (const below of contents.playlists)

@@ -1,4 +1,4 @@
-import { addressOf, needsToken, encodePath, isMatroska } from "@covey/library";
+import { addressOf, encodePath, isMatroska, needsToken } from "@covey/library";
 import { type MemberInfo, type SearchResponse, SearchResult, type Title, TitleKind } from "@covey/proto";
 import { SingleFlight, timeSlices } from "@covey/runtime";
 import { parseQuery, type Query, SearchIndex } from "@covey/search";

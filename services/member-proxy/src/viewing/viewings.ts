@@ -1,5 +1,5 @@
-import { hasQuery } from "@covey/library";
 import { heldBytes, type Peer, type Roster } from "@covey/cluster";
+import { hasQuery } from "@covey/library";
 import { Refusal } from "@covey/net";
 import type { MemberInfo, Title } from "@covey/proto";
 import { awakeMs } from "@covey/runtime";

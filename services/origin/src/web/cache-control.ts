@@ -17,9 +17,11 @@ export function reuseOf(headers: IncomingHttpHeaders, defaultMs: number): Reuse 
   const { age, date, expires } = headers;
   const directives = directivesOf(`${headers["cache-control"] ?? ""}`);
   const has = (...names: string[]): boolean => names.some((name) => directives.has(name));
-  if (has("no-store", "private")) return { freshness: Freshness.UNSTORED, freshMs: 0, whileCheckingMs: 0, ifErrorMs: 0 };
+  if (has("no-store", "private"))
+    return { freshness: Freshness.UNSTORED, freshMs: 0, whileCheckingMs: 0, ifErrorMs: 0 };
 
-  const msOf = (name: string): number => 1000 * Math.min(2 ** 31, Number(/^\d+$/.exec(directives.get(name) ?? "") ?? 0));
+  const msOf = (name: string): number =>
+    1000 * Math.min(2 ** 31, Number(/^\d+$/.exec(directives.get(name) ?? "") ?? 0));
   const lifetime = ["s-maxage", "max-age"].find((name) => has(name));
   const control = lifetime && `max-age=${msOf(lifetime) / 1000}`;
   const policy = new CachePolicy(

@@ -23,7 +23,10 @@ export interface Validators {
 }
 
 /** Without those that are not to be trusted. */
-export function validatorsOf(headers: IncomingHttpHeaders, trusted: Settings<"origin">["upstreamValidator"] = "auto"): Validators {
+export function validatorsOf(
+  headers: IncomingHttpHeaders,
+  trusted: Settings<"origin">["upstreamValidator"] = "auto",
+): Validators {
   const trusts = (name: string): true | undefined => trusted === "auto" || trusted === name || undefined;
   return {
     etag: trusts("etag") && headers.etag?.toString().replace(/^W\//, ""),

@@ -1,12 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { WireMeter } from "@covey/net";
 import { createLog } from "@covey/runtime";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { readWhole } from "../source.ts";
 import { WebSource } from "./web-source.ts";
 
@@ -36,7 +36,7 @@ async function open(send = sendAll, upstreamTimeout = 10_000) {
     server.close().closeAllConnections();
   });
   const read = async (path, start, end) => readWhole(source, (await source.lookUp(path)).title, start, end);
-  return { server, gets, meter, read };
+  return { dataDir, server, gets, meter, read };
 }
 
 test("a range that is cut again and again resumes where it was", async () => {
@@ -84,6 +84,20 @@ test("a server that offers ranges and then ignores them still gives the right by
     expect(Buffer.concat(parts).equals(Buffer.concat([film.subarray(0, 2e6), film.subarray(5e6, 6e6)]))).toBe(true);
   }
   expect(gets.filter(({ path }) => path === "/b.bin")).toHaveLength(1);
+});
+
+test("a whole download is kept in the data folder, and fails with the cause if it can be kept nowhere", async () => {
+  const sendWhole = ({ response }) => {
+    response.removeHeader("Content-Range");
+    response.writeHead(200, { "Content-Length": film.length }).end(film);
+  };
+  const [good, bad] = [await open(sendWhole), await open(sendWhole)];
+  writeFileSync(join(bad.dataDir, "spool"), "");
+  vi.stubEnv("TMPDIR", join(bad.dataDir, "spool"));
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(await good.read("a.bin", 10, 20)).toEqual(film.subarray(10, 20));
+  expect(readdirSync(good.dataDir)).toEqual(["spool"]);
+  await expect(bad.read("a.bin", 10, 20)).rejects.toThrow("--data-dir");
 });
 
 test("connections are used again, and all that crosses them is counted", async () => {

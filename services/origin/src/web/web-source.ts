@@ -1,6 +1,20 @@
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { type Address, addressOf, Catalogue, checkName, type Found, failureOf, LibraryError, nameOf, needsToken, notFound, takeQuerySegment, titleKey, weightOf } from "@covey/library";
+import {
+  type Address,
+  addressOf,
+  Catalogue,
+  checkName,
+  type Found,
+  failureOf,
+  LibraryError,
+  nameOf,
+  needsToken,
+  notFound,
+  takeQuerySegment,
+  titleKey,
+  weightOf,
+} from "@covey/library";
 import type { WireMeter } from "@covey/net";
 import { Freshness, Title } from "@covey/proto";
 import { deferred, type Log, messageOf, SingleFlight, within } from "@covey/runtime";
@@ -23,7 +37,17 @@ const STALE_MS = 5000;
 /** How long a viewer who could be given an expired copy waits for the server: a few of its usual answer times. */
 const PATIENCE_MS = { least: 400, most: 1200, times: 3 };
 
-type WebSettings = Pick<Settings<"origin">, "rescan" | "upstreamTimeout" | "dataDir" | "upstreamAllow" | "upstreamValidator" | "upstreamHeader" | "upstreamTokenParams" | "upstreamApproval">;
+export type WebSettings = Pick<
+  Settings<"origin">,
+  | "rescan"
+  | "upstreamTimeout"
+  | "dataDir"
+  | "upstreamAllow"
+  | "upstreamValidator"
+  | "upstreamHeader"
+  | "upstreamTokenParams"
+  | "upstreamApproval"
+>;
 
 /** What the server last said of a title. Its times count from `checkedMs`. */
 interface Entry extends Reuse {
@@ -147,7 +171,9 @@ export class WebSource implements Source {
       const address = addressOf(name);
       const beganMs = performance.now();
       try {
-        const description = await (isPlaylist(name) ? this.#describePlaylist(name, onTrouble) : this.#describeFile(name, onTrouble));
+        const description = await (isPlaylist(name)
+          ? this.#describePlaylist(name, onTrouble)
+          : this.#describeFile(name, onTrouble));
         this.#answerMs = Math.max(1, performance.now() - beganMs);
         return this.#accept(address, description);
       } catch (error) {
@@ -246,7 +272,9 @@ export class WebSource implements Source {
   }
 
   #entryOf(name: string, { answer: { headers }, sizeBytes, version, text }: Description): Entry {
-    const playlist = text && readPlaylist(name, text.toString(), (link) => nameOf({ ...link, query: this.#tokens.without(link.query) }));
+    const playlist =
+      text &&
+      readPlaylist(name, text.toString(), (link) => nameOf({ ...link, query: this.#tokens.without(link.query) }));
     // Each viewer may get a playlist of their own, so it cannot stand for the files that they share.
     if (playlist && !needsToken(name)) this.#trees.learn(name, playlist);
     const reuse = this.#reuseOf(name, headers, playlist?.isLive);

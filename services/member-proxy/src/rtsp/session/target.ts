@@ -1,4 +1,4 @@
-import { querySegment, takeQuerySegment, upstreamQuery, decodePath, encodePath } from "@covey/library";
+import { decodePath, encodePath, querySegment, takeQuerySegment, upstreamQuery } from "@covey/library";
 import { Refusal, splitSigned } from "@covey/net";
 
 // Each matches only from the first slash of a run, or a URL full of slashes would take quadratic time.
