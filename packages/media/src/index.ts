@@ -40,6 +40,7 @@ export {
 } from "./pages/page-set.ts";
 export { isKeyPayload } from "./recording/key-packets.ts";
 export { encodePacketSample, packetTrack, type RecordedSample } from "./recording/packet-track.ts";
+export { ParameterSets } from "./recording/parameter-sets.ts";
 export { rtpFormat } from "./rtp/formats.ts";
 export { type PacketRun, packetize } from "./rtp/packetize.ts";
 export { MAX_PACKET_BYTES, RTP_HEADER_BYTES, type RtpFormat } from "./rtp/payload.ts";

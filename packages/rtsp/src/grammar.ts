@@ -6,6 +6,15 @@ const MAX_BODY_BYTES = 256 * 1024;
 export const LF = 0x0a;
 const CR = 0x0d;
 const FRAME_MARK = 0x24;
+/** An empty receiver report. */
+const MIN_PACKET_BYTES = 8;
+const OPENING_BYTES = 6;
+/** How a response begins, and each request that a server may send (RFC 2326, section 10). */
+const SERVER_OPENINGS = new Set(
+  ["RTSP/1", "ANNOUNCE", "GET_PARAMETER", "OPTIONS", "REDIRECT", "SET_PARAMETER"].map((word) =>
+    word.slice(0, OPENING_BYTES),
+  ),
+);
 
 const REQUEST_LINE = /^([A-Za-z][\w.-]*)[ \t]+([^ \p{Cc}]\P{Cc}*)[ \t]RTSP\/(\d+\.\d+)$/iu;
 const STATUS_LINE = /^RTSP\/(\d+\.\d+)[ \t]+(\d{3})(?:[ \t]|$)/i;
@@ -29,7 +38,30 @@ export function* readMessage(): Reading<Message> {
     return { kind: "frame", channel: header[0], packet: yield { bytes: header.readUInt16BE(1) } };
   }
 
-  const line = Buffer.concat([first, yield { bytes: MAX_HEAD_BYTES - 1, line: true }]);
+  return yield* readText(first);
+}
+
+/** Whether a frame of this channel, whose packet has this second byte (its type), is one that the server would send. */
+export type FrameTest = (channel: number, typeByte: number) => boolean;
+
+/** A server's next message, after any bytes that begin none. Those may hold a `$`, so a frame has to look like RTP. */
+export function* readAfterStrayBytes(isExpected: FrameTest): Reading<Message> {
+  for (let head = yield { bytes: OPENING_BYTES }; ; head = Buffer.concat([head.subarray(1), yield { bytes: 1 }])) {
+    const [mark, channel, , , versionByte, typeByte] = head;
+    const length = head.readUInt16BE(2);
+    if (mark === FRAME_MARK && length >= MIN_PACKET_BYTES && versionByte >> 6 === 2 && isExpected(channel, typeByte))
+      return { kind: "frame", channel, packet: Buffer.concat([head.subarray(4), yield { bytes: length - 2 }]) };
+    try {
+      if (SERVER_OPENINGS.has(head.toString("latin1"))) return yield* readText(head);
+    } catch (error) {
+      if (!(error instanceof RtspSyntaxError)) throw error;
+      head = Buffer.alloc(OPENING_BYTES);
+    }
+  }
+}
+
+function* readText(opening: Buffer): Reading<Message> {
+  const line = Buffer.concat([opening, yield { bytes: MAX_HEAD_BYTES - opening.length, line: true }]);
   if (line.at(-1) !== LF) throw new RtspSyntaxError(414, `the first line is longer than ${MAX_HEAD_BYTES} bytes`);
   const start = parseStartLine(line.toString().trim());
   const headers = yield* readHeaders(MAX_HEAD_BYTES - line.length);

@@ -5,7 +5,7 @@ export { MessageParser } from "./message-parser.ts";
 export { type Description, parseSdp } from "./parse-sdp.ts";
 export { formatRange, parseRange } from "./range.ts";
 export { isRtcp, readRtcp, receiverReport, senderReport } from "./rtcp.ts";
-export { parseRtp, unwrap, writeRtpHeader } from "./rtp.ts";
+export { parseRtp, type RtpPacket, unwrap, writeRtpHeader } from "./rtp.ts";
 export { formatSdp, type Media } from "./sdp.ts";
 export { parseTransport, type TransportOffer } from "./transport.ts";
 export { readOpening, TunnelDecoder } from "./tunnel.ts";

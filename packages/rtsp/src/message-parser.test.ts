@@ -32,8 +32,7 @@ const CASES: [name: string, text: string, message: Message][] = [
   ["an empty frame", "$\x02\x00\x00", { kind: "frame", channel: 2, packet: Buffer.alloc(0) }],
 ];
 
-function parse(bytes: Buffer, chunkSizes = [bytes.length]) {
-  const parser = new MessageParser();
+function parse(bytes: Buffer, chunkSizes = [bytes.length], parser = new MessageParser()) {
   const messages: Message[] = [];
   try {
     for (let at = 0, turn = 0; at < bytes.length; turn++) {
@@ -94,4 +93,25 @@ test("a parser that has failed stays failed", () => {
   const parser = new MessageParser();
   expect(() => [...parser.push(Buffer.from("hello\n"))]).toThrow(RtspSyntaxError);
   expect(() => [...parser.push(Buffer.from(OPTIONS))]).toThrow(RtspSyntaxError);
+});
+
+test("a client loses no message to stray bytes, even those that begin like one", () => {
+  const packet = Buffer.from("\x80\x60$\x00\x00\x09RTSP/1.0", "latin1");
+  const sent: [Buffer, Message][] = [
+    [Buffer.concat([Buffer.of(0x24, 0, 0, packet.length), packet]), { kind: "frame", channel: 0, packet }],
+    ...[CASES[0], CASES[3]].map(([, text, message]): [Buffer, Message] => [Buffer.from(text), message]),
+  ];
+  const lookalikes = ["$", "$\0", "$\0\0", "$\0\xff\xff", "$\x07\0\x20\x80\x60", "RTSP", "ok\n", "RTSP/1.0 ?\r\n"];
+  const stray = fc.oneof(
+    fc.uint8Array({ maxLength: 40 }),
+    fc.constantFrom(...lookalikes.map((text) => Buffer.from(text, "latin1"))),
+  );
+  fc.assert(
+    fc.property(fc.array(fc.tuple(stray, fc.constantFrom(...sent))), chunkSizes, (parts, sizes) => {
+      const parser = new MessageParser();
+      parser.skipStrayBytes((channel, type) => channel === 0 && type === 0x60);
+      const bytes = Buffer.concat(parts.flatMap(([before, [own]]) => [before, own]));
+      expect(parse(bytes, sizes, parser)).toEqual({ messages: parts.map(([, [, message]]) => message) });
+    }),
+  );
 });

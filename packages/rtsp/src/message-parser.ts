@@ -1,11 +1,12 @@
-import { LF, readMessage, type Want } from "./grammar.ts";
+import { type FrameTest, LF, readAfterStrayBytes, readMessage, type Want } from "./grammar.ts";
 import { type Message, RtspSyntaxError } from "./message.ts";
 
 const NOTHING = Buffer.alloc(0);
 
 /** Turns the bytes of one connection, in chunks of any size, into messages. */
 export class MessageParser {
-  #reading = readMessage();
+  #read = readMessage;
+  #reading = this.#read();
   #step = this.#reading.next();
   /** The start of a wanted piece that spans chunks. */
   #held = NOTHING;
@@ -28,12 +29,23 @@ export class MessageParser {
     return this.#failure ? thenThrow(messages, this.#failure) : messages;
   }
 
+  /** For a client: from here on, bytes that begin no message are skipped, as is a message that has come in part. */
+  skipStrayBytes(isExpected: FrameTest): void {
+    this.#read = () => readAfterStrayBytes(isExpected);
+    this.#heldBytes = 0;
+    this.#begin();
+  }
+
+  #begin(): void {
+    this.#reading = this.#read();
+    this.#step = this.#reading.next();
+  }
+
   #parse(chunk: Buffer, messages: Message[]): void {
     for (let at = 0; ; ) {
       if (this.#step.done) {
         messages.push(this.#step.value);
-        this.#reading = readMessage();
-        this.#step = this.#reading.next();
+        this.#begin();
         continue;
       }
       const { piece, complete } = cut(chunk, at, this.#step.value, this.#heldBytes);

@@ -29,7 +29,7 @@ export function parseSdp(text: string, url: string, contentBase = url): Descript
     ? contentBase
     : contentBase.startsWith("/")
       ? new URL(contentBase, url).href
-      : `rtsp://${contentBase}`;
+      : `${/^rtsps:/i.test(url) ? "rtsps" : "rtsp"}://${contentBase}`;
   // Cameras expect a track's name to be appended, even after a query, where RFC 3986 would replace the last segment.
   const resolve = (control: string | number = "*"): string =>
     control === "*"

@@ -102,6 +102,9 @@ export function choice<const Value extends string>(values: readonly Value[]): Ki
   };
 }
 
+const ENCODED_CREDENTIALS =
+  "the user name and password to be percent-encoded (# as %23, / as %2F, ? as %3F, @ as %40, % as %25)";
+
 /** A URL with one of the schemes; a bare HOST:PORT takes the first. */
 export function url(...schemes: string[]): Kind<URL> {
   return {
@@ -109,12 +112,14 @@ export function url(...schemes: string[]): Kind<URL> {
     parse(text) {
       const whole = text.includes("://") ? text : `${schemes[0]}://${text}`;
       const parsed = URL.canParse(whole) ? new URL(whole) : undefined;
+      // If it parses only without its credentials, they are at fault.
+      expect(parsed !== undefined || !URL.canParse(whole.replace(/\/\/.*@/s, "//")), ENCODED_CREDENTIALS);
       const expected = `a URL that begins with ${schemes.map((scheme) => `${scheme}://`).join(" or ")}`;
       expect(
         parsed !== undefined && parsed.hostname !== "" && schemes.includes(parsed.protocol.slice(0, -1)),
         expected,
       );
-      expect(hasSoundCredentials(parsed), "the user name and password to be percent-encoded");
+      expect(hasSoundCredentials(parsed), ENCODED_CREDENTIALS);
       return parsed;
     },
   };
@@ -175,7 +180,7 @@ export function byTitle<Value>(kind: Kind<Value>): Kind<Map<string, Value>> {
     placeholder: `PATH=${kind.placeholder},...`,
     parse(text) {
       const values = new Map<string, Value>();
-      for (const item of text.split(/(?<==.*),(?=[^,=@]+=)/)) {
+      for (const item of splitTitles(text)) {
         const [, title, value] = /^\s*\/?([^=]+?)\s*=\s*(.+?)\s*$/.exec(item) ?? [];
         expect(
           title !== undefined && !title.includes("://") && !values.has(title),
@@ -186,6 +191,18 @@ export function byTitle<Value>(kind: Kind<Value>): Kind<Map<string, Value>> {
       return values;
     },
   };
+}
+
+/** A password may hold a comma and an = too. Cut there, its second half would be shown as a title's path. */
+function splitTitles(text: string): string[] {
+  const items: string[] = [];
+  for (const part of text.split(/(?<==.*),(?=[^,=@]+=)/)) {
+    const afterColon = /:\/\/[^/@:[]*:([^@]*)$/.exec(items.at(-1) ?? "")?.[1];
+    const mayBePort = /^\d*(\/|\s*$)/.test(afterColon ?? "");
+    const endsPassword = afterColon !== undefined && !part.includes("://") && (!mayBePort || /^[^:]*@/.test(part));
+    items.push(endsPassword ? `${items.pop()},${part}` : part);
+  }
+  return items;
 }
 
 /** A range of IPv4 multicast addresses. */

@@ -108,3 +108,22 @@ test("no message shows any part of a password", () => {
   );
   expect(mistake(() => fromFile("redis=redis://ann:SECRET@host: 6379"))).toMatch(/no setting "redis=redis:..\*+@host"/);
 });
+
+const sourcesOf = (source: string) => resolveSettings("origin", { ...NEEDED, library: ".", source }).source;
+
+test.each(["hun#ter", "hun/ter", "hun?ter", "hun%ter", "12/hunter", "#hunter", "h@un/ter", "hun,a=b#ter"])(
+  "a camera's password %s is said to need percent-encoding, and is not shown",
+  (password) => {
+    const message = mistake(() => sourcesOf(`gate=rtsp://admin:${password}@camera/live`));
+    expect(message).toMatch(/^--source: .*percent-encoded.*got "gate=rtsp:\/\/\*\*\*@camera\/live"$/);
+  },
+);
+
+test.each(["p@ss", "a,b=c", "12,b=c", "a:b c", "a,b=c:d"])("a camera's password %s is taken as typed", (password) => {
+  const sources = [...(sourcesOf(`a=rtsp://one:554,b=rtsps://admin:${password}@two/live,c=ann:pw@three`) ?? [])];
+  expect(sources.map(([path, url]) => [path, url.hostname, decodeURIComponent(url.password)])).toEqual([
+    ["a", "one", ""],
+    ["b", "two", password],
+    ["c", "three", "pw"],
+  ]);
+});

@@ -101,8 +101,13 @@ export const SERVER_SETTINGS = {
   },
 
   source: {
-    kind: kinds.byTitle(kinds.url("rtsp")),
+    kind: kinds.byTitle(kinds.url("rtsp", "rtsps")),
     help: "Titles that come from other RTSP servers, live or stored",
+    on: { up: null, origin: null },
+  },
+  sourceCa: {
+    kind: kinds.pem,
+    help: "The authorities, or cameras' own certificates, to trust for `rtsps://` sources, if not the system's",
     on: { up: null, origin: null },
   },
 

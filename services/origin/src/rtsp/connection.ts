@@ -1,50 +1,52 @@
 import { randomBytes } from "node:crypto";
-import { connect, type Socket } from "node:net";
-import {
-  authorization,
-  formatRequest,
-  formatResponse,
-  type InterleavedFrame,
-  MessageParser,
-  type RtspResponse,
-} from "@covey/rtsp";
+import type { Socket } from "node:net";
+import { authorization, formatRequest, formatResponse, MessageParser, type RtspResponse } from "@covey/rtsp";
+import { dial, explain, type Server } from "./dial.ts";
 
 /** Another server's refusal. */
 export class RtspStatusError extends Error {
   constructor(
     readonly response: RtspResponse,
-    method: string,
+    message: string,
   ) {
-    super(
-      `it answered ${method} with ${response.status}${response.status === 401 ? "; check the user name and password" : ""}`,
-    );
+    super(message);
   }
+}
+
+/** The server wants other credentials, so asking again will not help. */
+export class CredentialsError extends RtspStatusError {}
+
+/** What takes the packets of one interleaved channel. */
+export interface Receiver {
+  /** By a packet's second byte. */
+  expects(typeByte: number): boolean;
+  receive(packet: Buffer): void;
 }
 
 /** A client's RTSP connection: requests in turn, with credentials once they are asked for. */
 export class Connection {
   session: string | undefined;
-  onFrame: (frame: InterleavedFrame) => void = () => {};
+  readonly channels = new Map<number, Receiver>();
   /** Resolves with the cause when the connection has ended. */
   readonly closed: Promise<Error>;
   readonly socket: Socket;
+  readonly #parser = new MessageParser();
   #count = 0;
+  #keepsAliveBy = "OPTIONS";
   #challenge: string | undefined;
   #answer: ((response: RtspResponse) => void) | undefined;
 
-  constructor(
-    private readonly url: URL,
-    private readonly timeoutMs: number,
-  ) {
-    const parser = new MessageParser();
-    this.socket = connect({ host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port || 554), noDelay: true });
+  constructor(private readonly server: Server) {
+    this.socket = dial(server);
     this.closed = new Promise((resolve) =>
-      this.socket.on("error", resolve).on("close", () => resolve(new Error("it closed the connection"))),
+      this.socket
+        .on("error", (error) => resolve(explain(this.socket, error)))
+        .on("close", () => resolve(new Error("it closed the connection"))),
     );
     this.socket.on("data", (chunk) => {
       try {
-        for (const message of parser.push(chunk)) {
-          if (message.kind === "frame") this.onFrame(message);
+        for (const message of this.#parser.push(chunk)) {
+          if (message.kind === "frame") this.channels.get(message.channel)?.receive(message.packet);
           else if (message.kind === "request")
             this.socket.write(
               formatResponse(/^(OPTIONS|GET_PARAMETER)$/.test(message.method) ? 200 : 501, {
@@ -61,20 +63,45 @@ export class Connection {
 
   /** Throws unless the answer is 200. */
   async ask(method: string, uri: string, headers: Record<string, string | undefined> = {}): Promise<RtspResponse> {
-    let response = await this.#exchange(method, uri, headers);
-    if (response.status === 401 && this.url.username) {
-      this.#challenge = response.headers.get("www-authenticate");
-      response = await this.#exchange(method, uri, headers);
+    const silence = (): unknown => this.socket.destroy(new Error(`it did not answer ${method}`));
+    const timeout = setTimeout(silence, this.server.timeoutMs);
+    const response = await Promise.race([this.#exchange(method, uri, headers), this.closed]);
+    clearTimeout(timeout);
+    if (response instanceof Error) throw response;
+    if (response.status === 200) return response;
+    const answered = `it answered ${method} with ${response.status}`;
+    if (response.status !== 401 && response.status !== 403) throw new RtspStatusError(response, answered);
+    const cause = this.server.url.username
+      ? "it refused the user name and password"
+      : "it wants a user name and password";
+    throw new CredentialsError(response, `${cause} (${answered})`);
+  }
+
+  /** To be called before SETUP. Until then, bytes that are not RTSP mean that this is some other kind of server. */
+  async prepareSession(uri: string): Promise<void> {
+    this.#parser.skipStrayBytes((channel, typeByte) => this.channels.get(channel)?.expects(typeByte) ?? false);
+    try {
+      const { headers } = await this.ask("OPTIONS", uri);
+      if (/\bGET_PARAMETER\b/i.test(headers.get("public") ?? "")) this.#keepsAliveBy = "GET_PARAMETER";
+    } catch (error) {
+      if (!(error instanceof RtspStatusError)) throw error;
     }
-    if (response.status !== 200) throw new RtspStatusError(response, method);
-    return response;
+  }
+
+  /** Some servers do not answer while they send packets, and some offer GET_PARAMETER only to refuse it. */
+  keepAlive(uri: string): void {
+    void this.#exchange(this.#keepsAliveBy, uri).then(({ status }) => {
+      if (status < 400 || status === 401 || this.#keepsAliveBy === "OPTIONS") return;
+      this.#keepsAliveBy = "OPTIONS";
+      this.keepAlive(uri);
+    });
   }
 
   /** Sends a request whose answer does not matter. */
   tell(method: string, uri: string, headers: Record<string, string | undefined> = {}): void {
     const credentials = {
-      username: decodeURIComponent(this.url.username),
-      password: decodeURIComponent(this.url.password),
+      username: decodeURIComponent(this.server.url.username),
+      password: decodeURIComponent(this.server.url.password),
     };
     const request = { method, uri, count: ++this.#count, cnonce: randomBytes(8).toString("hex") };
     const signed = this.#challenge && authorization(this.#challenge, credentials, request);
@@ -95,15 +122,20 @@ export class Connection {
       this.socket.write(Buffer.concat([Buffer.of(0x24, channel, packet.length >> 8, packet.length), packet]));
   }
 
-  async #exchange(method: string, uri: string, headers: Record<string, string | undefined>): Promise<RtspResponse> {
-    const timeout = setTimeout(() => this.socket.destroy(new Error(`it did not answer ${method}`)), this.timeoutMs);
-    const answer = new Promise<RtspResponse>((resolve) => {
-      this.#answer = resolve;
-    });
-    this.tell(method, uri, headers);
-    const outcome = await Promise.race([answer, this.closed]);
-    clearTimeout(timeout);
-    if (outcome instanceof Error) throw outcome;
-    return outcome;
+  /** Asks once more after a challenge, which may come at any time, as nonces expire. A later request ends the wait. */
+  async #exchange(
+    method: string,
+    uri: string,
+    headers: Record<string, string | undefined> = {},
+  ): Promise<RtspResponse> {
+    const send = (): Promise<RtspResponse> =>
+      new Promise((resolve) => {
+        this.#answer = resolve;
+        this.tell(method, uri, headers);
+      });
+    const response = await send();
+    if (response.status !== 401 || !this.server.url.username) return response;
+    this.#challenge = response.headers.get("www-authenticate");
+    return send();
   }
 }

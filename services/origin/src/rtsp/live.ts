@@ -1,17 +1,16 @@
 import { LibraryError } from "@covey/library";
-import { isKeyPayload } from "@covey/media";
-import { type LivePacket, WatchLiveResponse } from "@covey/proto";
+import { WatchLiveResponse } from "@covey/proto";
 import { type Log, messageOf, pause } from "@covey/runtime";
+import { CredentialsError } from "./connection.ts";
+import type { Server } from "./dial.ts";
+import { LiveBatcher } from "./live-batcher.ts";
 import { Pull } from "./pull.ts";
 
 const RECONNECT_MS = 500;
-/** A picture is held back until it is whole, or this large. */
-const MAX_HELD_PACKETS = 512;
 
 interface LiveOptions {
   path: string;
-  url: URL;
-  timeoutMs: number;
+  server: Server;
   /** False for stored video, which ends. */
   reconnects: boolean;
   log: Log;
@@ -19,15 +18,16 @@ interface LiveOptions {
 
 /** A source's tracks and packets. Its times run on through reconnections, so viewers see only a pause. */
 export async function* pullLive(
-  { path, url, timeoutMs, reconnects, log }: LiveOptions,
+  { path, server, reconnects, log }: LiveOptions,
   signal: AbortSignal,
 ): AsyncGenerator<WatchLiveResponse> {
   let beganMs: number | undefined;
   let latestSeconds = 0;
+  let batcher: LiveBatcher | undefined;
   for (let wasUp = false; !signal.aborted; await pause(RECONNECT_MS, signal)) {
     let pull: Pull | undefined;
     try {
-      pull = await Pull.describe(url, timeoutMs, signal);
+      pull = await Pull.describe(server, signal);
       const media = pull.tracks.map((track) => track.media);
       yield WatchLiveResponse.create({
         tracks: media.map((medium) => ({ ...medium, isVideo: medium.kind === "video" })),
@@ -36,23 +36,8 @@ export async function* pullLive(
       const startSeconds =
         beganMs === undefined ? 0 : Math.max(latestSeconds + 0.1, (performance.now() - beganMs) / 1000);
       beganMs ??= performance.now();
-      const lead = Math.max(
-        0,
-        media.findIndex(({ kind }) => kind === "video"),
-      );
+      batcher = new LiveBatcher(media, batcher);
       const numbers = media.map(() => -1);
-      let held: LivePacket[] = [];
-      const takeHeld = (): WatchLiveResponse => {
-        const packets = held;
-        held = [];
-        return {
-          tracks: [],
-          packets,
-          beginsWithKey: packets.some(
-            ({ track, payload }) => track === lead && isKeyPayload(media[lead].encoding, payload),
-          ),
-        };
-      };
 
       for await (const batch of pull.play("tcp", 0, signal)) {
         for (const { track, number, marker, payload, time: ownTime } of batch) {
@@ -60,17 +45,17 @@ export async function* pullLive(
           numbers[track] = number;
           const time = ownTime + Math.round(startSeconds * media[track].clockRate);
           latestSeconds = Math.max(latestSeconds, time / media[track].clockRate);
-          if (track === lead && held.length > 0 && held[0].time !== time) yield takeHeld();
-          held.push({ track, time, marker, payload });
-          // Whole pictures, so that a newcomer starts with a key frame's parameter sets and first slice.
-          if (held[0].track !== lead || (track === lead && marker) || held.length >= MAX_HELD_PACKETS) yield takeHeld();
+          for (const whole of batcher.push({ track, time, marker, payload })) yield whole;
         }
       }
-      if (held.length > 0) yield takeHeld();
+      yield* batcher.flush();
       if (!reconnects) return;
     } catch (error) {
       if (signal.aborted) return;
-      if (!reconnects || beganMs === undefined)
+      // Cameras lock an account after a few wrong passwords.
+      const isRefused = error instanceof CredentialsError;
+      if (isRefused) log.error({ path, cause: messageOf(error) }, "a source refused the origin");
+      if (isRefused || !reconnects || beganMs === undefined)
         throw new LibraryError("unavailable", `the source of ${path} failed: ${messageOf(error)}`);
       if (wasUp) log.warn({ path, cause: messageOf(error) }, "lost a live source; reconnecting");
       wasUp = false;

@@ -3,7 +3,8 @@ import type { Socket } from "node:dgram";
 import { bindUdpPair } from "@covey/net";
 import { type Description, parseRange, parseSdp, receiverReport } from "@covey/rtsp";
 import { Notifier } from "@covey/runtime";
-import { Connection, RtspStatusError } from "./connection.ts";
+import { Connection, CredentialsError, type Receiver, RtspStatusError } from "./connection.ts";
+import { isSecure, type Server } from "./dial.ts";
 import { type Pulled, SourceTrack } from "./source-track.ts";
 
 const REPORT_MS = 5000;
@@ -26,14 +27,16 @@ export class Pull {
   private constructor(
     private readonly connection: Connection,
     readonly description: Description,
-    private readonly timeoutMs: number,
+    private readonly server: Server,
   ) {
-    this.tracks = description.media.slice(0, MAX_TRACKS).map((media, i) => new SourceTrack(media, i));
+    const isLive = description.durationSeconds === undefined;
+    this.tracks = description.media.slice(0, MAX_TRACKS).map((media, i) => new SourceTrack(media, i, isLive));
   }
 
-  static async describe(url: URL, timeoutMs: number, signal: AbortSignal, redirects = 0): Promise<Pull> {
+  static async describe(server: Server, signal: AbortSignal, redirects = 0): Promise<Pull> {
     signal.throwIfAborted();
-    const connection = new Connection(url, timeoutMs);
+    const { url } = server;
+    const connection = new Connection(server);
     const hangUp = (): void => void connection.socket.destroy();
     signal.addEventListener("abort", hangUp);
     const bare = Object.assign(new URL(url), { username: "", password: "" }).href;
@@ -45,16 +48,18 @@ export class Pull {
         headers.get("content-base") ?? headers.get("content-location"),
       );
       if (description.media.length === 0) throw new Error("it offers no picture or sound");
-      return new Pull(connection, description, timeoutMs);
+      return new Pull(connection, description, server);
     } catch (error) {
       hangUp();
       const location =
         error instanceof RtspStatusError && error.response.status < 400 && error.response.headers.get("location");
       if (!location || redirects >= MAX_REDIRECTS) throw error;
       const next = new URL(location, bare);
+      if (!isSecure(next) && next.protocol !== url.protocol)
+        throw new Error(`it redirects from ${url.protocol}// to ${next.protocol}//, which is not followed`);
       // Credentials are for the host that they were given for.
       if (next.hostname === url.hostname) Object.assign(next, { username: url.username, password: url.password });
-      return Pull.describe(next, timeoutMs, signal, redirects + 1);
+      return Pull.describe({ ...server, url: next }, signal, redirects + 1);
     } finally {
       signal.removeEventListener("abort", hangUp);
     }
@@ -63,11 +68,16 @@ export class Pull {
   /** Batches of packets, to the title's end. A server that refuses one transport is offered the other. */
   async *play(preferred: "udp" | "tcp", startSeconds: number, signal: AbortSignal): AsyncGenerator<Pulled[]> {
     const { connection, description } = this;
-    await this.#setUp(preferred).catch((error) => {
-      if (!(error instanceof RtspStatusError) || connection.session) throw error;
+    await connection.prepareSession(description.control);
+    // Packets over UDP would travel outside TLS.
+    const mayUseUdp = !isSecure(this.server.url);
+    const keepAlive = await this.#setUp(mayUseUdp ? preferred : "tcp").catch((error) => {
+      const isAboutTransport = error instanceof RtspStatusError && !(error instanceof CredentialsError);
+      if (!isAboutTransport || connection.session || !mayUseUdp) throw error;
       return this.#setUp(preferred === "udp" ? "tcp" : "udp");
     });
     const { headers } = await connection.ask("PLAY", description.control, { Range: `npt=${startSeconds.toFixed(3)}-` });
+    this.#keepAlive = setInterval(keepAlive.send, keepAlive.everyMs);
     const from = description.durationSeconds ? (parseRange(headers.get("range") ?? "")?.start ?? startSeconds) : 0;
     this.#readRtpInfo(headers.get("rtp-info") ?? "", from);
 
@@ -81,7 +91,7 @@ export class Pull {
       for (let heardMs = performance.now(), reached = from, firstMs: number | undefined; !signal.aborted; ) {
         const batch = this.#arrived.splice(0).flatMap(({ track, packet, atMs }) => {
           firstMs ??= atMs;
-          return this.tracks[track].read(packet, from + (atMs - firstMs) / 1000) ?? [];
+          return this.tracks[track].read(packet, from + (atMs - firstMs) / 1000);
         });
         connection.socket.resume();
         if (batch.length > 0) {
@@ -98,7 +108,7 @@ export class Pull {
             : isNearEnd && (closure || quietMs > QUIET_END_MS)
         )
           return;
-        if (closure || quietMs > this.timeoutMs) throw closure ?? new Error("it sends no packets");
+        if (closure || quietMs > this.server.timeoutMs) throw closure ?? new Error("it sends no packets");
         await this.#changed.next(signal);
       }
       signal.throwIfAborted();
@@ -111,24 +121,26 @@ export class Pull {
     const { connection } = this;
     clearInterval(this.#keepAlive);
     if (connection.session) connection.tell("TEARDOWN", this.description.control);
-    connection.onFrame = () => {};
+    connection.channels.clear();
     connection.socket.end().unref();
     setTimeout(() => connection.socket.destroy(), 1000).unref();
     for (const socket of this.#sockets.splice(0)) socket.close();
   }
 
-  async #setUp(transport: "udp" | "tcp"): Promise<void> {
+  /** Returns what keeps the session alive. */
+  async #setUp(transport: "udp" | "tcp"): Promise<{ send(): void; everyMs: number }> {
     const { connection } = this;
-    const channels = new Map<number, (packet: Buffer) => void>();
-    connection.onFrame = ({ channel, packet }) => channels.get(channel)?.(packet);
     const lead = this.description.durationSeconds ? undefined : this.tracks.find(({ media }) => media.kind === "video");
     const report = receiverReport(randomInt(2 ** 32), "covey");
     const reporters: (() => void)[] = [];
     let timeoutSeconds = 60;
     for (const [track, { media }] of this.tracks.entries()) {
-      const receivers = [
-        (packet: Buffer) => this.#queue(track, packet),
-        (packet: Buffer) => this.tracks[track].hearRtcp(packet, lead),
+      const receivers: Receiver[] = [
+        { expects: (type) => (type & 0x7f) === media.payloadType, receive: (packet) => this.#queue(track, packet) },
+        {
+          expects: (type) => type >= 200 && type <= 207,
+          receive: (packet) => this.tracks[track].hearRtcp(packet, lead),
+        },
       ];
       const server = connection.socket.remoteAddress ?? "";
       const pair =
@@ -146,9 +158,12 @@ export class Pull {
 
       const granted = (name: string): number =>
         Number(new RegExp(`${name}=(\\d+)`).exec(headers.get("transport") ?? "")?.[1]);
-      for (const [i, receive] of receivers.entries()) {
-        if (!pair) channels.set((granted("interleaved") >= 0 ? granted("interleaved") : 2 * track) + i, receive);
-        pair?.[i].on("error", () => {}).on("message", (packet, from) => from.address === server && receive(packet));
+      for (const [i, receiver] of receivers.entries()) {
+        if (!pair)
+          connection.channels.set((granted("interleaved") >= 0 ? granted("interleaved") : 2 * track) + i, receiver);
+        pair?.[i]
+          .on("error", () => {})
+          .on("message", (packet, from) => from.address === server && receiver.receive(packet));
       }
       const serverPort = granted("server_port");
       const sendTo = (i: number): unknown =>
@@ -163,13 +178,13 @@ export class Pull {
       if (pair) sendTo(1);
     }
     // Servers differ on which of the two keeps a session alive.
-    this.#keepAlive = setInterval(
-      () => {
-        connection.tell("OPTIONS", this.description.control);
-        for (const send of reporters) send();
+    return {
+      send: () => {
+        connection.keepAlive(this.description.control);
+        for (const sendReport of reporters) sendReport();
       },
-      Math.min(REPORT_MS, 500 * timeoutSeconds),
-    );
+      everyMs: Math.min(REPORT_MS, 500 * timeoutSeconds),
+    };
   }
 
   #queue(track: number, packet: Buffer): void {

@@ -1,7 +1,15 @@
 import { type FileHandle, open, rm } from "node:fs/promises";
-import { encodePacketSample, isKeyPayload, type MediaIndex, packetTrack, type RecordedSample } from "@covey/media";
+import {
+  encodePacketSample,
+  isKeyPayload,
+  type MediaIndex,
+  ParameterSets,
+  packetTrack,
+  type RecordedSample,
+} from "@covey/media";
 import type { Media } from "@covey/rtsp";
 import { type Log, messageOf } from "@covey/runtime";
+import type { Server } from "./dial.ts";
 import { PacketLog, Splicer } from "./packet-log.ts";
 import { Pull } from "./pull.ts";
 import type { Pulled } from "./source-track.ts";
@@ -11,8 +19,7 @@ const [CLUSTER_SECONDS, RUN_UP_SECONDS] = [15, 2];
 const NEARBY_PACKETS = 5000;
 
 interface RecorderOptions {
-  url: URL;
-  timeoutMs: number;
+  server: Server;
   signal: AbortSignal;
   log: Log;
 }
@@ -56,8 +63,8 @@ export class Recorder {
   }
 
   async #take(transport: "udp" | "tcp"): Promise<void> {
-    const { url, timeoutMs, signal } = this.options;
-    const pull = await Pull.describe(url, timeoutMs, signal);
+    const { server, signal } = this.options;
+    const pull = await Pull.describe(server, signal);
     this.#tracks = pull.tracks.map(({ media }) => ({ media, log: new PacketLog() }));
     this.#spooledBytes = 0;
     try {
@@ -75,7 +82,7 @@ export class Recorder {
   }
 
   async #repair(fromSeconds: number, toSeconds: number): Promise<void> {
-    const { url, timeoutMs, signal } = this.options;
+    const { server, signal } = this.options;
     const start = Math.max(0, fromSeconds - RUN_UP_SECONDS);
     const tracks = this.#tracks.map(({ media, log }) => {
       const losses = log
@@ -87,7 +94,7 @@ export class Recorder {
         splicer: new Splicer(log, [(losses[0] ?? 0) - NEARBY_PACKETS, last + NEARBY_PACKETS], start === 0),
       };
     });
-    const pull = await Pull.describe(url, timeoutMs, signal);
+    const pull = await Pull.describe(server, signal);
     try {
       for await (const batch of pull.play("tcp", start, signal)) {
         await this.#keep(batch.flatMap((packet) => tracks[packet.track].splicer.push(packet)));
@@ -121,7 +128,7 @@ export class Recorder {
   async #write(file: string): Promise<MediaIndex> {
     const tracks = this.#tracks
       .filter(({ log }) => log.offsets.length > 0)
-      .map((track) => ({ ...track, next: 0, samples: [] as RecordedSample[] }));
+      .map((track) => ({ ...track, next: 0, sets: new ParameterSets(track.media), samples: [] as RecordedSample[] }));
     const out = await open(file, "w");
     try {
       for (let offset = 0; ; ) {
@@ -146,13 +153,12 @@ export class Recorder {
           );
         }
         if (payloads.length === 0) continue;
+        const isKey = payloads.some((payload) => isKeyPayload(media.encoding, payload));
+        const lacking = track.sets.read(payloads);
+        // A viewer may seek to any key frame.
+        if (isKey) payloads.splice(lacking.at, 0, ...lacking.payloads);
         const sample = encodePacketSample(payloads);
-        track.samples.push({
-          offset,
-          size: sample.length,
-          time,
-          isKey: payloads.some((payload) => isKeyPayload(media.encoding, payload)),
-        });
+        track.samples.push({ offset, size: sample.length, time, isKey });
         await out.appendFile(sample);
         offset += sample.length;
         this.options.signal.throwIfAborted();

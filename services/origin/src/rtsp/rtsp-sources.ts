@@ -8,13 +8,14 @@ import { Title, TitleKind, type WatchLiveResponse } from "@covey/proto";
 import { isUnreadable, type Lifetime, type Log, messageOf, replaceFile, UsageError } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
 import type { Source } from "../source.ts";
+import type { Server } from "./dial.ts";
 import { pullLive } from "./live.ts";
 import { Pull } from "./pull.ts";
 import { Recorder } from "./recorder.ts";
 
 const RETRY_MS = 2000;
 
-type SourceSettings = Pick<Settings<"origin">, "source" | "dataDir" | "upstreamTimeout">;
+type SourceSettings = Pick<Settings<"origin">, "source" | "sourceCa" | "dataDir" | "upstreamTimeout">;
 
 /** The titles that come from other RTSP servers. Stored ones are recorded as soon as their servers answer. */
 export class RtspSources implements Source {
@@ -32,7 +33,7 @@ export class RtspSources implements Source {
   static async start(settings: SourceSettings, life: Lifetime, log: Log): Promise<RtspSources> {
     const sources = new RtspSources(settings, log);
     life.own(sources.channels);
-    for (const [path, url] of sources.#urls) {
+    for (const path of sources.#urls.keys()) {
       try {
         checkPath(path);
       } catch (error) {
@@ -43,7 +44,7 @@ export class RtspSources implements Source {
         if (isUnreadable(error)) log.error({ path, cause: messageOf(error) }, "cannot read the recording; it is kept");
         sources.#publish(path, TitleKind.UNRECORDED);
       });
-      life.repeat(`taking ${path} from its RTSP server`, RETRY_MS, (signal) => sources.#prepare(path, url, signal));
+      life.repeat(`taking ${path} from its RTSP server`, RETRY_MS, (signal) => sources.#prepare(path, signal));
     }
     return sources;
   }
@@ -65,16 +66,16 @@ export class RtspSources implements Source {
 
   async *watch(path: string, signal: AbortSignal): AsyncGenerator<WatchLiveResponse> {
     const { title } = await this.lookUp(path);
-    const options = { path, url: this.#urls.get(path) as URL, timeoutMs: this.settings.upstreamTimeout, log: this.log };
+    const options = { path, server: this.#server(path), log: this.log };
     yield* this.channels
       .open(title, (stop) => pullLive({ ...options, reconnects: title.kind === TitleKind.LIVE }, stop))
       .follow(signal);
   }
 
-  async #prepare(path: string, url: URL, signal: AbortSignal): Promise<void> {
+  async #prepare(path: string, signal: AbortSignal): Promise<void> {
     if (this.catalogue.get(path)?.kind !== TitleKind.UNRECORDED) return;
-    const timeoutMs = this.settings.upstreamTimeout;
-    const pull = await Pull.describe(url, timeoutMs, signal);
+    const server = this.#server(path);
+    const pull = await Pull.describe(server, signal);
     pull.close();
     if (pull.description.durationSeconds === undefined) {
       this.log.info({ path }, "found a live source");
@@ -90,8 +91,7 @@ export class RtspSources implements Source {
     }
     await mkdir(join(this.settings.dataDir, "recordings"), { recursive: true });
     const index = await Recorder.record(this.#file(path, "packets"), {
-      url,
-      timeoutMs,
+      server,
       signal,
       log: this.log.child({ path }),
     });
@@ -99,6 +99,10 @@ export class RtspSources implements Source {
     await replaceFile(this.#file(path, "index"), [await encodeIndex(index)]);
     await this.#publishRecording(path);
     this.log.info({ path, seconds: index.durationSeconds }, "recorded");
+  }
+
+  #server(path: string): Server {
+    return { url: this.#urls.get(path) as URL, timeoutMs: this.settings.upstreamTimeout, ca: this.settings.sourceCa };
   }
 
   async #publishRecording(path: string): Promise<void> {
