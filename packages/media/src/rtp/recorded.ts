@@ -7,7 +7,7 @@ import type { Payload, RtpFormat } from "./payload.ts";
  */
 const TAG = Buffer.from("\0\0\0\0rtp ");
 /** The sound formats in which the marker ends a frame, as against beginning a talkspurt. */
-const MARKED_SOUND = /^(mpeg4-generic|mp4a-latm)$/i;
+const MARKED_SOUND = /^(mpeg4-generic|mp4a-latm|e?ac3)$/i;
 
 export interface PacketFormat {
   kind: "video" | "audio";

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { buildIndex } from "../containers.ts";
 import type { Track } from "../mp4/media-index.ts";
+import { encodePacketSample, packetTrack } from "../recording/packet-track.ts";
 import { clipMaker, TONE } from "../testing/clips.ts";
 import { box, bytes, hex, rows, sourceOf, trackOf } from "../testing/movies.ts";
 import { pattern } from "../testing/packets.ts";
@@ -109,4 +110,11 @@ test("ISO's PCM says its width and byte order in a box, and the cached bytes sta
   expect(rtpFormat(await soundTrack("ipcm", box("pcmC", 0, hex("0114"))))).toEqual({
     refusal: "PCM (ipcm) cannot be sent: it has signed values of 20 bits",
   });
+});
+
+test.each(["AC3", "eac3"])("recorded %s has the last fragment of a frame marked", (encoding) => {
+  const sample = encodePacketSample([hex("0102 0b77"), hex("0102 0000")]);
+  const format = { kind: "audio", payloadType: 97, encoding, clockRate: 48_000, parameters: "" } as const;
+  const track = packetTrack(1, format, [{ offset: 0, size: sample.length, time: 0, isKey: true }]);
+  expect(send(track, [sample]).packets.map(({ marker }) => marker)).toEqual([0, 1]);
 });
