@@ -1,8 +1,9 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { type MemberAddresses, startBehindLink, startCluster } from "../support/cluster.ts";
+import { type MemberAddresses, type ServiceAddresses, startBehindLink, startCluster } from "../support/cluster.ts";
 import { metric } from "../support/covey.ts";
 import { bodyAt, FIRST_FRAME, openHls, putFeatureFilm } from "../support/feature-film.ts";
 import { ask, hlsUrl, mediaUrl, rtspUrl } from "../support/http.ts";
@@ -12,6 +13,8 @@ import { Reception, startViewer } from "./viewer.ts";
 const FILMS = dimension("FILMS", 200);
 const SEGMENTS = dimension("SEGMENTS", 1600);
 const FILM_SECONDS = 7200;
+/** The films and their indexes take minutes to make, and are kept for the next run. */
+const KEPT = join(tmpdir(), "covey-feature-films");
 /** Loaded into the member. On a signal it writes down the event loop's longest pause since the last one. */
 const PAUSE_METER = `
 const delay = require("node:perf_hooks").monitorEventLoopDelay({ resolution: 1 });
@@ -51,12 +54,16 @@ test("what a cold film's first frame waits for", async () => {
 test("many films at once", async () => {
   const cluster = await startCluster({}, { members: 0 });
   const paths = Array.from({ length: FILMS }, (_, i) => `${i}.mp4`);
-  for (const [i, path] of paths.entries()) putFeatureFilm(cluster, path, FILM_SECONDS + i, i + 1);
+  const library = join(KEPT, "library");
+  mkdirSync(library, { recursive: true });
+  for (const [i, path] of paths.entries())
+    if (!existsSync(join(library, path))) putFeatureFilm({ folder: KEPT, library }, path, FILM_SECONDS + i, i + 1);
+  const origin = await cluster.run<ServiceAddresses>(["origin", library], { "data-dir": join(KEPT, "data") });
   const meter = join(cluster.folder, "pauses.cjs");
   writeFileSync(meter, PAUSE_METER);
   const prefix = ["env", `NODE_OPTIONS=--require ${meter}`];
   // These RTSP viewers send no keep-alives.
-  const flags = { "cache-size": "8GiB", "session-timeout": "1h" };
+  const flags = { "cache-size": "8GiB", "session-timeout": "1h", origin: origin.addresses.grpc };
   const { child, addresses: member } = await cluster.addMember("m1", flags, prefix);
   const pid = child.pid as number;
   const longestPauseMs = async () => {
@@ -67,7 +74,7 @@ test("many films at once", async () => {
   };
   // The origin indexes its library first, so that the member has a core to itself.
   await untilListed(member, paths[FILMS - 1]);
-  const originPid = cluster.originProcess.child.pid as number;
+  const originPid = origin.child.pid as number;
   for (let before = -1; cpuSeconds(originPid) - before > 0.2; await sleep(1000)) before = cpuSeconds(originPid);
   pin(pid, originPid);
   await bodyAt(hlsUrl(member, paths[0]));
