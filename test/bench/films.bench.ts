@@ -82,6 +82,11 @@ test("many films at once", async () => {
   const totals = new Reception();
   const playing: { tracks: string[]; stop(): Promise<void> }[] = [];
   let firstSegment = 0;
+  const cpuDuring = async (work: () => Promise<unknown>) => {
+    const [cpu, startMs] = [cpuSeconds(pid), performance.now()];
+    await work();
+    return { cpuMs: 1000 * (cpuSeconds(pid) - cpu), wallMs: performance.now() - startMs };
+  };
   /** CPU for each segment of the picture that has not been served before, the films taking turns. */
   const segmentMs = async () => {
     const numbers = Array.from({ length: Math.ceil(SEGMENTS / playing.length) + 1 }, () => firstSegment++);
@@ -91,9 +96,10 @@ test("many films at once", async () => {
     // The sound lies in the same blocks, so that this takes the uplink out of the figure.
     await fetchAll(1, numbers);
     await sleep(1000);
-    const before = cpuSeconds(pid);
-    await fetchAll(0, numbers.slice(0, -1));
-    return (1000 * (cpuSeconds(pid) - before)) / ((numbers.length - 1) * playing.length);
+    // What the RTSP viewers cost meanwhile is measured by itself, and taken off.
+    const rtsp = await cpuDuring(() => sleep(4000));
+    const all = await cpuDuring(() => fetchAll(0, numbers.slice(0, -1)));
+    return (all.cpuMs - (rtsp.cpuMs * all.wallMs) / rtsp.wallMs) / ((numbers.length - 1) * playing.length);
   };
   const indexBytes = () => metric(member, "covey_uplink_bytes_total", { purpose: "index" });
 

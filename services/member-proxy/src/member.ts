@@ -60,6 +60,7 @@ import { PartialBlocks } from "./store/partial-blocks.ts";
 import { SavedState } from "./store/saved-state.ts";
 import { StagedTitles } from "./store/staged-titles.ts";
 import { startCache } from "./store/upkeep.ts";
+import { keepMemoryTight } from "./system/memory.ts";
 import { MemberMetrics } from "./system/metrics.ts";
 import { loadSystemCalls } from "./system/system-calls.ts";
 import { AccessControl } from "./viewing/access-control.ts";
@@ -100,6 +101,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   const metrics = new MemberMetrics();
   const system = loadSystemCalls((error) => log.warn({ cause: messageOf(error) }, "cannot load koffi"));
   if (!system) log.info("sendfile and UDP batching are not available here; using portable stand-ins");
+  keepMemoryTight(life);
   const roster = followRoster(bus, life, log);
   const faults = new StoreFaults(metrics, log);
   const folder = life.own(await CacheFolder.open(dataDir, blockSize, { system, faults }));

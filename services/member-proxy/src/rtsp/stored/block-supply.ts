@@ -35,17 +35,16 @@ export class BlockSupply implements Supply {
 
   prepare(span: Span, pace: Pace): Ticket {
     const { runs, readPath, viewings } = this.parts;
-    const blocks = runs.blocksOf(span);
     let isRetry = false;
     return {
-      release: readPath.readAhead(this.title, [...blocks.keys()], () => ({
+      release: readPath.readAhead(this.title, [...runs.blocksOf(this.title, span).keys()], () => ({
         ...spanOf(sampleRanges(span)),
         pace,
       })),
       run: () => {
         if (!isRetry) {
           this.#lead++;
-          for (const [block, bytes] of blocks) viewings.reach(this.title, block, bytes);
+          for (const [block, bytes] of runs.blocksOf(this.title, span)) viewings.reach(this.title, block, bytes);
         }
         isRetry = true;
         return runs.get(this.title, span, pace);

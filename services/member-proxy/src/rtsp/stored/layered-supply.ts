@@ -80,7 +80,7 @@ export class LayeredSupply implements Supply {
 
   prepare(span: Span, pace: Pace): Ticket {
     const { runs, activeReads } = this.parts;
-    const next: Upcoming = { span, pace, blocks: [...runs.blocksOf(span).keys()] };
+    const next: Upcoming = { span, pace, blocks: [...runs.blocksOf(this.presentation.title, span).keys()] };
     const letGo = activeReads.hold(this.#title, next.blocks);
     if (this.#layerFor(next) === ALL) next.whole = this.#blocks.prepare(span, pace);
     this.#upcoming.push(next);

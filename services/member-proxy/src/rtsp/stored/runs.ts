@@ -1,6 +1,7 @@
 import { LibraryError, titleKey } from "@covey/library";
 import {
   type ByteRange,
+  decodeSeconds,
   type PacketRun,
   packetize,
   type RtpFormat,
@@ -18,11 +19,15 @@ import type { Span } from "./spans.ts";
 
 const MAX_KNOWN_SPANS = 512;
 const MAX_SPAN_SAMPLES = 2 ** 25;
+/** The next viewer will want these, whenever they come. */
+const OPENING_SECONDS = 2;
 const KEPT_BYTES = 48 * 1024 * 1024;
 
-/** Runs of ready-made RTP packets. Each is made when first played, and then serves every viewer of its title. */
+/** Runs of ready-made RTP packets. Each is made when first played, and kept if its title has other viewers. */
 export class Runs {
   readonly #blocks = new WeakMap<Track, Map<number, ReadonlyMap<number, number>>>();
+  /** By title. */
+  readonly #viewers = new Map<string, number>();
   readonly #making = new SingleFlight<PacketRun>();
   readonly #made = new LRUCache<string, PacketRun>({
     maxSize: KEPT_BYTES,
@@ -33,6 +38,20 @@ export class Runs {
     private readonly readPath: ReadPath,
     private readonly signal: AbortSignal,
   ) {}
+
+  /** Counts a viewer of a title, until the returned function is called. */
+  addViewer(title: Title): () => void {
+    const key = titleKey(title);
+    let isCounted = true;
+    this.#viewers.set(key, (this.#viewers.get(key) ?? 0) + 1);
+    return () => {
+      if (!isCounted) return;
+      isCounted = false;
+      const others = (this.#viewers.get(key) ?? 1) - 1;
+      if (others > 0) this.#viewers.set(key, others);
+      else this.#viewers.delete(key);
+    };
+  }
 
   async get(
     title: Title,
@@ -45,14 +64,15 @@ export class Runs {
       this.#made.get(key) ??
       this.#making.run(key, async () => {
         const run = packetsOf(span, await read(sampleRanges(span)));
-        this.#made.set(key, run);
+        if (this.#isShared(title) || decodeSeconds(span.page, span.first) < OPENING_SECONDS) this.#made.set(key, run);
         return run;
       })
     );
   }
 
   /** How many bytes a span's samples take from each block. */
-  blocksOf(span: Span): ReadonlyMap<number, number> {
+  blocksOf(title: Title, span: Span): ReadonlyMap<number, number> {
+    if (!this.#isShared(title)) return this.readPath.blocksOf(sampleRanges(span));
     let known = this.#blocks.get(span.page);
     if (!known || known.size > MAX_KNOWN_SPANS) {
       known = new Map();
@@ -62,6 +82,10 @@ export class Runs {
     const blocks = known.get(key) ?? this.readPath.blocksOf(sampleRanges(span));
     known.set(key, blocks);
     return blocks;
+  }
+
+  #isShared(title: Title): boolean {
+    return (this.#viewers.get(titleKey(title)) ?? 0) > 1;
   }
 }
 

@@ -57,7 +57,7 @@ export class StagedSupply implements Supply {
     const load = (): Promise<PacketRun> =>
       runs.get(title, span, pace, (ranges: ByteRange[]) => sparse.read(title, ranges, { signal, pace, delivery }));
     const bytes = bytesIn(sampleRanges(span));
-    const letGo = activeReads.hold(title, [...runs.blocksOf(span).keys()]);
+    const letGo = activeReads.hold(title, [...runs.blocksOf(title, span).keys()]);
     let isWanted = true;
 
     const turn = this.#requests.length >= REQUESTS_AT_ONCE ? this.#requests.shift() : undefined;

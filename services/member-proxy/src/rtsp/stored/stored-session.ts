@@ -1,8 +1,7 @@
 import { guessedTimeline, presentationSeconds } from "@covey/media";
 import { Refusal } from "@covey/net";
 import { formatRange } from "@covey/rtsp";
-import type { Log } from "@covey/runtime";
-import { messageOf } from "@covey/runtime";
+import { type Log, messageOf } from "@covey/runtime";
 import { newReader } from "../../sources/pace.ts";
 import type { Cache } from "../../store/cache.ts";
 import type { StagedTitles } from "../../store/staged-titles.ts";
@@ -50,6 +49,7 @@ class StoredSession extends Session {
   readonly streams: Stream[] = [];
   #playRange: PlayRange;
   readonly #playout: Playout;
+  readonly #leave: () => void;
   /** Counts PLAY, PAUSE and close, so that a seek still loading can tell that it has been overtaken. */
   #turn = 0;
 
@@ -61,6 +61,7 @@ class StoredSession extends Session {
     private readonly onFailed: () => void,
   ) {
     super(offer, host);
+    this.#leave = parts.runs.addViewer(presentation.title);
     this.#playRange = { start: 0, end: presentation.durationSeconds, scale: 1 };
     this.#playout = new Playout(parts, presentation.title, this.streams, {
       onOver: () => this.#end(),
@@ -180,6 +181,7 @@ class StoredSession extends Session {
     this.pause();
     if (bye && wasUnderWay) this.#playout.signOff(true);
     this.state = "closed";
+    this.#leave();
     for (const { reader, sink } of this.streams) {
       reader?.close();
       sink.close();
