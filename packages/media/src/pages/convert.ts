@@ -6,7 +6,7 @@ import { BlockNeeds, type BlockOrder } from "../mp4/play-order.ts";
 import { noRest, type Rest } from "../rest.ts";
 import { decodeHeader, encodeHeader, headerIn, type TrackOutline } from "./header.ts";
 import { decodePage, encodePage, withSamples } from "./page.ts";
-import { HEADER_PAGE, type IndexPages, isPaged, joinPages, pageIn, splitPages } from "./page-set.ts";
+import { HEADER_PAGE, type IndexPages, isPaged, joinPages, PAGE_SAMPLES, pageIn, splitPages } from "./page-set.ts";
 
 // Work on all of an index's pages.
 
@@ -63,10 +63,12 @@ async function decodeEach(
   rest: Rest,
   take: (page: Track, track: number) => void,
 ): Promise<void> {
+  // Each page is decoded over the last, so `take` must not keep it.
+  const spare = allocateSamples(PAGE_SAMPLES);
   for (const [i, track] of tracks.entries()) {
     for (const entry of track.pages) {
       await rest();
-      take(decodePage(track, entry, pageIn(pages, entry.number)), i);
+      take(decodePage(track, entry, pageIn(pages, entry.number), spare), i);
     }
   }
 }

@@ -23,11 +23,12 @@ export function encodePage(all: Samples, { place }: PageEntry): Buffer {
 }
 
 /** The track with one page's samples. A page that is not the one that the header describes is refused. */
-export function decodePage(track: TrackOutline, entry: PageEntry, bytes: Buffer): Track {
+export function decodePage(track: TrackOutline, entry: PageEntry, bytes: Buffer, spare?: Samples): Track {
   const subject = `page ${entry.number} of the index`;
   const input = expand(bytes, MAX_SAMPLE_BYTES * PAGE_SAMPLES, subject);
   const first = entry.place * PAGE_SAMPLES;
-  const samples = { ...allocateSamples(Math.min(PAGE_SAMPLES, track.sampleCount - first)), first };
+  const length = Math.min(PAGE_SAMPLES, track.sampleCount - first);
+  const samples = { ...(spare?.count === length ? spare : allocateSamples(length)), first };
   const { count, offsets, sizes, decodeTimes, compositionOffsets } = samples;
   const keys = input.blob();
   decodeTimes[0] = entry.startTicks;

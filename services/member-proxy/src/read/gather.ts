@@ -1,7 +1,13 @@
+import { bytesIn } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import type { Title } from "@covey/proto";
-import { copyPiece } from "../system/piece.ts";
+import { copyPiece, type Piece } from "../system/piece.ts";
 import type { ReadOptions, ReadPath } from "./read-path.ts";
+
+/** Copying this many bytes costs about as much as one more system call. */
+const BYTES_A_CALL = 16 * 1024;
+/** Used only between two waits, so one serves every reader. */
+const scratch = Buffer.allocUnsafeSlow(512 * 1024);
 
 /** The bytes of many small ranges, such as a track's samples, visiting each block once where they ascend. */
 export async function gather(
@@ -10,7 +16,12 @@ export async function gather(
   wanted: readonly ByteRange[],
   options: ReadOptions,
 ): Promise<Buffer[]> {
-  const results = wanted.map(({ start, end }) => Buffer.allocUnsafe(end - start));
+  const all = Buffer.allocUnsafe(bytesIn(wanted));
+  let taken = 0;
+  const results = wanted.map(({ start, end }) => {
+    taken += end - start;
+    return all.subarray(taken - (end - start), taken);
+  });
   // An empty range needs no block, wherever it points.
   const ranges = wanted.filter(({ start, end }) => start < end);
   const targets = results.filter(({ length }) => length > 0);
@@ -18,7 +29,8 @@ export async function gather(
     const last = endOfSweep(ranges, first, readPath.blockSize);
     let next = first;
     let at = ranges[first].start;
-    for await (const piece of readPath.read(title, at, ranges[last].end, options)) {
+    for await (const found of readPath.read(title, at, ranges[last].end, options)) {
+      const piece = isReadWhole(found, last + 1 - next) ? readIntoScratch(found) : found;
       const pieceEnd = at + piece.length;
       for (; next <= last && ranges[next].start < pieceEnd; next++) {
         const { start, end } = ranges[next];
@@ -31,6 +43,16 @@ export async function gather(
     first = last + 1;
   }
   return results;
+}
+
+function isReadWhole(piece: Piece, rangeCount: number): boolean {
+  return !Buffer.isBuffer(piece) && piece.length <= Math.min(scratch.length, (rangeCount - 1) * BYTES_A_CALL);
+}
+
+function readIntoScratch(piece: Piece): Buffer {
+  const bytes = scratch.subarray(0, piece.length);
+  copyPiece(piece, 0, bytes);
+  return bytes;
 }
 
 /** The last range that one ascending read can reach without touching a block that none of them needs. */

@@ -125,6 +125,9 @@ export class Transfer {
   /** Lets the bytes go, so that a slow reader does not keep them in memory. */
   markStored(): void {
     this.isStored = true;
+    // By now the buffer is old, and would wait for a full collection. Handed to a new object, it goes with the next small one.
+    const memory = this.#bytes.buffer as ArrayBuffer;
+    if (this.#bytes !== NOTHING) structuredClone(memory, { transfer: [memory] });
     this.#bytes = NOTHING;
   }
 
