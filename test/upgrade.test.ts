@@ -1,6 +1,6 @@
 import { chmodSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { cannotRun } from "./support/cannot-run.ts";
 import { type Cluster, type MemberAddresses, startCluster } from "./support/cluster.ts";
 import { COVEY, metric, runCovey } from "./support/covey.ts";
@@ -8,6 +8,7 @@ import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
 import { ask, hash, hlsUrl, mediaUrl, noise, rtspUrl, watch } from "./support/http.ts";
 import { BUILD_MS, buildReleased, canBuildReleased, RELEASED_COMMIT } from "./support/released.ts";
 import { readyMadeTree } from "./support/trees.ts";
+import { startWebServer } from "./support/web-server.ts";
 
 const MiB = 2 ** 20;
 /** Part of the way through the second block. */
@@ -64,6 +65,26 @@ function besideReleased() {
 
   test("a released member reads from the current origin over gRPC", async () => {
     await readFromOrigin({ origin: builds.current, member: builds.released }, "grpc");
+  });
+
+  test("neither a released peer nor a released origin makes a query give another film", async () => {
+    const filmOf = (query: string) => noise(5000, query);
+    const { url: library } = await startWebServer(onTestFinished, ({ search }) => [200, {}, filmOf(search)]);
+    const cluster = await startCluster({}, { members: 1, library });
+    const old = await cluster.run(["origin", library], { "data-dir": cluster.dataDir("old") }, [], builds.released);
+    const [member] = cluster.members;
+    const [behindOld] = await Promise.all([
+      cluster.addMember("m3", { origin: old.addresses.grpc, cluster: "other" }),
+      cluster.addMember("m2", {}, [], builds.released),
+    ]);
+    await expect.poll(() => metric(cluster.head, "covey_members")).toBe(2);
+
+    // The released member is the home of some of these.
+    for (let id = 0; id < 12; id++)
+      expect(hash((await ask(`${member.http}/media/a.bin?id=${id}`)).body)).toBe(hash(filmOf(`?id=${id}`)));
+    expect(hash(await watch(cluster.members[1], "a.bin"))).toBe(hash(filmOf("")));
+    const { status, body } = await ask(`${behindOld.addresses.http}/media/a.bin?id=1`);
+    expect([status, `${body}`]).toEqual([502, expect.stringContaining("upgrade")]);
   });
 
   test("a released member takes the current origin's packet feed", async () => {

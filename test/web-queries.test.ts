@@ -1,8 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { createHmac } from "node:crypto";
-import { once } from "node:events";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
@@ -11,26 +9,10 @@ import { COVEY } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
 import { ask, hash, noise } from "./support/http.ts";
 import { scratchFolder } from "./support/scratch.ts";
+import { startWebServer } from "./support/web-server.ts";
 
 const KEY = "0123456789abcdef0123";
 const SUBTITLES = "1\n00:00:00,100 --> 00:00:00,900\nSecond film\n";
-
-/** A server whose `answer` gives the status, headers and body for a URL. It honours ranges. */
-async function startServer(defer, answer) {
-  const requests = [];
-  const server = createServer((request, response) => {
-    requests.push(request);
-    const [status, headers = {}, body = Buffer.alloc(0)] = answer(new URL(request.url, "http://server"), request);
-    const [, start, last] = /(\d+)-(\d+)/.exec(request.headers.range ?? "")?.map(Number) ?? [];
-    const isPart = status === 200 && start !== undefined;
-    const part = isPart ? body.subarray(start, last + 1) : body;
-    const range = isPart && { "Content-Range": `bytes ${start}-${start + part.length - 1}/${body.length}` };
-    response.writeHead(isPart ? 206 : status, { "Content-Length": part.length, ...range, ...headers }).end(part);
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  defer(() => server.close().closeAllConnections());
-  return { url: `http://127.0.0.1:${server.address().port}`, requests };
-}
 
 async function get(url: string) {
   const response = await fetch(url);
@@ -50,11 +32,11 @@ describe("in front of a media server", () => {
     films = { a: clip({ seconds: 2, size: "160x90" }), b: subtitles.replace("srt", "mp4") };
     const inputs = ["-i", clip({ seconds: 2, size: "128x72" }), "-i", subtitles];
     execFileSync("ffmpeg", ["-v", "error", ...inputs, "-c", "copy", "-c:s", "mov_text", films.b]);
-    stranger = await startServer(scope.defer, () => [200]);
-    storage = await startServer(scope.defer, ({ searchParams }, { method }) =>
+    stranger = await startWebServer(scope.defer, () => [200]);
+    storage = await startWebServer(scope.defer, ({ searchParams }, { method }) =>
       method === "GET" && searchParams.get("sig") === `${state.signature}` ? [200, { ETag: '"1"' }, blob] : [403],
     );
-    server = await startServer(scope.defer, ({ pathname, searchParams: query }) => {
+    server = await startWebServer(scope.defer, ({ pathname, searchParams: query }) => {
       if (state.isDown) return [503];
       if (pathname === "/stream.mp4") return [200, { ETag: '"1"' }, readFileSync(films[query.get("source") ?? "a"])];
       if (pathname === "/stored.bin") return [302, { Location: `${storage.url}/blobs/1?sig=${state.signature}` }];
@@ -191,7 +173,7 @@ describe.each(["a folder", "a web server"])("a signed URL for a tree in %s", (ki
     for (const name of ["one", "two"])
       pack(`-hls_time 1 -hls_playlist_type vod -hls_key_info_file info -master_pl_name top.m3u8 ${name}/v.m3u8`);
     pack("-seg_duration 1 dash/top.mpd");
-    const server = await startServer(scope.defer, ({ pathname }) =>
+    const server = await startWebServer(scope.defer, ({ pathname }) =>
       existsSync(folder + pathname) ? [200, {}, readFileSync(folder + pathname)] : [404],
     );
     await sleep(kind === "a folder" ? 600 : 0);

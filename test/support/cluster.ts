@@ -164,6 +164,8 @@ interface Layout {
   origin?: Flags;
   head?: Flags;
   member?: Flags;
+  /** In place of the cluster's own folder. */
+  library?: string;
   /** Other builds than this one. */
   scripts?: { origin?: string; head?: string; member?: string };
 }
@@ -182,7 +184,12 @@ export async function startCluster(files: Files, layout: Layout, defer: Defer = 
     "data-dir": cluster.dataDir("origin"),
     ...layout.origin,
   };
-  cluster.originProcess = await cluster.run(["origin", cluster.library], originFlags, [], scripts.origin);
+  cluster.originProcess = await cluster.run(
+    ["origin", layout.library ?? cluster.library],
+    originFlags,
+    [],
+    scripts.origin,
+  );
   const members = Array.from({ length: layout.members }, (_, i) =>
     cluster.addMember(`m${i + 1}`, layout.member, [], scripts.member),
   );

@@ -1,5 +1,6 @@
 import type { Peer } from "@covey/cluster";
 import type { ClusterView, SearchView, TitlesView, TitleView } from "@covey/console";
+import { addressOf, signedText } from "@covey/library";
 import { signedPrefix, wholeNumberIn } from "@covey/net";
 import type { Term } from "../term.ts";
 import { search } from "./ask-members.ts";
@@ -25,7 +26,7 @@ export const VIEWS: Record<string, (situation: Situation, query: URLSearchParams
 async function searchSigned({ members, signingKey }: Situation, query: URLSearchParams): Promise<SearchView> {
   const found = await search(members, { query: query.get("q") ?? "", ...pageOf(query) });
   for (const result of signingKey ? found.results : []) {
-    const prefix = signedPrefix(signingKey as string, result.path, Date.now() + SIGNED_MS);
+    const prefix = signedPrefix(signingKey as string, signedText(addressOf(result.path)), Date.now() + SIGNED_MS);
     for (const protocol of ["http", "hls", "rtsp"] as const)
       result[protocol] = result[protocol]?.replace(/^\w+:\/\/[^/]+/, `$&${prefix}`);
   }

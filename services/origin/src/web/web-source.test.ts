@@ -4,10 +4,12 @@ import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { nameOf } from "@covey/library";
 import { WireMeter } from "@covey/net";
 import { createLog } from "@covey/runtime";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { readWhole } from "../source.ts";
+import { WebServer } from "./web-server.ts";
 import { WebSource } from "./web-source.ts";
 
 const film = randomBytes(8 * 1024 * 1024);
@@ -36,7 +38,7 @@ async function open(send = sendAll, upstreamTimeout = 10_000) {
     server.close().closeAllConnections();
   });
   const read = async (path, start, end) => readWhole(source, (await source.lookUp(path)).title, start, end);
-  return { dataDir, server, gets, meter, read };
+  return { source, dataDir, server, gets, meter, read };
 }
 
 test("a range that is cut again and again resumes where it was", async () => {
@@ -98,6 +100,36 @@ test("a whole download is kept in the data folder, and fails with the cause if i
   expect(await good.read("a.bin", 10, 20)).toEqual(film.subarray(10, 20));
   expect(readdirSync(good.dataDir)).toEqual(["spool"]);
   await expect(bad.read("a.bin", 10, 20)).rejects.toThrow("--data-dir");
+});
+
+test("a credential that is refused is not reported as a missing title", async () => {
+  const server = createServer((_, response) => response.writeHead(403).end());
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => server.close().closeAllConnections());
+  for (const [user, failure, message] of [
+    ["ada:wrong@", "refused", "credentials"],
+    ["", "not-found", "no title"],
+  ]) {
+    const base = new URL(`http://${user}127.0.0.1:${server.address().port}/`);
+    const source = new WebSource(
+      base,
+      { upstreamTimeout: 10_000, dataDir: "unused" },
+      new WireMeter(),
+      createLog("silent"),
+    );
+    onTestFinished(() => source.close());
+    await expect(source.lookUp("a.bin")).rejects.toMatchObject({ failure, message: expect.stringContaining(message) });
+  }
+});
+
+test("titles that are made by queries are bounded in number", async () => {
+  const { source } = await open();
+  const headers = { "content-length": "1" };
+  const ask = vi.spyOn(WebServer.prototype, "ask");
+  onTestFinished(() => ask.mockRestore());
+  ask.mockResolvedValue({ status: 200, headers, body: { dump: async () => {} } });
+  for (let id = 0; id < 20_100; id++) await source.lookUp(nameOf({ file: "a.bin", query: `id=${id}` }));
+  expect(source.catalogue.size).toBe(20_000);
 });
 
 test("connections are used again, and all that crosses them is counted", async () => {
