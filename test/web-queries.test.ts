@@ -3,7 +3,7 @@ import { createHmac } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { startUp, suiteScope } from "./support/cluster.ts";
 import { COVEY } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
@@ -13,6 +13,11 @@ import { startWebServer } from "./support/web-server.ts";
 
 const KEY = "0123456789abcdef0123";
 const SUBTITLES = "1\n00:00:00,100 --> 00:00:00,900\nSecond film\n";
+
+function prefixFor(text: string) {
+  const expiry = 4_000_000_000;
+  return `/signed/${expiry}.${createHmac("sha256", KEY).update(`${expiry}\n${text}`).digest("base64url")}`;
+}
 
 async function get(url: string) {
   const response = await fetch(url);
@@ -153,14 +158,25 @@ describe("in front of a media server", () => {
   });
 });
 
+test("viewers who share a signed playlist each bring a token of their own", async () => {
+  const server = await startWebServer(onTestFinished, ({ pathname, searchParams: query }) => {
+    const token = query.get("token");
+    const playlist = `#EXTM3U\n#EXTINF:1,\n0.ts?id=1&token=${token}\n#EXT-X-ENDLIST\n`;
+    return token?.startsWith("good") ? [200, {}, Buffer.from(pathname === "/i.m3u8" ? playlist : "segment")] : [401];
+  });
+  const flags = { members: 1, "url-key": KEY, "upstream-token-params": "token" };
+  const [member] = (await startUp({}, flags, undefined, server.url)).members;
+  const base = `${member.http}${prefixFor("i.m3u8")}/media`;
+  for (const token of ["good1", "good2"]) expect((await get(`${base}/i.m3u8?token=${token}`)).text).toContain(token);
+  const queries = ["id=1&token=good1", "id=1&token=good2", "id=1&token=bad", "id=2&token=good1"];
+  const answers = await Promise.all(queries.map((query) => get(`${base}/0.ts?${query}`)));
+  expect(answers.map(({ status }) => status)).toEqual([200, 200, 403, 403]);
+});
+
 describe.each(["a folder", "a web server"])("a signed URL for a tree in %s", (kind) => {
   const scope = suiteScope();
   let [film, members] = [];
-  const signed = (text: string, member = 0) => {
-    const expiry = 4_000_000_000;
-    const mark = createHmac("sha256", KEY).update(`${expiry}\n${text}`).digest("base64url");
-    return `${members[member].http}/signed/${expiry}.${mark}/media`;
-  };
+  const signed = (text: string, member = 0) => `${members[member].http}${prefixFor(text)}/media`;
 
   beforeAll(async () => {
     const folder = scratchFolder(scope.defer);

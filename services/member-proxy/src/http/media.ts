@@ -1,4 +1,4 @@
-import { LibraryError } from "@covey/library";
+import { isPlaylist, LibraryError } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { type Title, TitleKind } from "@covey/proto";
 import type { Titles } from "../catalogue/titles.ts";
@@ -37,7 +37,8 @@ function sendTitle(parts: MediaParts, exchange: Exchange, path: string): Promise
     };
     const ranges = selectRanges(parts, exchange, title, entity);
     if (ranges === "answered") return undefined;
-    entity.isOpening = opensTitle(ranges, title);
+    const isInTree = parts.admission.isSignedForPlaylist(exchange) && !isPlaylist(title.path);
+    entity.isOpening = !isInTree && opensTitle(ranges, title);
     return entity.isOpening && redirects(title) ? undefined : sendRanges(parts, exchange, title, entity, ranges);
   });
 }

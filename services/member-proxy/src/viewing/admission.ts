@@ -3,7 +3,7 @@ import { LRUCache } from "lru-cache";
 import type { Queries } from "../catalogue/queries.ts";
 import type { Titles } from "../catalogue/titles.ts";
 import type { AccessControl } from "./access-control.ts";
-import type { PlaylistContents } from "./playlist-contents.ts";
+import type { PlaylistContents, Wanted } from "./playlist-contents.ts";
 
 const MAX_SIGNATURES = 10_000;
 const MAX_TREES_TRIED = 256;
@@ -43,6 +43,11 @@ export class Admission {
     return this.#admitOtherwise(viewer, wanted);
   }
 
+  /** Such a viewer is not to be redirected for one of the playlist's files: another member may not know the playlist. */
+  isSignedForPlaylist({ signature }: Viewer): boolean {
+    return this.#signedPlaylists.has(signature);
+  }
+
   #nameFor({ address }: Viewer, wanted: Address): string | Promise<string> {
     const { access, queries, titles } = this.parts;
     const { file, query } = wanted;
@@ -53,8 +58,8 @@ export class Admission {
   }
 
   async #admitOtherwise(viewer: Viewer, wanted: Address): Promise<string> {
-    const { access, playlists } = this.parts;
-    const { address, signature } = viewer;
+    const { access, queries } = this.parts;
+    const { signature } = viewer;
     const isSigned = (query: string): boolean => access.isSignedFor(signature, signedText({ ...wanted, query }));
     // Tokens may be added to the end of a signed URL. The origin says whether that is all they are.
     const parameters = wanted.query ? wanted.query.split("&") : [];
@@ -67,11 +72,23 @@ export class Admission {
     }
     const top = signature ? (this.#signedPlaylists.get(signature) ?? this.#findPlaylist(viewer, wanted)) : undefined;
     if (top && !access.hasExpired(signature)) {
-      if (await playlists.names(top, wanted, "kept")) return this.#nameFor(viewer, wanted);
-      access.spend(address, "costly");
-      if (await playlists.names(top, wanted, "now")) return this.#nameFor(viewer, wanted);
+      const isNamed = (ignored: Wanted["ignored"]) => this.#isNamed(viewer, top, { ...wanted, ignored });
+      if (await isNamed("all")) {
+        const name = await this.#nameFor(viewer, wanted);
+        // Viewers who share a signature each have their own tokens, which the title's name leaves out.
+        const own = addressOf(name).query.split("&");
+        const tokens = parameters.filter((one) => !own.includes(one)).map((one) => one.split("=")[0]);
+        if (!queries.matterFor(wanted.file) || (await isNamed(tokens))) return name;
+      }
     }
     throw access.refusalOf(signature);
+  }
+
+  async #isNamed({ address }: Viewer, top: Address, wanted: Wanted): Promise<boolean> {
+    const { access, playlists } = this.parts;
+    if (await playlists.names(top, wanted, "kept")) return true;
+    access.spend(address, "costly");
+    return playlists.names(top, wanted, "now");
   }
 
   /** For a viewer who got the playlist from another member, or before a restart. */

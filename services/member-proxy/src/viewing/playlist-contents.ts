@@ -26,8 +26,13 @@ interface Contents {
   sizeBytes: number;
   /** Each path, with the queries that it is named with. */
   files: Map<string, Set<string>>;
-  templates: { folder: string; file: string[]; query: string[] }[];
+  templates: { folder: string; file: string[]; query: string }[];
   playlists: Address[];
+}
+
+export interface Wanted extends Address {
+  /** The query parameters that need not agree. */
+  ignored: readonly string[] | "all";
 }
 
 interface ContentsParts {
@@ -51,8 +56,7 @@ export class PlaylistContents {
   constructor(private readonly parts: ContentsParts) {}
 
   /** Whether a playlist, or one below it, names a file: as they were `kept` when last read, or as they are `now`. */
-  async names(top: Address, wanted: Address, when: "kept" | "now"): Promise<boolean> {
-    const anyQuery = !this.parts.queries.matterFor(wanted.file);
+  async names(top: Address, wanted: Wanted, when: "kept" | "now"): Promise<boolean> {
     const playlists = new Map([[signedText(top), top]]);
     let fault: unknown;
     for (const [key, playlist] of playlists) {
@@ -65,7 +69,7 @@ export class PlaylistContents {
                 if (failureOf(error) === "unavailable" || failureOf(error) === "silent") fault = error;
               });
       if (!contents) continue;
-      if (isIn(contents, wanted, anyQuery)) return true;
+      if (isIn(contents, wanted)) return true;
       for (const below of contents.playlists)
         if (playlists.size < MAX_PLAYLISTS) playlists.set(signedText(below), below);
     }
@@ -96,22 +100,28 @@ function contentsOf(path: string, text: string): Pick<Contents, "files" | "templ
   const templates = links.templates.slice(0, MAX_TEMPLATES).map(({ file, query }) => {
     const up = /^(\.\.?\/)*/.exec(file)?.[0] ?? "";
     const folder = posix.join("/", posix.dirname(path), up, "/").slice(1);
-    return { folder, file: piecesOfTemplate(file.slice(up.length)), query: piecesOfTemplate(query) };
+    return { folder, file: piecesOfTemplate(file.slice(up.length)), query };
   });
   return { files, templates, playlists: links.files.filter(({ file }) => isPlaylist(file)).slice(0, MAX_PLAYLISTS) };
 }
 
-function isIn({ files, templates }: Contents, { file, query }: Address, anyQuery: boolean): boolean {
-  const queries = files.get(file.normalize());
-  if (queries && (anyQuery || queries.has(query))) return true;
+function isIn({ files, templates }: Contents, { file, query, ignored }: Wanted): boolean {
+  const counted = (text: string): string =>
+    text
+      .split("&")
+      .filter((parameter) => ignored !== "all" && !ignored.includes(parameter.split("=")[0]))
+      .join("&");
+  const wanted = counted(query);
+  if ([...(files.get(file.normalize()) ?? [])].some((named) => counted(named) === wanted)) return true;
   // A variable stands for part of one value, and never for further parameters.
   const fits = (pieces: string[]): boolean =>
     pieces.length === 1
-      ? query === pieces[0]
-      : query.startsWith(pieces[0]) &&
-        query.split("&").length === pieces.join("").split("&").length &&
-        matchesTemplate(query, pieces);
+      ? wanted === pieces[0]
+      : wanted.startsWith(pieces[0]) &&
+        wanted.split("&").length === pieces.join("").split("&").length &&
+        matchesTemplate(wanted, pieces);
   return templates.some(
-    (one) => file.startsWith(one.folder) && matchesTemplate(file, one.file) && (anyQuery || fits(one.query)),
+    (one) =>
+      file.startsWith(one.folder) && matchesTemplate(file, one.file) && fits(piecesOfTemplate(counted(one.query))),
   );
 }
