@@ -1,5 +1,7 @@
 import { spawnSync } from "node:child_process";
-import { run } from "./run.mjs";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT, run } from "./run.mjs";
 
 const succeeds = (command) => spawnSync(command, { shell: true, stdio: "ignore" }).status === 0;
 
@@ -17,4 +19,14 @@ export function requirePrograms(needs) {
   const command = hasApt || process.platform !== "darwin" ? `sudo sh -c '${apt}'` : `brew install ${names("brew")}`;
   console.error(`Some system programs are missing. Install them, then try again:\n\n  ${command}\n`);
   process.exit(1);
+}
+
+/** For a program that Debian has only in too old a version. Without it, the tests that need it say that they cannot run. */
+export function wantFromConda({ name, check, why }) {
+  const prefix = join(ROOT, "node_modules", ".conda");
+  if ([`"${join(prefix, "bin", name)}"`, name].some((program) => succeeds(`${program} ${check}`))) return;
+  const verb = existsSync(prefix) ? "install" : "create";
+  const install = `micromamba ${verb} -qy -p "${prefix}" -c conda-forge ${name}`;
+  if (succeeds(install)) return;
+  console.error(`\nMISSING: ${why}. Put one on the PATH, or install micromamba and run:\n\n  ${install}\n`);
 }

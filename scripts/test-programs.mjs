@@ -1,5 +1,5 @@
 // Installs the system programs that the tests use.
-import { requirePrograms } from "./system-packages.mjs";
+import { requirePrograms, wantFromConda } from "./system-packages.mjs";
 
 requirePrograms([
   { check: "ffmpeg -version", apt: "ffmpeg", brew: "ffmpeg" },
@@ -30,3 +30,9 @@ requirePrograms([
     brew: "gstreamer",
   },
 ]);
+
+wantFromConda({
+  name: "rclone",
+  check: "serve s3 --help | grep -q -e --auth-key",
+  why: "the tests of buckets and WebDAV need an rclone that has `serve s3`",
+});

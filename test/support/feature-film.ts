@@ -28,7 +28,12 @@ function words(values: number[]) {
  * Adds a film of about 0.5 Mbit/s whose frame sizes and key frames are random, since a looped clip's index compresses
  * far better than a real one. Its samples are a hole in the file, which RTP carries as MPEG-4 Visual and AAC.
  */
-export function putFeatureFilm({ folder, library }: Pick<Cluster, "folder" | "library">, path: string, seconds: number, seed = 1) {
+export function putFeatureFilm(
+  { folder, library }: Pick<Cluster, "folder" | "library">,
+  path: string,
+  seconds: number,
+  seed = 1,
+) {
   const random = seeded(7919 * seed);
   const between = (low: number, high: number) => low + Math.floor(random() * (high - low));
   const [video, sound] = [0, 1].map(() => ({ sizes: [] as number[], offsets: [] as number[] }));

@@ -17,7 +17,7 @@ export function createProgram(): Command {
     program
       .command("up")
       .description("Run an origin, a head and members in one process")
-      .argument("[library]", "A folder of videos or an http(s) URL; sample clips if left out"),
+      .argument("[library]", "A folder of videos, or an http(s), s3 or dav(s) URL; sample clips if left out"),
     "up",
     async (settings, [library]) => (await import("./commands/up.ts")).up(library, settings),
   );
@@ -25,7 +25,7 @@ export function createProgram(): Command {
     program
       .command("origin")
       .description("Serve a library to members")
-      .argument("<library>", "A folder of videos or an http(s) URL"),
+      .argument("[library]", "A folder of videos, or an http(s), s3 or dav(s) URL; needed unless there is --mount"),
     "origin",
     async (settings, [library]) => (await services()).origin(library, settings),
   );

@@ -30,30 +30,41 @@ export async function* feedCatalogue(
     }),
   ];
   try {
+    // Those that the listing goes with: a part may be filled while that is being sent.
+    let { parts } = catalogue;
+    const wasPartial = catalogue.isPartial;
     if (digest !== catalogue.digest) {
       const opening = comparison ? await compare(catalogue, comparison) : wholeListing(catalogue);
       if (opening.first.compareAgain) return yield opening.first;
       yield opening.first;
       for (const titles of pages(opening.titles, wireBytes)) yield { ...create(), titles };
-      if (!catalogue.isPartial) yield create({ listingEnds: true });
+      if (!wasPartial) yield create({ listingEnds: true });
     }
     let { away } = catalogue;
-    yield create({
-      current: true,
-      partial: catalogue.isPartial,
-      away: away.length > 0 ? { folders: [...away] } : undefined,
-    });
+    yield currentOf(catalogue, parts);
     while (!signal.aborted) {
       if (away !== catalogue.away) {
         away = catalogue.away;
         yield create({ away: { folders: [...away] } });
       } else if (unsent.size > 0) yield takeChanges(catalogue, unsent);
-      else if (isBare && !catalogue.isDescribing) return yield create({ compareAgain: {} });
+      else if (parts !== catalogue.parts) {
+        parts = catalogue.parts;
+        yield currentOf(catalogue, parts);
+      } else if (isBare && !catalogue.isDescribing) return yield create({ compareAgain: {} });
       else await changed.next(signal);
     }
   } finally {
     for (const subscription of subscriptions) subscription.close();
   }
+}
+
+function currentOf({ away, isPartial }: Catalogue, parts: Catalogue["parts"]): WatchCatalogueResponse {
+  return create({
+    current: true,
+    partial: isPartial || parts.some((part) => part.isPartial),
+    parts: [...parts],
+    away: away.length > 0 ? { folders: [...away] } : undefined,
+  });
 }
 
 interface Opening {
@@ -80,7 +91,10 @@ async function compare(catalogue: Catalogue, comparison: Comparison): Promise<Op
   const listedOutright = catalogue.isPartial ? LISTED_OUTRIGHT.partial : LISTED_OUTRIGHT.whole;
   const large = differing.filter((bucket) => snapshot.summary.hashesIn(bucket).length > listedOutright);
   if (large.length > 0 && !isLast) return again(large, isBare);
-  const gone = catalogue.isPartial ? {} : { staleHashes: packHashes(stale), listedBuckets: differing };
+  const gone =
+    catalogue.isPartial && catalogue.parts.length === 0
+      ? {}
+      : { staleHashes: packHashes(stale), listedBuckets: differing };
   return {
     first: create({ differencesBegin: gone }),
     titles: snapshot.select(missing, differing),

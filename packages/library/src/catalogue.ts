@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Comparison, Title, WatchCatalogueResponse } from "@covey/proto";
+import type { Comparison, WatchCatalogueResponse_Part as Part, Title, WatchCatalogueResponse } from "@covey/proto";
 import { timeSlices } from "@covey/runtime";
 import { feedCatalogue } from "./catalogue-feed.ts";
 import { type Entry, hashIn, type Snapshot, takeSnapshot } from "./catalogue-snapshot.ts";
@@ -13,6 +13,8 @@ type Listener = (path: string, before: Title | undefined) => void;
 export class Catalogue {
   /** True for a library that cannot be listed: a title missing from here may exist all the same. */
   isPartial = false;
+  /** Where only some of the library is partial, or only for now: which folders are, and which are not. */
+  parts: readonly Part[] = [];
   /** The folders of the library that cannot be read now; "" is all of it. Their titles stay listed. */
   away: readonly string[] = [];
   /** True while an origin that has just started has yet to describe its titles. */
@@ -77,6 +79,25 @@ export class Catalogue {
     for (const listener of this.#statusListeners) listener();
   }
 
+  setParts(parts: readonly Part[]): void {
+    if (isDeepStrictEqual(parts, this.parts)) return;
+    this.parts = parts;
+    this.isPartial = parts.some(({ isPartial }) => isPartial);
+    for (const listener of this.#statusListeners) listener();
+  }
+
+  /** Whether a title at this path would be listed here if there were one. */
+  covers(path: string): boolean {
+    const [part] = this.parts
+      .filter(({ folder }) => isUnder(path, folder))
+      .sort((a, b) => b.folder.length - a.folder.length);
+    return this.parts.length > 0 ? !part?.isPartial : !this.isPartial;
+  }
+
+  isAway(path: string): boolean {
+    return this.away.some((folder) => isUnder(path, folder));
+  }
+
   setDescribing(isDescribing: boolean): void {
     if (isDescribing === this.isDescribing) return;
     this.isDescribing = isDescribing;
@@ -102,7 +123,7 @@ export class Catalogue {
     return { close: () => this.#listeners.delete(listener) };
   }
 
-  /** For changes of `away` and `isDescribing`. */
+  /** For changes of `away`, `parts` and `isDescribing`. */
   onStatus(listener: () => void): { close(): void } {
     this.#statusListeners.add(listener);
     return { close: () => this.#statusListeners.delete(listener) };
@@ -117,6 +138,7 @@ export class Catalogue {
     };
     const updateStatus = (): void => {
       this.setAway(others.flatMap((other) => other.away));
+      this.setParts(others.flatMap((other) => other.parts));
       this.setDescribing(others.some((other) => other.isDescribing));
     };
     updateStatus();
@@ -172,10 +194,18 @@ export class Catalogue {
         this.delete(path);
         await rest();
       }
+      if (message.listingEnds) unlisted.clear();
       if (message.away || message.current) this.setAway(message.away?.folders ?? []);
       again ??= message.compareAgain;
       if (!message.current) continue;
+      this.setParts(message.parts);
       this.isPartial = message.partial;
+      for (const path of message.parts.length > 0 ? unlisted : []) {
+        if (!this.covers(path)) continue;
+        unlisted.delete(path);
+        this.delete(path);
+        await rest();
+      }
       onCurrent();
     }
     return again;
@@ -201,4 +231,8 @@ export class Catalogue {
   #changed(path: string, before: Title | undefined): void {
     for (const listener of this.#listeners) listener(path, before);
   }
+}
+
+function isUnder(path: string, folder: string): boolean {
+  return folder === "" || path.startsWith(`${folder}/`);
 }

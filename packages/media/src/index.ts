@@ -14,6 +14,7 @@ export { encodeIndex } from "./mp4/index-format.ts";
 export { MediaError } from "./mp4/media-error.ts";
 export type { ByteRange, ByteSource, MediaIndex, Track } from "./mp4/media-index.ts";
 export { boundsOf, indexMemoryBytes, isKeySample, rowOf, samplesMemoryBytes } from "./mp4/media-index.ts";
+export { mp4Outline } from "./mp4/outline.ts";
 export { firstNeeds, playOrder } from "./mp4/play-order.ts";
 export { type Move, sampleMoves } from "./mp4/sample-moves.ts";
 export type { SubtitleLabel } from "./mp4/text-tracks.ts";

@@ -205,6 +205,26 @@ function splitTitles(text: string): string[] {
   return items;
 }
 
+/** Libraries by the folder that each goes under. */
+export const mounts: Kind<Map<string, string>> = {
+  placeholder: "NAME=SOURCE,...",
+  // A source may have a password in it.
+  isSecret: true,
+  parse(text) {
+    const sources = new Map<string, string>();
+    for (const item of text.split(/,(?=[^,=@]+=)/)) {
+      const [, folder, source] = /^\s*\/?([^=]+?)\/?\s*=\s*(.+?)\s*$/.exec(item) ?? [];
+      expect(folder !== undefined && !sources.has(folder), "NAME=SOURCE, once for each name");
+      expect(
+        !/(^|\/)($|[./])|[\\?\0]/.test(folder),
+        "each NAME to be that of a folder, which does not begin with a dot",
+      );
+      sources.set(folder, path.parse(source));
+    }
+    return sources;
+  },
+};
+
 /** A range of IPv4 multicast addresses. */
 export const groups: Kind<{ first: number; count: number }> = {
   placeholder: "ADDRESS/BITS",

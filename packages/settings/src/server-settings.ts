@@ -66,7 +66,7 @@ export const SERVER_SETTINGS = {
   },
   rescan: {
     kind: kinds.time("100ms", "1d"),
-    help: "How often the whole folder is scanned, for changes that the system does not announce; for a URL, how long a file is fresh unless its server says",
+    help: "How often a folder is scanned or a bucket or WebDAV share is listed, for changes that are not announced; for a web server, how long a file is fresh unless its server says",
     on: { up: "30s", origin: "30s" },
   },
   upstreamTimeout: {
@@ -98,6 +98,16 @@ export const SERVER_SETTINGS = {
     kind: kinds.time("100ms", "1d"),
     help: "How long that server's approval of a token holds for a title",
     on: { up: "5m", origin: "5m" },
+  },
+  s3Endpoint: {
+    kind: kinds.url("https", "http"),
+    help: "The server of s3:// libraries, if it is not Amazon's; AWS_ENDPOINT_URL also names it",
+    on: { up: null, origin: null },
+  },
+  mount: {
+    kind: kinds.mounts,
+    help: "Further libraries of any kind, each under a folder of its own",
+    on: { up: null, origin: null },
   },
 
   source: {

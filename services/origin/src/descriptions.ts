@@ -26,6 +26,8 @@ export class Descriptions {
     private readonly indexer: Indexer,
     private readonly memory: Memory,
     private readonly log: Log,
+    /** For a library whose films are not to be indexed on the way. */
+    private readonly outlineOf?: (title: Title) => Promise<Outline | undefined>,
   ) {
     this.catalogue.setDescribing(true);
     source.catalogue.onChange((path) => this.#note(path));
@@ -37,8 +39,12 @@ export class Descriptions {
   }
 
   setAway(folders: readonly string[]): void {
-    if (folders.length < this.catalogue.away.length) for (const path of this.#failed) this.#due.add(path);
+    if (folders.length < this.catalogue.away.length) this.retryFailed();
     this.catalogue.setAway(folders);
+  }
+
+  retryFailed(): void {
+    for (const path of this.#failed) this.#due.add(path);
   }
 
   async catchUp(signal: AbortSignal): Promise<void> {
@@ -101,6 +107,7 @@ export class Descriptions {
   }
 
   async #outlineOf(title: Title): Promise<Outline | undefined> {
+    if (this.outlineOf) return this.outlineOf(title);
     const bytes = bytesOf(this.source, title);
     // Its index takes a read of the whole file, and is built apart.
     if (isMatroska(title)) return matroskaOutline(bytes).catch(() => this.#outlineFromIndex(title, bytes));

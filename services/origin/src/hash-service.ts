@@ -13,7 +13,7 @@ export function hashService(library: OriginLibrary, metrics: Metrics): HashServi
   );
   const hash = async (request: HashRangesRequest, peer: string): Promise<HashRangesResponse> => {
     // An origin at the site has the thin link behind it, and would fetch the very bytes that the hashes are to save.
-    if (library.catalogue.isPartial && isLoopback(peer.replace(/^::ffff:|:\d+$/g, "")))
+    if (library.isRemote(request.path) && isLoopback(peer.replace(/^::ffff:|:\d+$/g, "")))
       throw new LibraryError(
         "unplayable",
         "a web library can confirm bytes only through an origin on its side of the link",

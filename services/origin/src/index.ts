@@ -2,18 +2,16 @@ import type { Bus } from "@covey/bus";
 import { addLibraryService, isSeries } from "@covey/library";
 import { hostAndPort, reachableHost, serveAdmin, serveGrpc, tlsOf, WireMeter } from "@covey/net";
 import { HashServiceService } from "@covey/proto";
-import { Lifetime, type Log, Metrics, messageOf, UsageError } from "@covey/runtime";
-import { bindingOf, type Settings } from "@covey/settings";
+import { Lifetime, type Log, Metrics, messageOf } from "@covey/runtime";
+import { bindingOf } from "@covey/settings";
 import { FeedSocket, LegacyFeedServer, LinkServer, RangeSender, Sites } from "@covey/uplink";
 import { Broadcaster } from "./broadcast/broadcaster.ts";
 import { hashService } from "./hash-service.ts";
-import { Indexer } from "./indexer.ts";
-import { type OpenSource, OriginLibrary } from "./origin-library.ts";
+import { type OriginSettings, openLibraries } from "./open-libraries.ts";
+import { OriginLibrary } from "./origin-library.ts";
 import { startRenditions } from "./renditions/renditions.ts";
 import { RtspSources } from "./rtsp/rtsp-sources.ts";
-import { startFolder } from "./start-folder.ts";
 import { TextTracks } from "./text-tracks.ts";
-import { type WebSettings, WebSource } from "./web/web-source.ts";
 
 export interface Origin {
   addresses: { grpc: string; admin: string };
@@ -23,15 +21,13 @@ export interface Origin {
 }
 
 export function startOrigin(
-  location: string,
-  settings: Omit<Settings<"origin">, "nats" | "natsCa" | "cluster">,
+  location: string | undefined,
+  settings: OriginSettings,
   { bus, log }: { bus?: Bus; log: Log },
 ): Promise<Origin> {
   return Lifetime.start(log, async (life) => {
     const metrics = new Metrics();
-    const opened = /^https?:\/\//i.test(location)
-      ? openWeb(location, settings, metrics, life, log)
-      : await startFolder(location, settings, life, log);
+    const opened = await openLibraries(location, settings, { metrics, log }, life);
     const library = new OriginLibrary(
       opened,
       await RtspSources.start(settings, life, log),
@@ -99,19 +95,4 @@ export function startOrigin(
         [...library.catalogue.values()].flatMap(({ path, madeFrom }) => (isSeries(path) || madeFrom ? [] : path)),
     };
   });
-}
-
-function openWeb(location: string, settings: WebSettings, metrics: Metrics, life: Lifetime, log: Log): OpenSource {
-  const base = URL.canParse(location) ? new URL(location) : undefined;
-  if (!base || base.search || base.hash)
-    throw new UsageError("the library's URL must be of the form https://host/base/");
-  const meter = new WireMeter();
-  metrics.totalsBy(
-    "covey_origin_upstream_bytes_total",
-    "All bytes between this origin and the library's web server, with HTTP and IP headers",
-    "direction",
-    () => meter.totals,
-  );
-  const source = life.own(new WebSource(base, settings, meter, log));
-  return { source, indexer: new Indexer(source, log), catalogue: source.catalogue };
 }

@@ -49,13 +49,15 @@ const RENDITION_PATH = /^(.+)\/(?:\d+p|aac)$/s;
 
 export interface OpenSource {
   source: Source;
-  indexer: Indexer;
+  indexer: Pick<Indexer, "get">;
   /** The source's titles, with whatever descriptions they have. */
   catalogue: Catalogue;
-  inheritance?: Inheritance;
+  inheritance?: Pick<Inheritance, "noteWatcher" | "noteUnknownVersion">;
   series?: Pick<FolderSeries, "list">;
   /** Where a title lies on this machine, if it does. */
   fileOf?(title: Title): string | undefined;
+  /** Whether a path is read from another server. */
+  isRemote?(path: string): boolean;
 }
 
 /** Offers the library and the RTSP sources to members, and counts what it sends them. */
@@ -150,6 +152,10 @@ export class OriginLibrary implements Library {
       for (const { payload } of batch.packets) this.countMedia(payload.length);
       yield batch;
     }
+  }
+
+  isRemote(path: string): boolean {
+    return !this.rtsp.catalogue.get(path) && (this.opened.isRemote?.(path) ?? false);
   }
 
   async getLineage(): Promise<string[]> {

@@ -28,7 +28,7 @@ export class TextTracks implements Source {
   });
 
   constructor(
-    private readonly films: { source: Source; indexer: Indexer },
+    private readonly films: { source: Source; indexer: Pick<Indexer, "get"> },
     private readonly log: Log,
   ) {}
 

@@ -3,7 +3,7 @@ import type { Lifetime, Log } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
 import { runServer } from "../run-server.ts";
 
-export function origin(library: string, settings: Settings<"origin">): Promise<void> {
+export function origin(library: string | undefined, settings: Settings<"origin">): Promise<void> {
   return runServer(settings, async (life, log) => {
     const { startOrigin } = await import("@covey/origin");
     const bus = settings.nats && connectBus({ ...settings, nats: settings.nats }, life, log);

@@ -22,7 +22,10 @@ export function up(library: string | undefined, settings: Settings<"up">): Promi
     const serviceSettings = (n: number) => ({ ...settings, grpcPort: 0, adminPort: nth(settings.adminPort, n) });
 
     const origin = life.own(
-      await startOrigin(library ?? SAMPLES, serviceSettings(0), { bus, log: log.child({ service: "origin" }) }),
+      await startOrigin(library ?? (settings.mount ? undefined : SAMPLES), serviceSettings(0), {
+        bus,
+        log: log.child({ service: "origin" }),
+      }),
     );
     await mkdir(settings.dataDir, { recursive: true }).catch((error) => {
       throw new StartError(`--data-dir ${settings.dataDir} cannot be written: ${messageOf(error)}`);

@@ -29,7 +29,10 @@ export async function mp4Chapters(source: ByteSource, headerRanges: readonly Byt
   const { start, end } = headerRanges[headerRanges.length - 1];
   const bytes = await source.read(start, end - start);
   if (boxHeader(bytes)?.type !== "moov") return [];
-  const moov = { type: "moov", body: bytes.subarray(bytes.readUInt32BE() === 1 ? 16 : 8) };
+  return chaptersIn(source, { type: "moov", body: bytes.subarray(bytes.readUInt32BE() === 1 ? 16 : 8) });
+}
+
+export async function chaptersIn(source: ByteSource, moov: Box): Promise<Chapter[]> {
   const chapters = await trackChapters(source, moov).catch(passOverDamage);
   const found = chapters.length > 0 ? chapters : await neroChapters(moov).catch(passOverDamage);
   return found.filter(({ title }) => title).sort((a, b) => a.startSeconds - b.startSeconds);
@@ -42,7 +45,7 @@ function passOverDamage(error: unknown): Chapter[] {
 
 async function trackChapters(source: ByteSource, moov: Box): Promise<Chapter[]> {
   const traks = ofType(children(moov), "trak");
-  const isText = (trak: Box) => /^(text|sbtl)$/.test(demand(trak, "mdia/hdlr").body.toString("latin1", 8, 12));
+  const isText = (trak: Box) => /^(text|sbtl)$/.test(find(trak, "mdia/hdlr")?.body.toString("latin1", 8, 12) ?? "");
   const trak = traks.find((one) => isText(one) && isChapterTrack(one, traks));
   if (!trak) return [];
   const { timescale } = readClock(demand(trak, "mdia/mdhd"));

@@ -69,7 +69,7 @@ export async function scanFile(source: ByteSource): Promise<Layout> {
 }
 
 /** Reads a little more than is asked for, because each read may be a round trip. */
-class ReadWindow {
+export class ReadWindow {
   aheadBytes = MIN_AHEAD_BYTES;
   readonly #source: ByteSource;
   #start = 0;

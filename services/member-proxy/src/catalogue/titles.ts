@@ -279,7 +279,12 @@ export class Titles {
       } catch (error) {
         const isDown = failureOf(error) === "unavailable" || failureOf(error) === "silent";
         if (failureOf(error) === "not-found" && this.catalogue.get(path) === before) this.catalogue.delete(path);
-        const wouldBeListed = this.isKnown && !this.catalogue.isPartial && !textTrackAt(path) && !hasQuery(path);
+        const wouldBeListed =
+          this.isKnown &&
+          this.catalogue.covers(path) &&
+          !this.catalogue.isAway(path) &&
+          !textTrackAt(path) &&
+          !hasQuery(path);
         throw isDown && wouldBeListed && !before ? notFound(path) : error;
       }
     });

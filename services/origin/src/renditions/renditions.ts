@@ -20,7 +20,7 @@ const TIDY_MS = 60_000;
 /** The library that renditions are made from. */
 interface Originals {
   source: Source;
-  indexer: Indexer;
+  indexer: Pick<Indexer, "get">;
   catalogue: Catalogue;
   /** Undefined for a title that is not on this machine. */
   fileOf?(title: Title): string | undefined;

@@ -25,7 +25,7 @@ const THREADS = ["-threads", "4"];
 
 interface TranscoderParts {
   source: Source;
-  indexer: Indexer;
+  indexer: Pick<Indexer, "get">;
   store: RenditionStore;
   room: Room;
   heights: readonly number[];
