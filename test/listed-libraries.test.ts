@@ -186,6 +186,8 @@ test.runIf(RCLONE)(
     expectSameFilm(await play(hlsUrl(cluster.members[0], "bucket/seal.mp4")), await play(film));
     expect(await watch(cluster.members[0], "disk/tree/v7.ts")).toEqual(noise(5007, "v7.ts"));
     expect([await statusOf("disk/shadowed.bin"), await statusOf("disk/gone.bin")]).toEqual([404, 200]);
+    for (const path of [...listed, "web/seal.mp4"])
+      expect((await ask(`${mediaUrl(cluster.members[0], path)}?v=1`)).status, path).toBe(200);
     const refused = await ask(mediaUrl(cluster.members[0], "locked/seal.mp4"));
     expect([refused.status, `${refused.body}`]).toEqual([502, expect.stringContaining("refuses the credentials")]);
     expect(cluster.log).not.toContain("mistaken");
