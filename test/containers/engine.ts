@@ -67,9 +67,11 @@ function importStandIns() {
   );
   const installed = [".", "proto", ...workspaces].map((folder) => `${folder}/node_modules`);
   const holder = shell(`docker create ${IMAGES.BASE_IMAGE} sh`).trim();
-  const unused = [".cache", "@biomejs+*", "kubernetes-*", "@kubernetes-*", "@typescript+*"]
+  const unused = [".cache", "@biomejs+*", "@grafana+*", "kubernetes-*", "@kubernetes-*", "@typescript+*"]
     .map((name) => `--exclude='${name}'`)
     .join(" ");
-  shell(`tar -c --ignore-failed-read ${unused} --transform 's,^,src/,S' "$@" | docker cp - ${holder}:/`, ...installed);
+  // Status 1 says that a file's change time moved, as it does whenever pnpm links the file into another project.
+  const pack = `{ tar -c --ignore-failed-read ${unused} --transform 's,^,src/,S' "$@" || [ $? = 1 ]; }`;
+  shell(`${pack} | docker cp - ${holder}:/`, ...installed);
   shell(`docker commit ${holder} ${IMAGES.BUILD_IMAGE} && docker rm ${holder}`);
 }
