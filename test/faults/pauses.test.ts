@@ -6,10 +6,13 @@ import { hash, noise, watch } from "../support/http.ts";
 
 test("a site that is held up in mid-fetch takes no one for dead", async () => {
   const film = noise(6_000_000);
-  const cluster = await startCluster({ "film.bin": film }, { members: 3, origin: { "uplink-limit": "24Mbit" } });
+  // The default lease may run out during the pause, and a head plans anew with each lease that it takes.
+  const layout = { members: 3, origin: { "uplink-limit": "24Mbit" }, head: { lease: "30s" } };
+  const cluster = await startCluster({ "film.bin": film }, layout);
   const plans = () => metric(cluster.head, "covey_plans_total");
   await expect.poll(() => metric(cluster.head, "covey_members")).toBe(3);
   await expect.poll(plans).toBeGreaterThan(0);
+  for (let before = 0; before !== (await plans()); await sleep(1000)) before = await plans();
   const viewings = Promise.all(cluster.members.map((member) => watch(member, "film.bin").then(hash)));
   await expect.poll(() => cluster.originSent()).toBeGreaterThan(1_000_000);
   const plansBefore = await plans();
