@@ -7,7 +7,7 @@ import { type MemberAddresses, type ServiceAddresses, startBehindLink, startClus
 import { metric } from "../support/covey.ts";
 import { bodyAt, FIRST_FRAME, openHls, putFeatureFilm } from "../support/feature-film.ts";
 import { ask, hlsUrl, mediaUrl, rtspUrl } from "../support/http.ts";
-import { cpuSeconds, dimension, type Figure, MIB, peakResidentBytes, pin, report } from "./harness.ts";
+import { cpuSeconds, dimension, type Figure, MIB, peakResidentBytes, report } from "./harness.ts";
 import { Reception, startViewer } from "./viewer.ts";
 
 const FILMS = dimension("FILMS", 200);
@@ -72,11 +72,10 @@ test("many films at once", async () => {
     await expect.poll(() => readFileSync(`${meter}.ms`, "utf8")).not.toBe("");
     return Number(readFileSync(`${meter}.ms`, "utf8"));
   };
-  // The origin indexes its library first, so that the member has a core to itself.
+  // The origin indexes its library first, so that the member does not wait for a core.
   await untilListed(member, paths[FILMS - 1]);
   const originPid = origin.child.pid as number;
   for (let before = -1; cpuSeconds(originPid) - before > 0.2; await sleep(1000)) before = cpuSeconds(originPid);
-  pin(pid, originPid);
   await bodyAt(hlsUrl(member, paths[0]));
 
   const totals = new Reception();

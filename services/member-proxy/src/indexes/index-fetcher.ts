@@ -9,7 +9,7 @@ import type { Sources, Upstream } from "../sources/sources.ts";
 import type { MemberMetrics } from "../system/metrics.ts";
 
 /** An index that is larger still is held alone. */
-const HELD_BYTES = 24 * 1024 * 1024;
+const HELD_BYTES = 16 * 1024 * 1024;
 const [TITLE_BYTES, PAGE_BYTES] = [1024, 128];
 /** An origin that is upgraded may index what it refused before. */
 const REFUSAL_MS = 60_000;

@@ -42,7 +42,7 @@ function cacheOf<T extends object>(maxSize: number, bytesOf: (value: T) => numbe
 /** Titles' indexes. Viewers read them by the page, and the rest follows so that it can be stored. */
 export class Indexes {
   readonly #open = cacheOf<TitleIndex>(48 * MIB, ({ header }) => headerMemoryBytes(header));
-  readonly #decoded = cacheOf<Track>(24 * MIB, ({ samples }) => samplesMemoryBytes(samples));
+  readonly #decoded = cacheOf<Track>(16 * MIB, ({ samples }) => samplesMemoryBytes(samples));
   readonly #whole = cacheOf<MediaIndex>(32 * MIB, indexMemoryBytes);
   readonly #files: IndexFiles;
   readonly #fetcher: IndexFetcher;

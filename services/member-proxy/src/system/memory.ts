@@ -11,7 +11,7 @@ const TRIM_ABOVE_BYTES = 256 * MIB;
 /** Keeps the process near the size of what it holds. Left alone, V8 and malloc each keep about as much again. */
 export function keepMemoryTight(life: Lifetime): void {
   // On a machine with much memory, V8 lets its heap grow fourfold between collections.
-  setFlagsFromString("--heap-growing-percent=60");
+  setFlagsFromString("--heap-growing-percent=45");
   const malloc = glibcMalloc();
   if (!malloc) return;
   // A block's buffer then takes room only as its bytes arrive, and gives it back when it is freed.
