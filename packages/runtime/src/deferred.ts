@@ -1,8 +1,9 @@
-/** A promise and the function that resolves it: `Promise.withResolvers`, which Node 20 lacks. */
-export function deferred<T>(): { promise: Promise<T>; resolve(value: T): void } {
+/** A promise and the functions that settle it: `Promise.withResolvers`, which Node 20 lacks. */
+export function deferred<T>(): { promise: Promise<T>; resolve(value: T): void; reject(error: unknown): void } {
   let resolve: (value: T) => void = () => {};
-  const promise = new Promise<T>((settle) => {
-    resolve = settle;
+  let reject: (error: unknown) => void = () => {};
+  const promise = new Promise<T>((...settlers) => {
+    [resolve, reject] = settlers;
   });
-  return { promise, resolve };
+  return { promise, resolve, reject };
 }

@@ -2,6 +2,7 @@ import type { Socket } from "node:net";
 import { fromStatus, LibraryError } from "@covey/library";
 import { limitBackOff, silenceError, tcpInfoOf, type WireMeter } from "@covey/net";
 import { type ConnectRequest, type ConnectResponse, type ConnectResponse_Welcome, FeedState } from "@covey/proto";
+import { deferred } from "@covey/runtime";
 import { FeedReceiver } from "../feed/feed-receiver.ts";
 import { REPAIR_FLAG } from "../feed/packets.ts";
 import { type Progress, REVIEW_MS } from "./fetch.ts";
@@ -36,10 +37,10 @@ export class SessionLost extends LibraryError {}
 
 /** A member's end of one session of LinkService. */
 export class LinkSession {
+  readonly #opening = deferred<void>();
   /** Resolves when the sender has answered. */
-  readonly opened: Promise<void>;
+  readonly opened = this.#opening.promise;
   lost: SessionLost | undefined;
-  #onOpened = { resolve: (): void => {}, reject: (_: unknown): void => {} };
   #isOpen = false;
   readonly #beganMs = performance.now();
   #greetingMs = 0;
@@ -56,9 +57,6 @@ export class LinkSession {
   #silence = { heard: 0, reviews: 0 };
 
   constructor(private readonly parts: SessionParts) {
-    this.opened = new Promise((resolve, reject) => {
-      this.#onOpened = { resolve, reject };
-    });
     this.#first = this.#connect("", (error) => this.close(error));
     this.#watch();
   }
@@ -104,7 +102,7 @@ export class LinkSession {
     for (const connection of this.#connections) connection.close();
     this.#receiver?.close();
     if (this.#receiver) this.parts.feed?.onNews("not offered", 0);
-    this.#onOpened.reject(this.lost);
+    this.#opening.reject(this.lost);
     for (const { settle } of this.#pending.values()) settle(this.lost);
   }
 
@@ -150,7 +148,7 @@ export class LinkSession {
     [this.#isOpen, this.#greetingMs] = [true, Math.min(LONGEST_GREETING_MS, performance.now() - this.#beganMs)];
     for (let count = 1; count < Math.min(MAX_CONNECTIONS, connections); count++) this.#addConnection(session);
     const { remoteAddress: address, remotePort: port } = this.#first.socket ?? {};
-    this.#onOpened.resolve();
+    this.#opening.resolve();
     if (!feed) return;
     if (!ssrc || !address || !port) return void feed.onNews("not offered", 0);
     this.#receiver = new FeedReceiver({

@@ -5,8 +5,7 @@ import { queryOf, readMpeg7, writeMpeg7 } from "@covey/search";
 import type { Titles } from "../catalogue/titles.ts";
 import type { AccessControl } from "../viewing/access-control.ts";
 import type { Admission } from "../viewing/admission.ts";
-import type { Search } from "../viewing/search.ts";
-import { nameOf } from "../viewing/search.ts";
+import { nameOf, type Search } from "../viewing/search.ts";
 import { type Exchange, writeHead } from "./exchange.ts";
 
 const MAX_QUERY_BYTES = 256 * 1024;

@@ -7,8 +7,7 @@ import { LRUCache } from "lru-cache";
 import { type BodyPart, lengthOf, sliceBody } from "./body.ts";
 import { failedPrecondition, rangeApplies, type Validators } from "./conditions.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
-import type { ReplyParts } from "./reply.ts";
-import { type Content, sendReply } from "./reply.ts";
+import { type Content, type ReplyParts, sendReply } from "./reply.ts";
 
 /** What a URL stands for: a title, or something made from one version of it. */
 export interface Entity {

@@ -6,8 +6,7 @@ import type { Indexes } from "../indexes/indexes.ts";
 import type { Sources } from "../sources/sources.ts";
 import type { Admission } from "../viewing/admission.ts";
 import type { LanMulticast } from "../viewing/lan-multicast.ts";
-import type { Viewings } from "../viewing/viewings.ts";
-import { VIA } from "../viewing/viewings.ts";
+import { VIA, type Viewings } from "../viewing/viewings.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
 import { checkHttp } from "./media.ts";
 

@@ -1,7 +1,6 @@
 import { hasQuery } from "@covey/library";
 import type { Title } from "@covey/proto";
-import type { Viewings } from "../viewing/viewings.ts";
-import { VIA } from "../viewing/viewings.ts";
+import { VIA, type Viewings } from "../viewing/viewings.ts";
 import { type Exchange, sendText } from "./exchange.ts";
 
 /**
