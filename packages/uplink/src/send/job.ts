@@ -57,7 +57,9 @@ export class Job implements Requester, Candidate {
   }
 
   get position(): number {
-    return (this.#repeats[0] ?? this.#inHand[0])?.position ?? 0;
+    const [queue, at] = this.#next();
+    const piece = queue.at(at);
+    return piece && this.#isAwaited(piece) ? Math.max(piece.position, this.deadline.from) : (piece?.position ?? 0);
   }
 
   /** Nothing is left to send, unless something turns out to be lost. */
@@ -78,11 +80,11 @@ export class Job implements Requester, Candidate {
 
   /** To be called only while it has bytes. */
   take(maxBytes: number): Piece {
-    const queue = this.#repeats.length > 0 ? this.#repeats : this.#inHand;
-    const { position, bytes, isRepeat } = queue[0];
+    const [queue, at] = this.#next();
+    const { position, bytes, isRepeat } = queue[at];
     const piece = { position, bytes: bytes.subarray(0, maxBytes), isRepeat };
-    if (bytes.length <= maxBytes) queue.shift();
-    else queue[0] = { position: position + maxBytes, bytes: bytes.subarray(maxBytes), isRepeat };
+    if (bytes.length <= maxBytes) queue.splice(at, 1);
+    else queue[at] = { position: position + maxBytes, bytes: bytes.subarray(maxBytes), isRepeat };
     if (!isRepeat) {
       this.parts.count(piece.bytes.length);
       this.#bytesInHand -= piece.bytes.length;
@@ -114,6 +116,20 @@ export class Job implements Requester, Candidate {
     this.isClosed = true;
     this.#reading.abort();
     this.#inHand.length = this.#repeats.length = 0;
+  }
+
+  /**
+   * Where the next piece waits. A repeat goes first only if it is awaited. One that did arrive after all lies behind
+   * the deadline and counts as a fill, so it must not stand in front of bytes that are due.
+   */
+  #next(): [queue: Piece[], at: number] {
+    const awaited = this.#repeats.findIndex((piece) => this.#isAwaited(piece));
+    if (awaited >= 0) return [this.#repeats, awaited];
+    return [this.#inHand.length > 0 ? this.#inHand : this.#repeats, 0];
+  }
+
+  #isAwaited({ position, bytes }: Piece): boolean {
+    return position < this.deadline.to && position + bytes.length > this.deadline.from;
   }
 
   async #read(signal: AbortSignal): Promise<void> {
