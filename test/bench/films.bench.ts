@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { setPriority, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
@@ -58,7 +58,10 @@ test("many films at once", async () => {
   mkdirSync(library, { recursive: true });
   for (const [i, path] of paths.entries())
     if (!existsSync(join(library, path))) putFeatureFilm({ folder: KEPT, library }, path, FILM_SECONDS + i, i + 1);
-  const origin = await cluster.run<ServiceAddresses>(["origin", library], { "data-dir": join(KEPT, "data") });
+  const origin = await cluster.run<ServiceAddresses>(["origin", library], { "data-dir": join(KEPT, "data") }, [
+    "nice",
+    "-19",
+  ]);
   const meter = join(cluster.folder, "pauses.cjs");
   writeFileSync(meter, PAUSE_METER);
   const prefix = ["env", `NODE_OPTIONS=--require ${meter}`];
@@ -66,6 +69,8 @@ test("many films at once", async () => {
   const flags = { "cache-size": "8GiB", "session-timeout": "1h", origin: origin.addresses.grpc };
   const { child, addresses: member } = await cluster.addMember("m1", flags, prefix);
   const pid = child.pid as number;
+  // The origin and the viewers stand for other machines, and must not take the member's cores from it.
+  setPriority(19);
   const longestPauseMs = async () => {
     writeFileSync(`${meter}.ms`, "");
     child.kill("SIGUSR2");

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 
-const SLICE_MS = 5;
+const SLICE_MS = 2;
 
 /** For a long loop, which awaits the function after each step so that the event loop gets a turn every few ms. */
 export function timeSlices(): () => Promise<void> | undefined {

@@ -5,8 +5,12 @@ import { MediaError } from "./media-error.ts";
 // Whole numbers take seven bits a byte, lowest first. Division stands in for shifts, which stop at 32 bits.
 
 export class VarintWriter {
-  #bytes = Buffer.allocUnsafe(4096);
+  #bytes: Buffer;
   #length = 0;
+
+  constructor(expectedBytes = 4096) {
+    this.#bytes = Buffer.allocUnsafe(expectedBytes);
+  }
 
   get written(): Buffer {
     return this.#bytes.subarray(0, this.#length);
@@ -29,6 +33,10 @@ export class VarintWriter {
 
   blob(bytes: Uint8Array): void {
     this.unsigned(bytes.length);
+    this.raw(bytes);
+  }
+
+  raw(bytes: Uint8Array): void {
     this.#makeRoom(bytes.length);
     this.#bytes.set(bytes, this.#length);
     this.#length += bytes.length;

@@ -23,12 +23,13 @@ export function isPaged(index: Buffer): boolean {
 }
 
 export function joinPages(pages: IndexPages): Buffer {
-  const out = new VarintWriter();
+  const out = new VarintWriter([...pages.values()].reduce((sum, { length }) => sum + length + 16, PREFIX.length));
+  out.raw(PREFIX);
   for (const [number, bytes] of [...pages].sort(([a], [b]) => a - b)) {
     out.unsigned(number);
     out.blob(bytes);
   }
-  return Buffer.concat([PREFIX, out.written]);
+  return out.written;
 }
 
 /** The pages are views of `index`. */

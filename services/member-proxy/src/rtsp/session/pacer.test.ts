@@ -50,6 +50,23 @@ test("ticks missed during a stall run at once, oldest first", () => {
   expect(late.wake).toHaveBeenCalledOnce();
 });
 
+test("a long tick leaves the event loop a turn, and then goes on", () => {
+  const [pacer, order] = [new Pacer(), []];
+  const clock = performance.now.bind(performance);
+  let busyMs = 0;
+  vi.spyOn(performance, "now").mockImplementation(() => clock() + busyMs);
+  const slow = () => ({
+    wake() {
+      busyMs += 10;
+      order.push("session");
+      setTimeout(() => order.push("other"));
+    },
+  });
+  for (const paced of [slow(), slow()]) pacer.wakeAt(paced, 0);
+  vi.advanceTimersByTime(2 * TICK_MS);
+  expect(order).toEqual(["session", "other", "session", "other"]);
+});
+
 test("a sleeper can call off another of the same tick", () => {
   const [pacer, second] = [new Pacer(), sleeper()];
   pacer.wakeAt({ wake: () => void pacer.wakeAt(second, undefined) }, 0);

@@ -9,6 +9,8 @@ export const BURST_GAP_MS = 2 * TICK_MS;
 const SLOT_SESSIONS = 64;
 /** The ticks of a turn, in the order that they fill, which keeps the busy ones apart. */
 const SLOTS = [0, 5, 2, 7, 4, 9, 1, 6, 3, 8];
+/** After so long at sending, the event loop gets a turn. */
+const SLICE_MS = 4;
 
 export interface Paced {
   /** Sends what is due, and returns when it next wants waking; undefined to sleep until `wakeAt` is called again. */
@@ -69,11 +71,15 @@ export class Pacer {
   }
 
   #runDue(): void {
-    const nowMs = Math.max(performance.now(), this.#timerTick * TICK_MS);
+    const beganMs = performance.now();
+    const nowMs = Math.max(beganMs, this.#timerTick * TICK_MS);
     this.#lastTick = Math.floor(nowMs / TICK_MS);
     this.#timerTick = 0;
     for (const tick of [...this.#buckets.keys()].filter((each) => each <= this.#lastTick).sort((a, b) => a - b)) {
-      for (const paced of this.#buckets.get(tick) ?? []) this.wakeAt(paced, paced.wake(nowMs));
+      for (const paced of this.#buckets.get(tick) ?? []) {
+        if (performance.now() - beganMs > SLICE_MS) return this.#setTimer(tick);
+        this.wakeAt(paced, paced.wake(nowMs));
+      }
       this.#buckets.delete(tick);
     }
     if (this.#ticks.size === 0) this.close();

@@ -1,7 +1,6 @@
 import { LibraryError, titleKey } from "@covey/library";
 import {
   type ByteRange,
-  decodeSeconds,
   type PacketRun,
   packetize,
   type RtpFormat,
@@ -19,8 +18,6 @@ import type { Span } from "./spans.ts";
 
 const MAX_KNOWN_SPANS = 512;
 const MAX_SPAN_SAMPLES = 2 ** 25;
-/** The next viewer will want these, whenever they come. */
-const OPENING_SECONDS = 2;
 const KEPT_BYTES = 48 * 1024 * 1024;
 
 /** Runs of ready-made RTP packets. Each is made when first played, and kept if its title has other viewers. */
@@ -64,7 +61,7 @@ export class Runs {
       this.#made.get(key) ??
       this.#making.run(key, async () => {
         const run = packetsOf(span, await read(sampleRanges(span)));
-        if (this.#isShared(title) || decodeSeconds(span.page, span.first) < OPENING_SECONDS) this.#made.set(key, run);
+        if (this.#isShared(title)) this.#made.set(key, run);
         return run;
       })
     );
