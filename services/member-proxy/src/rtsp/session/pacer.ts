@@ -77,7 +77,7 @@ export class Pacer {
     this.#timerTick = 0;
     for (const tick of [...this.#buckets.keys()].filter((each) => each <= this.#lastTick).sort((a, b) => a - b)) {
       for (const paced of this.#buckets.get(tick) ?? []) {
-        if (performance.now() - beganMs > SLICE_MS) return this.#setTimer(tick);
+        if (performance.now() - beganMs > SLICE_MS) return void this.#setTimer(tick);
         this.wakeAt(paced, paced.wake(nowMs));
       }
       this.#buckets.delete(tick);
