@@ -1,3 +1,4 @@
+export { inNaturalOrder } from "./natural-order.ts";
 export { parseQuery, type Query, queryOf } from "./query.ts";
 export { Mpeg7Error, readMpeg7 } from "./read-mpeg7.ts";
 export { SearchIndex } from "./search-index.ts";

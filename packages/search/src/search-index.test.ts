@@ -40,3 +40,11 @@ test("after any changes, pages hold exactly the titles that have the word", () =
     { numRuns: 30 },
   );
 });
+
+test("words that stand next to each other, as in the query, count for more", () => {
+  const index = new SearchIndex();
+  for (const week of [7, 3]) for (const lesson of [3, 7]) index.set(`Week ${week}/Lesson ${lesson}.mp4`);
+  expect(find(index, "week 3 lesson 7")).toEqual(["Week 3/Lesson 7.mp4", "Week 7/Lesson 3.mp4"]);
+  expect(find(index, "week 7 lesson 3", 0, 1)).toEqual(["Week 7/Lesson 3.mp4"]);
+  expect(find(index, "week 3 lesson 7", 1, 1)).toEqual(["Week 7/Lesson 3.mp4"]);
+});

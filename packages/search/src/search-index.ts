@@ -1,4 +1,5 @@
 import { Description, type Description_Segment } from "@covey/proto";
+import { inNaturalOrder } from "./natural-order.ts";
 import { type Field, type Query, type Term, textsOf, WEIGHTS } from "./query.ts";
 import { wordsOf } from "./words.ts";
 
@@ -12,6 +13,8 @@ const MASK_WEIGHTS = Float32Array.from({ length: FIELD_MASK + 1 }, (_, mask) =>
 const [STEM_LETTERS, MAX_COMPLETIONS, COMPLETION_WEIGHT] = [3, 16, 0.3];
 /** A required term outweighs all the others together. */
 const REQUIRED = 64;
+/** The index keeps no positions, so only this many of the best are read again for the order of their words. */
+const [REREAD_TITLES, REREAD_CHARACTERS] = [200, 400];
 const NO_DESCRIPTION = Description.create();
 
 export interface Hit {
@@ -37,7 +40,7 @@ export class SearchIndex {
   readonly #numbers = new Map<string, number>();
   readonly #postings = new Map<string, number[]>();
   readonly #byStem = new Map<string, string[]>();
-  #sortedPaths: string[] | undefined;
+  #sortedPaths: Promise<string[]> | undefined;
 
   set(path: string, description = NO_DESCRIPTION): void {
     this.delete(path);
@@ -62,16 +65,15 @@ export class SearchIndex {
     if (this.#documents.length > 2 * this.#numbers.size + 1000) this.#compact();
   }
 
-  list(offset: number, limit: number): { total: number; hits: Hit[] } {
-    this.#sortedPaths ??= [...this.#numbers.keys()].sort();
-    return {
-      total: this.#sortedPaths.length,
-      hits: this.#sortedPaths.slice(offset, offset + limit).map((path) => ({ path, score: 0 })),
-    };
+  /** In natural order. */
+  async list(offset: number, limit: number, rest?: () => unknown): Promise<{ total: number; hits: Hit[] }> {
+    this.#sortedPaths ??= inNaturalOrder([...this.#numbers.keys()], rest);
+    const paths = await this.#sortedPaths;
+    return { total: paths.length, hits: paths.slice(offset, offset + limit).map((path) => ({ path, score: 0 })) };
   }
 
   /** The titles that match the most terms, best first. */
-  search(query: Query, offset: number, limit: number): { total: number; hits: Hit[] } {
+  search(query: Query, offset: number, limit: number, among?: ReadonlySet<string>): { total: number; hits: Hit[] } {
     const documents = this.#documents;
     const tally = {
       scores: new Float32Array(documents.length),
@@ -84,16 +86,19 @@ export class SearchIndex {
     let most = Math.max(1, REQUIRED * query.filter((term) => term.isRequired).length);
     for (let number = 0; number < documents.length; number++)
       if (matches[number] > most && documents[number]) most = matches[number];
-    const best = new Best(scores, offset + limit);
+    const reread = query.length > 1 ? REREAD_TITLES : 0;
+    const best = new Best(scores, Math.max(offset + limit, reread));
     for (let number = 0; number < documents.length; number++) {
       const document = matches[number] === most ? documents[number] : undefined;
-      if (!document) continue;
+      if (!document || (among && !among.has(document.path))) continue;
       scores[number] *= document.brevity;
       best.offer(number);
     }
+    for (const number of best.ranked().slice(0, reread))
+      scores[number] *= 1 + adjacency(documents[number] as Document, query);
     const hits = best
       .ranked()
-      .slice(offset)
+      .slice(offset, offset + limit)
       .map((number) => {
         const { path, description } = documents[number] as Document;
         return { path, score: scores[number], segment: bestSegment(description, query) };
@@ -175,6 +180,14 @@ class Best {
   ranked(): number[] {
     return this.#numbers.sort((a, b) => this.scores[b] - this.scores[a]).slice(0, this.count);
   }
+}
+
+/** The share of the query's neighbouring words that are neighbours in a title's path, name or abstract too. */
+function adjacency({ path, description: { titles, abstracts } }: Document, query: Query): number {
+  const texts = [path, titles[0] ?? "", abstracts[0] ?? ""];
+  const words = texts.map((text) => ` ${wordsOf(text.slice(0, REREAD_CHARACTERS)).join(" ")} `).join("|");
+  const pairs = query.slice(1).map(({ word, isPrefix }, i) => ` ${query[i].word} ${word}${isPrefix ? "" : " "}`);
+  return pairs.filter((pair) => words.includes(pair)).length / pairs.length;
 }
 
 function bestSegment({ segments }: Description, query: Query): Description_Segment | undefined {

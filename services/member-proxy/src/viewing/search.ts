@@ -47,7 +47,7 @@ export class Search {
     const limit = Math.min(MAX_RESULTS, wanted || DEFAULT_RESULTS);
     const isBlank = typeof query === "string" && query.trim() === "";
     const { total, hits } = isBlank
-      ? this.#index.list(offset, limit)
+      ? await this.#index.list(offset, limit, timeSlices())
       : this.#index.search(typeof query === "string" ? parseQuery(query) : query, offset, limit);
     const results = hits.flatMap(({ path, score, segment }) => {
       const title = this.titles.catalogue.get(path);
