@@ -36,8 +36,22 @@ const page = await build({
   logLevel: "warning",
 });
 
+// The player and hls.js are chunks of their own, which only the pages that play ask for.
+const site = await build({
+  absWorkingDir: ROOT,
+  entryPoints: ["site.tsx", "site.css"].map((name) => `packages/site/web/${name}`),
+  outdir: join(dist, "site"),
+  bundle: true,
+  splitting: true,
+  minify: true,
+  format: "esm",
+  target: "es2022",
+  metafile: true,
+  logLevel: "warning",
+});
+
 const libraries = new Set(
-  Object.keys({ ...metafile.inputs, ...page.metafile.inputs }).flatMap(
+  Object.keys({ ...metafile.inputs, ...page.metafile.inputs, ...site.metafile.inputs }).flatMap(
     (input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [],
   ),
 );

@@ -32,6 +32,9 @@ test("an operator searches, plays, pins and sees the copies appear, and is told 
     .poll(() => page.locator("video").evaluate((video: HTMLVideoElement) => video.currentTime))
     .toBeGreaterThan(1.5);
   await page.keyboard.press("Escape");
+  await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+  await page.getByRole("button", { name: "Copy RTSP link" }).click();
+  await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toMatch(/^rtsp:.*\/ice\.mp4$/);
   await page.getByRole("button", { name: "Pin" }).click();
   await page.getByText("Pinned ice.mp4").waitFor();
 
@@ -44,16 +47,4 @@ test("an operator searches, plays, pins and sees the copies appear, and is told 
 
   await cluster.process.stop();
   await page.getByRole("alert").getByText("cannot be reached").waitFor();
-});
-
-test("a member offers viewers the library and no controls", async () => {
-  const cluster = await startUp(FILES(), { members: 1 });
-  const page = await openPage();
-  await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
-  await page.goto(cluster.members[0].http);
-  await page.getByRole("button", { name: "Copy RTSP link" }).last().click();
-  await expect
-    .poll(() => page.evaluate(() => navigator.clipboard.readText()))
-    .toBe(`${cluster.members[0].rtsp}/tides.mp4`);
-  expect(await page.getByRole("button", { name: "Pin" }).count()).toBe(0);
 });

@@ -2,9 +2,9 @@ import { execFileSync } from "node:child_process";
 import { chromium } from "playwright-core";
 import { onTestFinished } from "vitest";
 
-/** A page in the system's Chromium, which resolves no name and closes with the test. */
-export async function openPage() {
-  const browser = await chromium.launch({
+/** The system's Chromium, which resolves no name. */
+export function launchBrowser() {
+  return chromium.launch({
     executablePath: execFileSync("which", ["chromium"], { encoding: "utf8" }).trim(),
     args: [
       "--autoplay-policy=no-user-gesture-required",
@@ -12,6 +12,11 @@ export async function openPage() {
       "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ],
   });
+}
+
+/** A page in a browser of its own, which closes with the test. */
+export async function openPage() {
+  const browser = await launchBrowser();
   onTestFinished(() => browser.close());
   return browser.newPage();
 }

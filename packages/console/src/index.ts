@@ -11,14 +11,11 @@ const FILES = new Map([
 const POLICY =
   "default-src 'self'; img-src data:; media-src http: https:; frame-ancestors 'none'; base-uri 'none'; form-action 'self'";
 
-/** A file of the console, which the build puts beside the command. Viewers get the library alone. */
-export function consolePage(
-  path: string,
-  audience: "viewer" | "operator",
-): Promise<{ headers: Record<string, string>; body: Buffer }> | undefined {
+/** A file of the console, which the build puts beside the command. */
+export function consolePage(path: string): Promise<{ headers: Record<string, string>; body: Buffer }> | undefined {
   const [name, type] = FILES.get(path) ?? [];
   if (!name || !type) return undefined;
-  return readFile(new URL(`./console/${name}`, import.meta.url), "utf8").then((text) => ({
+  return readFile(new URL(`./console/${name}`, import.meta.url)).then((body) => ({
     headers: {
       "Content-Type": type,
       "Cache-Control": "no-cache",
@@ -26,6 +23,6 @@ export function consolePage(
       "X-Content-Type-Options": "nosniff",
       "Referrer-Policy": "no-referrer",
     },
-    body: Buffer.from(text.replace('data-audience=""', `data-audience="${audience}"`)),
+    body,
   }));
 }

@@ -3,12 +3,11 @@ import { useEffect, useState } from "preact/hooks";
 import { Cluster } from "./cluster.tsx";
 import { Library } from "./library.tsx";
 import { SignIn, Toasts } from "./notices.tsx";
-import { IS_OPERATOR } from "./requests.ts";
 
 function Console(): JSX.Element {
   const [hash, setHash] = useState(location.hash);
   useEffect(() => addEventListener("hashchange", () => setHash(location.hash)), []);
-  const isCluster = IS_OPERATOR && hash === "#cluster";
+  const isCluster = hash === "#cluster";
   return (
     <>
       <header>
@@ -18,16 +17,14 @@ function Console(): JSX.Element {
           </svg>
           Covey
         </h1>
-        {IS_OPERATOR && (
-          <nav>
-            <a href="#library" aria-current={isCluster ? undefined : "page"}>
-              Library
-            </a>
-            <a href="#cluster" aria-current={isCluster ? "page" : undefined}>
-              Cluster
-            </a>
-          </nav>
-        )}
+        <nav>
+          <a href="#library" aria-current={isCluster ? undefined : "page"}>
+            Library
+          </a>
+          <a href="#cluster" aria-current={isCluster ? "page" : undefined}>
+            Cluster
+          </a>
+        </nav>
       </header>
       <main>{isCluster ? <Cluster /> : <Library />}</main>
       <SignIn />

@@ -3,7 +3,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import type { SearchResultView, SearchView } from "../src/api.ts";
 import { bytes, clock, plural } from "./format.ts";
 import { Empty, Trouble } from "./notices.tsx";
-import { act, IS_OPERATOR, toast, useView } from "./requests.ts";
+import { act, toast, useView } from "./requests.ts";
 
 const PAGE = 24;
 const REFRESH_MS = 30_000;
@@ -101,7 +101,7 @@ function Card({ result, onPlay }: { result: SearchResultView; onPlay(): void }):
             Copy RTSP link
           </button>
         )}
-        {IS_OPERATOR && sizeBytes > 0 && (
+        {sizeBytes > 0 && (
           <>
             <button type="button" onClick={() => act("pin", { path }, `Pinned ${path}`)}>
               Pin

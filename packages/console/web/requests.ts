@@ -1,7 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
 
-export const IS_OPERATOR = document.body.dataset.audience === "operator";
-
 /** `toast` carries a message for the user; `changed` has every view asked for again; `locked` asks for the token. */
 export const events = new EventTarget();
 
@@ -23,7 +21,7 @@ async function request<Answer>(path: string, body?: object, signal?: AbortSignal
   }).catch(() => {
     throw new Error("Covey cannot be reached");
   });
-  if (response.status === 401 && IS_OPERATOR) events.dispatchEvent(new Event("locked"));
+  if (response.status === 401) events.dispatchEvent(new Event("locked"));
   const isJson = response.headers.get("content-type") === "application/json";
   if (!response.ok) throw new Error(isJson ? (await response.json()).error : await response.text());
   return response.json();

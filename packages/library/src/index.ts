@@ -46,4 +46,11 @@ export {
   seriesOf,
 } from "./segment-list.ts";
 export { addLibraryService, checkRange, unary } from "./server.ts";
-export { DESCRIPTION_ENDINGS, textTrackAt, textTrackName } from "./sidecars.ts";
+export {
+  DESCRIPTION_ENDINGS,
+  extractedFrom,
+  textTrackAt,
+  textTrackName,
+  thumbnailAt,
+  thumbnailName,
+} from "./sidecars.ts";

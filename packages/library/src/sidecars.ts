@@ -17,3 +17,20 @@ export function textTrackAt(path: string): { film: string; id: number } | undefi
   const [, film, id] = (path.endsWith(".vtt") && TEXT_TRACK.exec(path)) || [];
   return film ? { film, id: Number(id) } : undefined;
 }
+
+const THUMBNAIL = "/.thumbnail/small.jpg";
+
+/** Likewise, the small picture that an origin makes of a film or of a poster. */
+export function thumbnailName({ path, version }: Pick<Title, "path" | "version">): Pick<Title, "path" | "version"> {
+  return { path: path + THUMBNAIL, version };
+}
+
+/** The path of what it is a picture of. */
+export function thumbnailAt(path: string): string | undefined {
+  return path.endsWith(THUMBNAIL) ? path.slice(0, -THUMBNAIL.length) : undefined;
+}
+
+/** For a text track or a thumbnail, the path of the file that the origin takes it from. */
+export function extractedFrom(path: string): string | undefined {
+  return textTrackAt(path)?.film ?? thumbnailAt(path);
+}

@@ -46,7 +46,7 @@ export function startHead(
     life.repeat("sampling traffic", 250, () => traffic.sample(roster.alive(awakeMs()), Date.now()));
     const routes = {
       ...apiRoutes({ leadership, roster, traffic, seeds: life.own(new SeedRelay(roster)) }, settings),
-      pageAt: (path: string) => consolePage(path, "operator"),
+      pageAt: consolePage,
     };
     const admin = life.own(
       await serveAdmin({

@@ -18,6 +18,7 @@ import { bindingOf, type Settings } from "@covey/settings";
 import { LinkServer, RangeSender, Sites } from "@covey/uplink";
 import { type Addresses, addressesOf, defaultId } from "./addresses.ts";
 import { Tuner } from "./broadcast/tuner.ts";
+import { Folders } from "./catalogue/folders.ts";
 import { Ladders } from "./catalogue/ladders.ts";
 import { Queries } from "./catalogue/queries.ts";
 import { Titles } from "./catalogue/titles.ts";
@@ -65,9 +66,12 @@ import { MemberMetrics } from "./system/metrics.ts";
 import { loadSystemCalls } from "./system/system-calls.ts";
 import { AccessControl } from "./viewing/access-control.ts";
 import { Admission } from "./viewing/admission.ts";
+import { Availability } from "./viewing/availability.ts";
 import { LanMulticast } from "./viewing/lan-multicast.ts";
 import { PlaylistContents } from "./viewing/playlist-contents.ts";
+import { Posters } from "./viewing/posters.ts";
 import { Search } from "./viewing/search.ts";
+import { Shelves } from "./viewing/shelves.ts";
 import { Steering } from "./viewing/steering.ts";
 import { Subtitles } from "./viewing/subtitles.ts";
 import { UsageReporter } from "./viewing/usage-reporter.ts";
@@ -183,6 +187,12 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   const subtitles = new Subtitles({ titles, indexes, readPath, log, signal: late });
   const steering = new Steering({ titles, cache, roster, sources, link: new LinkCapacity(origin, life) });
   const search = new Search(titles, ladders, announced.promise);
+  const site = {
+    folders: new Folders(titles.catalogue, titles.sidecars),
+    shelves: new Shelves({ catalogue: titles.catalogue, plan, viewings }),
+    availability: new Availability({ titles, ladders, cache, roster, origin }),
+    posters: new Posters({ titles, cache, roster, readPath, signal }),
+  };
   if (access.isRestricted && !settings.grpcCa && !isLoopback(settings.host))
     log.warn("viewers need permission, but anyone who reaches the gRPC port can read every title; set --grpc-ca");
 
@@ -253,7 +263,10 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
     log,
   };
   const http = life.own(
-    await serveHttp({ ...serving, subtitles, ladders, steering, lan, clocks: new PlayerClocks(indexes) }, settings),
+    await serveHttp(
+      { ...serving, ...site, subtitles, ladders, steering, lan, clocks: new PlayerClocks(indexes) },
+      settings,
+    ),
   );
   const rtsp = await serveRtsp(
     { ...serving, live, origin, sparse, staged, partialBlocks, feedShare, activeReads, signal },

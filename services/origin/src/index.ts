@@ -12,6 +12,7 @@ import { OriginLibrary } from "./origin-library.ts";
 import { startRenditions } from "./renditions/renditions.ts";
 import { RtspSources } from "./rtsp/rtsp-sources.ts";
 import { TextTracks } from "./text-tracks.ts";
+import { Thumbnails } from "./thumbnails.ts";
 
 export interface Origin {
   addresses: { grpc: string; admin: string };
@@ -31,7 +32,10 @@ export function startOrigin(
     const library = new OriginLibrary(
       opened,
       await RtspSources.start(settings, life, log),
-      new TextTracks(opened, log),
+      {
+        textTracks: new TextTracks(opened, log),
+        thumbnails: new Thumbnails(opened, settings.dataDir, { log, signal: life.signal }),
+      },
       await startRenditions(opened, settings, { metrics, log }, life),
       metrics,
     );

@@ -5,6 +5,7 @@ import {
   checkName,
   checkRange,
   expandedFeed,
+  extractedFrom,
   type Found,
   failureOf,
   hasQuery,
@@ -17,6 +18,7 @@ import {
   type SegmentList,
   spellingsOf,
   textTrackAt,
+  thumbnailAt,
   titleKey,
 } from "@covey/library";
 import { decodeIndex, HEADER_PAGE, type MediaIndex } from "@covey/media";
@@ -73,7 +75,7 @@ export class OriginLibrary implements Library {
   constructor(
     private readonly opened: OpenSource,
     private readonly rtsp: RtspSources,
-    private readonly textTracks: Source,
+    private readonly extracts: { textTracks: Source; thumbnails: Source },
     private readonly renditions: Renditions | undefined,
     metrics: Metrics,
   ) {
@@ -111,7 +113,7 @@ export class OriginLibrary implements Library {
   }
 
   async getTitle(path: string): Promise<Found> {
-    if (hasQuery(path) && !textTrackAt(path)) return this.#withQuery(path);
+    if (hasQuery(path) && !extractedFrom(path)) return this.#withQuery(path);
     const [, original = path] = RENDITION_PATH.exec(path) ?? [];
     this.renditions?.ask(this.opened.catalogue.get(original) ? original : path, 1);
     if (original !== path && this.opened.catalogue.get(original) && !this.catalogue.get(path))
@@ -206,7 +208,8 @@ export class OriginLibrary implements Library {
   }
 
   #sourceOf(path: string): Source {
-    if (textTrackAt(path)) return this.textTracks;
+    if (textTrackAt(path)) return this.extracts.textTracks;
+    if (thumbnailAt(path)) return this.extracts.thumbnails;
     if (this.renditions?.source.catalogue.get(path)) return this.renditions.source;
     return this.rtsp.catalogue.get(path) ? this.rtsp : this.opened.source;
   }

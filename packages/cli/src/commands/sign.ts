@@ -14,6 +14,8 @@ export function sign(title: string, settings: Settings<"sign">): void {
     hls: `${prefix}/hls/${path}/index.m3u8${end}`,
     dash: `${prefix}/dash/${path}/index.mpd${end}`,
     rtsp: `${prefix}/${path}${end}`,
+    watch: `${prefix}/watch/${path}${end}`,
+    embed: `${prefix}/embed/${path}${end}`,
   };
   print(settings, { ...paths, expires: new Date(expiresMs).toISOString() }, () =>
     Object.entries(paths)

@@ -1,6 +1,6 @@
 import type { Peer } from "@covey/cluster";
 import type { ClusterView, SearchView, TitlesView, TitleView } from "@covey/console";
-import { addressOf, signedText } from "@covey/library";
+import { addressOf, signedText, thumbnailAt } from "@covey/library";
 import { signedPrefix, wholeNumberIn } from "@covey/net";
 import type { Term } from "../term.ts";
 import { search } from "./ask-members.ts";
@@ -95,7 +95,9 @@ async function titles({ term, members }: Situation, query: URLSearchParams): Pro
   if (query.has("path") || query.has("cached")) {
     const paths = query.has("path")
       ? query.getAll("path")
-      : [...new Set([...adminState.pins.keys(), ...members.flatMap(({ heldBytes }) => [...heldBytes.keys()])])];
+      : [...new Set([...adminState.pins.keys(), ...members.flatMap(({ heldBytes }) => [...heldBytes.keys()])])].filter(
+          (path) => !thumbnailAt(path),
+        );
     const ranked = paths
       .map((path) => ({ path, viewings: viewingsOf(path) }))
       .sort((a, b) => b.viewings - a.viewings || (a.path < b.path ? -1 : 1));

@@ -1,4 +1,4 @@
-import { type Catalogue, DESCRIPTION_ENDINGS, hasQuery, isIndexed, textTrackAt } from "@covey/library";
+import { type Catalogue, DESCRIPTION_ENDINGS, extractedFrom, hasQuery, isIndexed } from "@covey/library";
 import type { Title } from "@covey/proto";
 
 const SUBTITLES = /\.(srt|vtt|ass|ssa)$/i;
@@ -56,8 +56,8 @@ export class Sidecars {
    * `film.part2.srt` is not for `film.mp4` where there is a `film.part2.mp4`.
    */
   ownersOf(path: string): string[] {
-    const track = textTrackAt(path);
-    if (track) return [track.film];
+    const from = extractedFrom(path);
+    if (from) return [from, ...this.ownersOf(from)];
     for (const stem of stemsOfSidecar(path)) {
       const owners =
         this.#films.get(stem) ?? this.#films.get(stemOf(stem))?.filter((film) => film.normalize() === stem);
@@ -68,16 +68,24 @@ export class Sidecars {
 
   #note(title: Title | undefined, isListed: boolean): void {
     if (!title || title.madeFrom || hasQuery(title.path) || (title.tree && title.tree !== title.path)) return;
-    const { path, tree, contentType } = title;
-    const isFilm = tree !== "" || isIndexed(title) || /^(video|audio)\//.test(contentType);
-    const groups = isFilm ? this.#films : this.#candidates;
-    for (const stem of isFilm ? [stemOf(path)] : stemsOfSidecar(path)) {
+    const { path } = title;
+    const groups = isFilm(title) ? this.#films : this.#candidates;
+    for (const stem of isFilm(title) ? [stemOf(path)] : stemsOfSidecar(path)) {
       const paths = groups.get(stem)?.filter((other) => other !== path) ?? [];
       if (isListed) paths.push(path);
       if (paths.length > 0) groups.set(stem, paths);
       else groups.delete(stem);
     }
   }
+}
+
+/** Whether it is something to play, if only as sound. */
+export function isFilm(title: Title): boolean {
+  return title.tree !== "" || isIndexed(title) || /^(video|audio)\//.test(title.contentType);
+}
+
+export function isSubtitleFile(path: string): boolean {
+  return SUBTITLES.test(path);
 }
 
 function stemOf(path: string): string {

@@ -2,6 +2,7 @@ import {
   Catalogue,
   CatalogueWatch,
   checkName,
+  extractedFrom,
   type Found,
   failureOf,
   hasQuery,
@@ -13,6 +14,7 @@ import {
   seriesOf,
   textTrackAt,
   textTrackName,
+  thumbnailName,
   titleKey,
   weightOf,
 } from "@covey/library";
@@ -36,7 +38,7 @@ const SHORT_PATIENCE_MS = 50;
 const STALE_MS = 5000;
 const TITLES_A_STEP = 200;
 const MAX_EXPIRING = 200_000;
-const MAX_TEXT_TRACKS = 10_000;
+const MAX_EXTRACTS = 10_000;
 
 type Listener = (path: string, before: Title | undefined) => void;
 
@@ -72,8 +74,8 @@ export class Titles {
   watches = 0;
   #isOriginSilent = false;
   readonly #lookUps = new SingleFlight<Found>();
-  /** The text tracks of films that have been looked up, by title key. No catalogue lists them. */
-  readonly #textTracks = new LRUCache<string, Title>({ max: MAX_TEXT_TRACKS });
+  /** The text tracks and thumbnails that have been looked up, by title key. No catalogue lists them. */
+  readonly #extracts = new LRUCache<string, Title>({ max: MAX_EXTRACTS });
 
   readonly #trees = new Map<string, Tree>();
   readonly #lists: SegmentLists;
@@ -126,7 +128,7 @@ export class Titles {
   get(path: string): Title | undefined {
     const title = this.catalogue.get(path);
     if (title) return title.segmentCount > 0 ? undefined : title;
-    return this.#textTrack(path) ?? this.#lists.atHand(seriesOf(path)?.series ?? "")?.get(path);
+    return this.#extract(path) ?? this.#lists.atHand(seriesOf(path)?.series ?? "")?.get(path);
   }
 
   /** The same or, where the list that would tell has yet to be fetched, the entry of the series. */
@@ -155,7 +157,7 @@ export class Titles {
 
   /** The title's own path may be in another Unicode normal form. */
   async find(typed: string): Promise<Title> {
-    checkName(textTrackAt(typed)?.film ?? typed);
+    checkName(extractedFrom(typed) ?? typed);
     const path = this.spellings.resolve(typed);
     const known = this.#current(path) ?? (await this.#afterListing(path));
     // The origin may have a file that it has not noticed yet.
@@ -232,7 +234,7 @@ export class Titles {
 
   /** The given version of a title, provided that it is still the current one. */
   async findVersion({ path: typed, version }: { path: string; version: string }): Promise<Title> {
-    checkName(textTrackAt(typed)?.film ?? typed);
+    checkName(extractedFrom(typed) ?? typed);
     const path = this.spellings.resolve(typed);
     const known = this.#current(path) ?? (await this.#afterListing(path));
     const title = known?.version === version ? known : await this.refresh(path);
@@ -267,7 +269,7 @@ export class Titles {
         this.#isOriginSilent = false;
         const { title, freshMs, usableMs = Number.POSITIVE_INFINITY, isSegment } = found;
         if (isSegment) await this.#noteSegment(title);
-        else if (textTrackAt(path)) this.#textTracks.set(titleKey(title), title);
+        else if (extractedFrom(path)) this.#extracts.set(titleKey(title), title);
         else {
           const nowMs = performance.now();
           if (title.freshness !== Freshness.UNSPECIFIED)
@@ -283,7 +285,7 @@ export class Titles {
           this.isKnown &&
           this.catalogue.covers(path) &&
           !this.catalogue.isAway(path) &&
-          !textTrackAt(path) &&
+          !extractedFrom(path) &&
           !hasQuery(path);
         throw isDown && wouldBeListed && !before ? notFound(path) : error;
       }
@@ -308,11 +310,13 @@ export class Titles {
     return Buffer.concat(parts);
   }
 
-  #textTrack(path: string): Title | undefined {
+  #extract(path: string): Title | undefined {
+    const from = extractedFrom(path);
+    const file = from === undefined ? undefined : this.catalogue.get(from);
+    if (!file) return undefined;
     const track = textTrackAt(path);
-    const film = track && this.catalogue.get(track.film);
-    const name = film && textTrackName(film, track.id);
-    return name && (this.parts.cache.find(name) ?? this.#textTracks.get(titleKey(name)));
+    const name = track ? textTrackName(file, track.id) : thumbnailName(file);
+    return this.parts.cache.find(name) ?? this.#extracts.get(titleKey(name));
   }
 
   #current(path: string): Title | undefined {

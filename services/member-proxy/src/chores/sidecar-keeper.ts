@@ -1,4 +1,4 @@
-import { failureOf, originalOf, textTrackAt, titleKey } from "@covey/library";
+import { extractedFrom, failureOf, originalOf, textTrackAt, titleKey } from "@covey/library";
 import { MAX_SUBTITLE_BYTES } from "@covey/media";
 import { Freshness, type Title, Urgency } from "@covey/proto";
 import { type Lifetime, messageOf, timeSlices } from "@covey/runtime";
@@ -25,8 +25,8 @@ export class SidecarKeeper {
   readonly #due = new Set<string>();
   /** The films that lack nothing. */
   readonly #complete = new LRUCache<string, true>({ max: 10_000 });
-  /** The stored text tracks of each film, which no catalogue lists. */
-  readonly #textTracks = new Map<string, Map<string, Title>>();
+  /** The stored text tracks and thumbnail of each film, which no catalogue lists. */
+  readonly #extracts = new Map<string, Map<string, Title>>();
   readonly #wake: () => void;
 
   constructor(
@@ -37,7 +37,7 @@ export class SidecarKeeper {
     this.#wake = life.repeat("fetching sidecars", RETRY_MS, (signal) => this.#catchUp(signal));
     // To open every stored index for its text tracks would slow a start, so those wait for the film's next block.
     const noteStored = (title: Title): void => {
-      if (textTrackAt(title.path) || titles.sidecars.of(title).all.length > 0) this.#noteBlocks(title);
+      if (extractedFrom(title.path) || titles.sidecars.of(title).all.length > 0) this.#noteBlocks(title);
     };
     for (const title of cache.titles()) noteStored(title);
     cache.on("listed", noteStored);
@@ -52,13 +52,13 @@ export class SidecarKeeper {
   #noteBlocks(title: Title): void {
     const { cache, titles } = this.parts;
     const isHeld = cache.isKnownToHold(title);
-    const film = textTrackAt(title.path)?.film;
+    const film = extractedFrom(title.path);
     if (film) {
-      const tracks = this.#textTracks.get(film) ?? new Map<string, Title>();
+      const tracks = this.#extracts.get(film) ?? new Map<string, Title>();
       if (isHeld) tracks.set(titleKey(title), title);
       else tracks.delete(titleKey(title));
-      if (tracks.size > 0) this.#textTracks.set(film, tracks);
-      else this.#textTracks.delete(film);
+      if (tracks.size > 0) this.#extracts.set(film, tracks);
+      else this.#extracts.delete(film);
     }
     // A tree is held while its top playlist is.
     if (title.tree && title.tree !== title.path) return;
@@ -95,7 +95,7 @@ export class SidecarKeeper {
   async #keep(path: string, signal: AbortSignal): Promise<void> {
     const { cache, titles, subtitles } = this.parts;
     const { all } = titles.sidecars.of({ path });
-    for (const file of [...all, ...(this.#textTracks.get(path)?.values() ?? [])]) cache.reconsider(file);
+    for (const file of [...all, ...(this.#extracts.get(path)?.values() ?? [])]) cache.reconsider(file);
     const film = titles.get(path);
     if (!film || !isFilmHeld(this.parts, path)) return void this.#complete.delete(path);
 

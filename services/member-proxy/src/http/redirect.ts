@@ -16,7 +16,8 @@ export function redirector(
     if (isRouted) return false;
     isRouted = true;
     if (query.has(VIA)) {
-      viewings.checkRoom();
+      if (query.get(VIA) === "" && request.method === "GET") viewings.begin(title, true);
+      else viewings.checkRoom();
       return false;
     }
     const holder = request.method === "GET" ? viewings.begin(title) : viewings.betterHolder(title);

@@ -1,7 +1,6 @@
 import { once, setMaxListeners } from "node:events";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
-import { consolePage } from "@covey/console";
 import { decodePath, takeQuerySegment, upstreamQuery } from "@covey/library";
 import { createWebServer, listen, Refusal, splitSigned, tlsOf } from "@covey/net";
 import { type Log, messageOf } from "@covey/runtime";
@@ -13,13 +12,14 @@ import { type Exchange, sendText, writeHead } from "./exchange.ts";
 import { type HlsParts, serveHls } from "./hls.ts";
 import { serveMedia } from "./media.ts";
 import { type ReceiveParts, serveReceive } from "./receive.ts";
+import { type SiteParts, serveSite } from "./site/routes.ts";
 import { serveSubtitles } from "./subtitles.ts";
 
 const MAX_PIPELINED = 64;
 const NO_QUERY = new URLSearchParams();
 const ALLOWED = "GET, HEAD, OPTIONS";
 
-type HttpParts = HlsParts & ApiParts & ReceiveParts & { log: Log };
+type HttpParts = HlsParts & ApiParts & ReceiveParts & SiteParts & { log: Log };
 
 interface Connection {
   closed: AbortController;
@@ -129,7 +129,5 @@ function route(parts: HttpParts, exchange: Exchange): Promise<void> | undefined 
   if (rawPath === "/api/search") return serveSearch(parts, exchange);
   if (rawPath.startsWith("/api/description/"))
     return serveDescription(parts, exchange, decodePath(rawPath.slice("/api/description/".length)));
-  const page = consolePage(rawPath, "viewer");
-  if (!page) throw new Refusal(404, "nothing is here; titles are under /media/, /hls/ and /dash/");
-  return page.then(({ headers, body }) => void response.writeHead(200, headers).end(body));
+  return serveSite(parts, exchange);
 }

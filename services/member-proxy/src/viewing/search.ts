@@ -2,7 +2,9 @@ import { addressOf, encodePath, isMatroska, needsToken } from "@covey/library";
 import { type MemberInfo, type SearchResponse, SearchResult, type Title, TitleKind } from "@covey/proto";
 import { SingleFlight, timeSlices } from "@covey/runtime";
 import { parseQuery, type Query, SearchIndex } from "@covey/search";
+import { isLitter } from "../catalogue/folders.ts";
 import type { Ladders } from "../catalogue/ladders.ts";
+import { isSubtitleFile } from "../catalogue/sidecars.ts";
 import type { Titles } from "../catalogue/titles.ts";
 
 const [DEFAULT_RESULTS, MAX_RESULTS] = [20, 1000];
@@ -20,7 +22,7 @@ export class Search {
     private readonly titles: Titles,
     private readonly ladders: Ladders,
     /** Resolves once this member listens. */
-    private readonly urls: Promise<PlayerUrls>,
+    readonly urls: Promise<PlayerUrls>,
   ) {
     titles.catalogue.onChange((path) => this.#unindexed.add(path));
     titles.catalogue.onForget(({ path }) => this.#unindexed.add(path));
@@ -40,15 +42,15 @@ export class Search {
     });
   }
 
-  /** Blank text lists every title by path. */
-  async find(query: string | Query, offset = 0, wanted = 0): Promise<SearchResponse> {
+  /** Blank text lists every title, in the natural order of their paths. Words may be sought `among` some paths only. */
+  async find(query: string | Query, offset = 0, wanted = 0, among?: ReadonlySet<string>): Promise<SearchResponse> {
     const urls = await this.urls;
     await this.catchUp();
     const limit = Math.min(MAX_RESULTS, wanted || DEFAULT_RESULTS);
     const isBlank = typeof query === "string" && query.trim() === "";
     const { total, hits } = isBlank
       ? await this.#index.list(offset, limit, timeSlices())
-      : this.#index.search(typeof query === "string" ? parseQuery(query) : query, offset, limit);
+      : this.#index.search(typeof query === "string" ? parseQuery(query) : query, offset, limit, among);
     const results = hits.flatMap(({ path, score, segment }) => {
       const title = this.titles.catalogue.get(path);
       return title
@@ -94,7 +96,7 @@ export function nameOf({ path, description }: Title): string {
  * A title that needs a token is not for everyone to know of.
  */
 function isWatchable({ path, tree, kind, contentType, madeFrom }: Title): boolean {
-  if (madeFrom || needsToken(path)) return false;
+  if (madeFrom || needsToken(path) || isLitter(addressOf(path).file) || isSubtitleFile(path)) return false;
   if (tree) return tree === path;
   return kind !== TitleKind.FILE || !/^(text|image)\/|\/(xml|json|x-subrip)\b/.test(contentType);
 }

@@ -1,8 +1,9 @@
 import { heldBytes, type Peer, type Roster } from "@covey/cluster";
-import { hasQuery } from "@covey/library";
+import { hasQuery, originalOf, unitOf } from "@covey/library";
 import { Refusal } from "@covey/net";
 import type { MemberInfo, Title } from "@covey/proto";
 import { awakeMs } from "@covey/runtime";
+import { LRUCache } from "lru-cache";
 import type { Tuner } from "../broadcast/tuner.ts";
 import type { AdminState } from "../plan/admin-state.ts";
 import type { Visits } from "../read/visits.ts";
@@ -11,7 +12,10 @@ import type { Cache } from "../store/cache.ts";
 import { type MemberMetrics, type Protocol, SOURCES } from "../system/metrics.ts";
 import type { UsageReporter } from "./usage-reporter.ts";
 
-/** The query parameter that marks the second leg of a redirect, which is neither counted nor redirected again. */
+/**
+ * The query parameter that marks the second leg of a redirect, which is neither counted nor redirected again. Left
+ * empty, it marks a new viewer who cannot follow a redirect, such as one behind a reverse proxy.
+ */
 export const VIA = "via";
 
 interface ViewingsParts {
@@ -31,6 +35,8 @@ interface ViewingsParts {
 /** Decides where each new viewing is served, and keeps count of viewers and what they are sent. */
 export class Viewings {
   readonly viewers: Record<Protocol, number> = { http: 0, hls: 0, rtsp: 0 };
+  /** Viewings that began here since the start, of the titles that were last watched. */
+  readonly counts = new LRUCache<string, number>({ max: 1000 });
   /** Viewers sent to each peer since its last heartbeat. Without it a burst would all go to one. */
   readonly #sentTo = new WeakMap<Peer, { heardAtMs: number; viewers: number }>();
 
@@ -69,8 +75,8 @@ export class Viewings {
   }
 
   /** Counts a new viewing. Returns the member to redirect it to, or undefined to serve it from here. */
-  begin(title: Title): MemberInfo | undefined {
-    const holder = this.#betterHolder(title);
+  begin(title: Title, mustStay = false): MemberInfo | undefined {
+    const holder = mustStay ? undefined : this.#betterHolder(title);
     if (!holder) this.checkRoom();
     this.count(title, holder !== undefined);
     if (holder) this.#sentTo.set(holder, { heardAtMs: holder.heardAtMs, viewers: this.#sentSinceHeard(holder) + 1 });
@@ -81,6 +87,8 @@ export class Viewings {
   count(title: Title, isRedirected = false): void {
     const { cache, usage, metrics } = this.parts;
     usage.add(title, { viewings: 1 });
+    const path = originalOf(title) ?? unitOf(title);
+    this.counts.set(path, (this.counts.get(path) ?? 0) + 1);
     metrics.viewings(isRedirected ? "redirected" : cache.coverage(title) === "all" ? "local" : "relayed");
   }
 

@@ -14,8 +14,8 @@ nice -n 19 "$@" </dev/null 3<&- & job=$!
 wait $job; status=$?; kill $guard 2>/dev/null; exit $status`;
 
 /** The options that let ffmpeg or ffprobe read one local file and nothing else. The path is absolute. */
-export function inputOf(file: string): string[] {
-  return ["-protocol_whitelist", "file", "-format_whitelist", CONTAINERS, "-i", `file:${file}`];
+export function inputOf(file: string, formats = CONTAINERS): string[] {
+  return ["-protocol_whitelist", "file", "-format_whitelist", formats, "-i", `file:${file}`];
 }
 
 /** Runs at the lowest priority, under limits of memory and time, and returns what was printed. */

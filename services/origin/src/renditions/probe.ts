@@ -13,6 +13,8 @@ const ENTRIES = [
 export interface Probed {
   durationSeconds: number;
   picture?: Picture;
+  /** The stream of its cover art. */
+  cover?: number;
   sounds: { stream: number; codec: string; channels: number }[];
 }
 
@@ -50,6 +52,7 @@ export async function probe(file: string, signal: AbortSignal): Promise<Probed> 
   return {
     durationSeconds: Number(format?.duration) || 0,
     picture: video && pictureOf(video),
+    cover: known.find(({ disposition }) => disposition?.attached_pic)?.index,
     sounds: known
       .filter(({ codec_type, channels }) => codec_type === "audio" && channels)
       .slice(0, MAX_SOUNDS)

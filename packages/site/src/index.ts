@@ -1,0 +1,3 @@
+export type * from "./api.ts";
+export { siteAsset } from "./assets.ts";
+export { sitePage } from "./page.ts";
