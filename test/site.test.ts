@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
+import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { signedPrefix } from "@covey/net";
 import axe from "axe-core";
@@ -15,6 +16,8 @@ import { mpeg7 } from "./support/mpeg7.ts";
 import { startNginx } from "./support/nginx.ts";
 
 const words = (text: string) => text.split(" ");
+const red = (size: string, type: string) =>
+  render(words(`-f lavfi -i color=red:s=${size},noise=alls=40 -frames:v 1`), type);
 const H264 = "-c:v libx264 -preset ultrafast -pix_fmt yuv420p -g 10";
 const LESSON = "Biology/Week 1/Lesson 1.mp4";
 const ODD = "<img src=x onerror=alert(1)> #1 100%? 細胞 خلية";
@@ -23,8 +26,6 @@ function library() {
   const short = clip();
   const sources = "-f lavfi -i testsrc2=size=160x90:rate=5 -f lavfi -i sine=r=16000";
   const languages = "-map 0 -map 1 -map 1 -metadata:s:a:0 language=eng -metadata:s:a:1 language=fra";
-  const red = (size: string, type: string) =>
-    render(words(`-f lavfi -i color=red:s=${size},noise=alls=40 -frames:v 1`), type);
   const cover = [
     "-i",
     short,
@@ -49,6 +50,8 @@ function library() {
     "Odd/dolby.mp4": render(words(`${sources} -t 3 ${H264} -ar 48000 -c:a ac3`)),
     "Odd/damaged.mp4": Buffer.alloc(5000, 1),
     "Odd/vorbis.webm": render(words(`${sources} -t 3 -c:v libvpx -c:a libvorbis`), "webm"),
+    "Tree/index.m3u8": Buffer.from("#EXTM3U\n#EXT-X-TARGETDURATION:3\n#EXTINF:3,\n0.ts\n#EXT-X-ENDLIST\n"),
+    "Tree/0.ts": render(["-i", short, "-c", "copy"], "ts"),
     "Sizes/film-240p.mp4": short,
     "Sizes/film-120p.mp4": clip({ size: "160x120" }),
     "long.mp4": render(words(`-f lavfi -i testsrc2=size=160x90:rate=5 -t 200 ${H264}`)),
@@ -95,7 +98,9 @@ const cues = (page: Page) =>
     .locator("video")
     .evaluate(({ textTracks }: HTMLVideoElement) =>
       [...textTracks]
-        .flatMap(({ mode, activeCues }) => (mode === "showing" ? [...(activeCues ?? [])] : []))
+        .flatMap(({ kind, mode, activeCues }) =>
+          kind === "subtitles" && mode === "showing" ? [...(activeCues ?? [])] : [],
+        )
         .map((cue) => (cue as VTTCue).text),
     );
 
@@ -137,6 +142,25 @@ test("a picture is the poster, else the cover art, else a frame, and is small an
   expect((await cluster.originSent()) - before).toBe(bytes);
   expect(bytes).toBeLessThan(60_000);
   await expect.poll(async () => (await fetch(`${site}/poster/Odd/damaged.mp4`)).status).toBe(204);
+});
+
+test("an origin without ffmpeg still gives posters and cover art, as they are", async () => {
+  const flags = { members: 1, "data-dir": join(cluster.folder, "no-ffmpeg") };
+  const up = await cluster.run<{ members: { http: string }[] }>(["up", cluster.library], flags, [
+    "env",
+    "PATH=/nowhere",
+  ]);
+  onTestFinished(async () => void (await up.stop("SIGKILL")));
+  const posterOf = (lesson: number) =>
+    fetch(`${up.addresses.members[0].http}/poster/Biology/Week%201/Lesson%20${lesson}.mp4`);
+  for (const [lesson, file] of [
+    [2, red("800x400", "png")],
+    [10, red("64x64", "jpg")],
+  ] as const)
+    await expect
+      .poll(async () => Buffer.from(await (await posterOf(lesson)).arrayBuffer()).equals(readFileSync(file)))
+      .toBe(true);
+  await expect.poll(async () => (await posterOf(1)).status).toBe(204);
 });
 
 test("a viewer browses by keyboard, in natural order and with no litter, and Back works", async () => {
@@ -187,7 +211,7 @@ test("a search opens at its match, the player works by keyboard, and the film is
 
   await tabTo(page, page.getByRole("button", { name: "Settings" }));
   for (const key of ["Enter", "Tab", "ArrowDown"]) await page.keyboard.press(key);
-  await expect.poll(() => cues(page)).toEqual([expect.stringMatching(/^Bonjour (?!.*<script)/)]);
+  await expect.poll(() => cues(page)).toEqual(["Bonjour &lt;script&gt;x&lt;/script&gt;"]);
   const frenchSound = page.waitForRequest(/\/3\/\d+\.m4s/);
   for (const key of ["Tab", "ArrowDown", "Tab", "ArrowDown"]) await page.keyboard.press(key);
   await frenchSound;
@@ -245,11 +269,15 @@ test("behind nginx, under a sub-path, a deep link plays and is shared with anoth
   expect(refused.url()).toMatch(/^chrome-error:/);
 });
 
-test("a file plays where HLS would not, a size can be chosen, and a missing codec is named", async () => {
+test("a file plays where HLS would not, so does a ready-made tree, a size can be chosen, and a missing codec is named", async () => {
   const { page } = await visit(`${site}/watch/Odd/vorbis.webm`);
   await playsPast(page, 1.5);
   const decoded = await page.evaluate("document.querySelector('video').webkitAudioDecodedByteCount");
   expect(decoded).toBeGreaterThan(0);
+
+  await page.goto(`${site}/browse/Tree`);
+  await page.getByRole("region", { name: "Titles" }).getByRole("link", { name: "Tree" }).click();
+  await playsPast(page, 0);
 
   for (const size of [120, 240]) await (await fetch(`${site}/media/Sizes/film-${size}p.mp4`)).arrayBuffer();
   await page.goto(`${site}/watch/Sizes/film-240p.mp4`);

@@ -17,6 +17,7 @@ export { boundsOf, indexMemoryBytes, isKeySample, rowOf, samplesMemoryBytes } fr
 export { mp4Outline } from "./mp4/outline.ts";
 export { firstNeeds, playOrder } from "./mp4/play-order.ts";
 export { type Move, sampleMoves } from "./mp4/sample-moves.ts";
+export { readCoverArt } from "./mp4/tags.ts";
 export type { SubtitleLabel } from "./mp4/text-tracks.ts";
 export { decodeSeconds, keySampleAt, presentationSeconds, sampleAt, secondsOf } from "./mp4/timeline.ts";
 export { decodeIndex, decodePagedIndex, encodePagedIndex, pagedPlayOrder, toFormat } from "./pages/convert.ts";

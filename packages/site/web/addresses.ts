@@ -1,4 +1,4 @@
-import { useEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 
 const { root = "", signedRoot = "" } = document.body.dataset;
 
@@ -79,7 +79,7 @@ export function go(url: string, how: "push" | "replace" = "push"): void {
 /** Where the viewer is. Links between the pages are followed without loading them again. */
 export function usePlace(): Place {
   const [place, setPlace] = useState(placeNow);
-  useEffect(() => {
+  useLayoutEffect(() => {
     addEventListener("popstate", () => setPlace(placeNow()));
     addEventListener("click", (event) => {
       const link = (event.target as Element).closest?.("a");

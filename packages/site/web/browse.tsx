@@ -85,7 +85,7 @@ export function Browse({ place, isOriginUp, isReadyOnly }: BrowseProps): JSX.Ele
         <div class="notice">
           <Icon name={words ? "search" : "folder"} />
           <h2>{words ? "Nothing matches" : isReadyOnly ? "Nothing here is ready" : "The library is empty"}</h2>
-          <p>{words ? "Try fewer words, or another spelling." : "Titles appear here as they arrive."}</p>
+          <p>{words ? "Keep typing, or try another spelling." : "Titles appear here as they arrive."}</p>
         </div>
       )}
       <Pages view={view} offset={offset} query={query} />

@@ -1,5 +1,5 @@
 import { type JSX, render } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { go, IS_EMBED, type Place, ROOT, SIGNATURE, usePlace } from "./addresses.ts";
 import { Browse } from "./browse.tsx";
 import { Icon } from "./icons.tsx";
@@ -66,11 +66,11 @@ function Site(): JSX.Element {
 function SearchBox({ place }: { place: Place }): JSX.Element {
   const field = useRef<HTMLInputElement>(null);
   const timer = useRef<number>(undefined);
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (field.current && timer.current === undefined)
       field.current.value = (place.page !== "watch" && place.query.get("q")) || "";
   }, [place]);
-  useEffect(() => {
+  useLayoutEffect(() => {
     addEventListener("keydown", (event) => {
       if (event.key !== "/" || (event.target as Element).matches("input, select")) return;
       event.preventDefault();

@@ -2,14 +2,16 @@ import { randomUUID } from "node:crypto";
 import { mkdir, readFile, rm } from "node:fs/promises";
 import { extname, resolve } from "node:path";
 import { Catalogue, type Found, LibraryError, notFound, thumbnailAt, thumbnailName, titleKey } from "@covey/library";
+import { readCoverArt } from "@covey/media";
 import { Title, TitleKind } from "@covey/proto";
 import { type Log, messageOf, SingleFlight, Slots } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
 import { inputOf, runConfined } from "./renditions/ffmpeg.ts";
 import { probe } from "./renditions/probe.ts";
-import type { Source } from "./source.ts";
+import { bytesOf, type Source } from "./source.ts";
 
 const KEPT_BYTES = 32 * 1024 * 1024;
+const MAX_COVER_BYTES = 512 * 1024;
 const MAX_WAITING = 64;
 const TIMEOUT_MS = 60_000;
 /** ffmpeg may be installed meanwhile, or a disk come back. */
@@ -69,7 +71,8 @@ export class Thumbnails implements Source {
     const key = titleKey(original);
     const bytes = this.#made.get(key) ?? (await this.#making.run(key, () => this.#makeInTurn(original, file)));
     if (bytes.length === 0) throw notFound(path);
-    const about = { sizeBytes: bytes.length, modifiedMs: original.modifiedMs, contentType: "image/jpeg" };
+    const contentType = bytes.toString("latin1", 1, 4) === "PNG" ? "image/png" : "image/jpeg";
+    const about = { sizeBytes: bytes.length, modifiedMs: original.modifiedMs, contentType };
     return { title: Title.create({ ...thumbnailName(original), ...about, kind: TitleKind.FILE }), bytes };
   }
 
@@ -77,7 +80,7 @@ export class Thumbnails implements Source {
     if (this.#waiting >= MAX_WAITING) throw new LibraryError("unavailable", "too many thumbnails are being made");
     this.#waiting++;
     const bytes = await this.#slots
-      .run(() => this.#make(file))
+      .run(() => this.#make(file).catch((error) => this.#coverAsItIs(original, error)))
       .catch((error) => {
         this.context.log.debug({ path: original.path, cause: messageOf(error) }, "cannot make a thumbnail");
         return Buffer.alloc(0);
@@ -85,6 +88,14 @@ export class Thumbnails implements Source {
     this.#waiting--;
     this.#made.set(titleKey(original), bytes, { ttl: bytes.length > 0 ? 0 : RETRY_MS });
     return bytes;
+  }
+
+  /** For an origin that has no ffmpeg. */
+  async #coverAsItIs(original: Title, ffmpegError: unknown): Promise<Buffer> {
+    const cover = original.kind === TitleKind.MP4 && (await readCoverArt(bytesOf(this.files.source, original)));
+    if (!cover || cover.length > MAX_COVER_BYTES) throw ffmpegError;
+    // A copy, so that the rest of the movie's header is not kept.
+    return Buffer.from(cover);
   }
 
   async #make(file: string): Promise<Buffer> {

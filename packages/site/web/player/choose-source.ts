@@ -38,23 +38,30 @@ export function waysFor({ hls, file, codecs, hasSizes }: TitleView): Way[] {
   return suitsHls ? [...byHls, ...byFile] : [...byFile, ...byHls];
 }
 
-/** A browser plays the half of a file that it understands, and says nothing of the other. */
+/**
+ * A browser plays the half of a file that it understands, and says nothing of the other. Its word is taken only on the
+ * common codecs, since it plays some others, such as VP8 and PCM, that it does not know by their names in MP4.
+ */
 export function missingCodec({ codecs }: TitleView): Problem | undefined {
-  if (!codecs) return undefined;
-  const namesOf = (list: string[]): string =>
-    list.map((codec) => CODEC_NAMES.find(([pattern]) => pattern.test(codec))?.[1] ?? codec).join(", ");
-  if (!hasOne(codecs.video, playsAsFile)) return new Problem("noPicture", namesOf(codecs.video));
-  return hasOne(codecs.audio, playsAsFile) ? undefined : new Problem("noSound", namesOf(codecs.audio));
+  const isLacking = (list: string[]): boolean => list.every(nameOf) && !hasOne(list, playsAsFile);
+  if (codecs && isLacking(codecs.video)) return new Problem("noPicture", namesOf(codecs.video));
+  return codecs && isLacking(codecs.audio) ? new Problem("noSound", namesOf(codecs.audio)) : undefined;
 }
 
-/** The same for tracks that the index does not describe, judged from a file that has played for a moment. */
+/** The same for any other codec, judged from a file that has played for a moment. */
 export function missingHalf({ kind, codecs }: TitleView, video: HTMLVideoElement): Problem | undefined {
-  if (codecs?.isWhole) return undefined;
-  if (kind === "video" && !codecs?.video.length && video.videoWidth === 0) return new Problem("noPicture");
-  const { webkitAudioDecodedByteCount, mozHasAudio } = video as {
-    webkitAudioDecodedByteCount?: number;
-    mozHasAudio?: boolean;
-  };
-  const isSilent = webkitAudioDecodedByteCount === 0 || mozHasAudio === false;
-  return isSilent && codecs?.audio.length === 0 ? new Problem("noSound") : undefined;
+  const mayHave = (list: string[] = []): boolean => list.length > 0 || !codecs?.isWhole;
+  if (kind === "video" && mayHave(codecs?.video) && video.videoWidth === 0)
+    return new Problem("noPicture", namesOf(codecs?.video));
+  const decoded = video as { webkitAudioDecodedByteCount?: number; mozHasAudio?: boolean };
+  const isSilent = decoded.webkitAudioDecodedByteCount === 0 || decoded.mozHasAudio === false;
+  return isSilent && codecs && mayHave(codecs.audio) ? new Problem("noSound", namesOf(codecs.audio)) : undefined;
+}
+
+function nameOf(codec: string): string | undefined {
+  return CODEC_NAMES.find(([pattern]) => pattern.test(codec))?.[1];
+}
+
+function namesOf(codecs: string[] = []): string {
+  return codecs.map((codec) => nameOf(codec) ?? codec).join(", ");
 }

@@ -21,7 +21,9 @@ const NO_SUBTITLES = {
   timelineController: undefined,
 };
 
-export interface PlaybackOptions {
+type Symptom = "stall" | "format" | "failed" | "busy";
+
+interface PlaybackOptions {
   title: TitleView;
   titleQuery: string;
   startSeconds: number;
@@ -41,7 +43,7 @@ export class Playback {
   #seconds: number;
   #wantsToPlay = true;
   #restarts = 0;
-  #isRecovering = false;
+  #symptom: Symptom | undefined;
 
   constructor(
     private readonly video: HTMLVideoElement,
@@ -143,13 +145,15 @@ export class Playback {
   }
 
   /** A player's errors say little, so this asks a member what is wrong before it believes the symptom. */
-  async #recover(symptom: "stall" | "format" | "failed" | "busy"): Promise<void> {
-    if (this.#isRecovering && symptom !== "stall") return void setTimeout(() => this.#recover(symptom), STALL_MS / 10);
-    if (this.#isRecovering || this.#over.signal.aborted) return;
-    this.#isRecovering = true;
+  async #recover(seen: Symptom): Promise<void> {
+    const isUnderWay = this.#symptom !== undefined;
+    // An error outranks a stall that is being looked into.
+    if (!isUnderWay || this.#symptom === "stall") this.#symptom = seen;
+    if (isUnderWay || this.#over.signal.aborted) return;
     const before = this.members.current;
     const problem = await this.#diagnose();
-    this.#isRecovering = false;
+    const symptom = this.#symptom ?? seen;
+    this.#symptom = undefined;
     if (this.#over.signal.aborted) return;
     const hasMoved = this.members.current !== before;
     const isPlaying = symptom === "stall" && this.video.readyState >= this.video.HAVE_FUTURE_DATA;
@@ -164,6 +168,12 @@ export class Playback {
   async #diagnose(): Promise<Problem | undefined> {
     const { title, titleQuery } = this.options;
     if (!(await this.members.check())) return new Problem("unreachable");
+    // A video element reports a member that is full as it does a format that it lacks.
+    if (this.#ways[0] === "file" && this.#symptom === "format") {
+      const asking = { method: "HEAD", signal: AbortSignal.timeout(ANSWER_MS) };
+      const answer = await fetch(this.members.moved(this.video.src), asking).catch(() => undefined);
+      if (answer?.status === 503) return new Problem("busy");
+    }
     const url = withQuery(`${this.members.current}${SIGNATURE}api/site/title/${encodePath(title.path)}`, titleQuery);
     return ask<TitleView>(url, AbortSignal.timeout(ANSWER_MS)).then(
       ({ isOriginUp, heldPercent }) => (isOriginUp || heldPercent === 100 ? undefined : new Problem("notHere")),

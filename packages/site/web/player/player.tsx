@@ -16,6 +16,9 @@ import { Settings } from "./settings.tsx";
 
 const SAVE_MS = 3000;
 
+// Most films need it, and it can load while the member fetches the title's index. A failure shows when it is needed.
+if (!IS_EMBED) import("hls.js").catch(() => {});
+
 interface PlayerProps {
   title: TitleView;
   titleQuery: string;
@@ -113,9 +116,9 @@ export function Player({ title, titleQuery, startSeconds, video, onNext }: Playe
               )}
               <media-mute-button />
               <media-volume-range />
-              <media-time-display showduration />
+              <media-time-display showduration notoggle />
               <span class="spacer" />
-              <media-captions-button />
+              <media-captions-button ref={asSwitch} />
               {video.current && <Settings video={video.current} hls={playback.current?.hls} />}
               <media-pip-button />
               <media-fullscreen-button />
@@ -159,6 +162,11 @@ function Remedies({
       )}
     </>
   );
+}
+
+/** The library gives this button a checked state, which the role of a button does not allow. */
+function asSwitch(button: Element | null): void {
+  button?.setAttribute("role", "switch");
 }
 
 /** The name of the track that the viewer chose last time or, failing that, of one that the film needs. */
