@@ -361,6 +361,9 @@ importers:
       '@covey/cluster':
         specifier: workspace:*
         version: link:../../packages/cluster
+      '@covey/console':
+        specifier: workspace:*
+        version: link:../../packages/console
       '@covey/library':
         specifier: workspace:*
         version: link:../../packages/library

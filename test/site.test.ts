@@ -247,6 +247,7 @@ test("behind nginx, under a sub-path, a deep link plays and is shared with anoth
     `${root}watch/${encodeURI(LESSON)}?t=2`,
   );
   const code = await page.getByRole("textbox", { name: "Embed code" }).inputValue();
+  expect(await page.getByRole("textbox", { name: "RTSP address" }).inputValue()).toMatch(/^rtsp:.*\/Biology\/.*\.mp4$/);
   await expectAccessible(page);
   const download = page.waitForEvent("download");
   await page.getByRole("link", { name: "Playlist for VLC" }).click();
@@ -336,6 +337,9 @@ test("a film goes on from another member when its own is killed", async () => {
   });
   await playsPast(page, 150.5);
   expect(requests.findLast((url) => url.endsWith(".m4s"))).toMatch(`${site}/hls/long.mp4/`);
+  await page.getByRole("link", { name: "Covey" }).click();
+  await page.waitForURL(`${site}/`);
+  expect((await fetch(`${site}/console.js`)).status).toBe(200);
 });
 
 test("with the origin down the page says so, and what is ready still plays", async () => {

@@ -40,6 +40,8 @@ export interface TitleView extends Card {
   subtitles: { name: string; language?: string; isForced: boolean; url: string }[];
   file?: string;
   hls?: string;
+  /** A whole URL, with any signature. */
+  rtsp?: string;
   /** A ready-made HLS or DASH tree. */
   isTree: boolean;
   /** Its HLS has other sizes too, whose codecs may differ. */

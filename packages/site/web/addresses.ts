@@ -65,7 +65,15 @@ function decodeSegment(segment: string): string {
   }
 }
 
+let liveRoot = ROOT;
+
+/** The page's own member has stopped, so its links lead to another from now on. */
+export function moveTo(root: string): void {
+  liveRoot = root;
+}
+
 export function go(url: string, how: "push" | "replace" = "push"): void {
+  if (liveRoot !== ROOT && how === "push") return void location.assign(url.replace(ROOT, liveRoot));
   if (SIGNATURE) return void location.assign(url);
   if (how === "replace") history.replaceState(null, "", url);
   else {

@@ -14,7 +14,7 @@ interface ShareProps {
   onClose(): void;
 }
 
-export function Share({ title: { path, name }, titleQuery, seconds, onClose }: ShareProps): JSX.Element {
+export function Share({ title: { path, name, rtsp }, titleQuery, seconds, onClose }: ShareProps): JSX.Element {
   const dialog = useRef<HTMLDialogElement>(null);
   const [hasTime, setHasTime] = useState(false);
   useEffect(() => dialog.current?.showModal(), []);
@@ -31,6 +31,7 @@ export function Share({ title: { path, name }, titleQuery, seconds, onClose }: S
       </div>
       <Copyable label="Link" text={linkTo("watch")} />
       <Copyable label="Embed code" text={code} />
+      {rtsp && <Copyable label="RTSP address" text={withQuery(rtsp, titleQuery)} />}
       <div class="actions">
         {seconds > 0 && (
           <label class="check">

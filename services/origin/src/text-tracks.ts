@@ -1,4 +1,4 @@
-import { Catalogue, type Found, LibraryError, notFound, textTrackAt, textTrackName, titleKey } from "@covey/library";
+import { LibraryError, notFound, textTrackAt, textTrackName, titleKey } from "@covey/library";
 import {
   checkSubtitleSize,
   headerIn,
@@ -11,15 +11,14 @@ import {
 import { Title, TitleKind } from "@covey/proto";
 import { type Log, SingleFlight, Slots, timeSlices } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
+import { DerivedSource } from "./derived-source.ts";
 import type { Indexer } from "./indexer.ts";
 import { bytesOf, type Source } from "./source.ts";
 
 const KEPT_BYTES = 32 * 1024 * 1024;
 
 /** Serves the text tracks inside films as WebVTT titles, so that a member gets a track without its film's blocks. */
-export class TextTracks implements Source {
-  /** Always empty: a film's index says which there are. */
-  readonly catalogue = new Catalogue();
+export class TextTracks extends DerivedSource {
   readonly #extracting = new SingleFlight<Buffer | LibraryError>();
   readonly #slots = new Slots(4);
   readonly #extracted = new LRUCache<string, Buffer | LibraryError>({
@@ -30,19 +29,11 @@ export class TextTracks implements Source {
   constructor(
     private readonly films: { source: Source; indexer: Pick<Indexer, "get"> },
     private readonly log: Log,
-  ) {}
-
-  async lookUp(path: string): Promise<Found> {
-    return { title: (await this.#find(path)).title, freshMs: 0 };
+  ) {
+    super();
   }
 
-  async *read({ path, version }: Title, start: number, end: number): AsyncIterable<Buffer> {
-    const { title, bytes } = await this.#find(path);
-    if (title.version !== version) throw new LibraryError("replaced", `${path} has been replaced`);
-    yield bytes.subarray(start, end);
-  }
-
-  async #find(path: string): Promise<{ title: Title; bytes: Buffer }> {
+  protected async find(path: string): Promise<{ title: Title; bytes: Buffer }> {
     const track = textTrackAt(path);
     if (!track) throw notFound(path);
     const { title: film } = await this.films.source.lookUp(track.film);

@@ -1,11 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { mkdir, readFile, rm } from "node:fs/promises";
 import { extname, resolve } from "node:path";
-import { Catalogue, type Found, LibraryError, notFound, thumbnailAt, thumbnailName, titleKey } from "@covey/library";
+import { LibraryError, notFound, thumbnailAt, thumbnailName, titleKey } from "@covey/library";
 import { readCoverArt } from "@covey/media";
 import { Title, TitleKind } from "@covey/proto";
 import { type Log, messageOf, SingleFlight, Slots } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
+import { DerivedSource } from "./derived-source.ts";
 import { inputOf, runConfined } from "./renditions/ffmpeg.ts";
 import { probe } from "./renditions/probe.ts";
 import { bytesOf, type Source } from "./source.ts";
@@ -34,9 +35,7 @@ interface Files {
 }
 
 /** Serves a small JPEG of a poster, or of a film's cover art or else one of its frames, as a title of its own. */
-export class Thumbnails implements Source {
-  /** Always empty: one is made when it is first asked for. */
-  readonly catalogue = new Catalogue();
+export class Thumbnails extends DerivedSource {
   /** Empty for a file that gives no picture. */
   readonly #made = new LRUCache<string, Buffer>({
     maxSize: KEPT_BYTES,
@@ -50,20 +49,12 @@ export class Thumbnails implements Source {
     private readonly files: Files,
     private readonly dataDir: string,
     private readonly context: { log: Log; signal: AbortSignal },
-  ) {}
-
-  async lookUp(path: string): Promise<Found> {
-    return { title: (await this.#find(path)).title, freshMs: 0 };
-  }
-
-  async *read({ path, version }: Title, start: number, end: number): AsyncIterable<Buffer> {
-    const { title, bytes } = await this.#find(path);
-    if (title.version !== version) throw new LibraryError("replaced", `${path} has been replaced`);
-    yield bytes.subarray(start, end);
+  ) {
+    super();
   }
 
   /** Only of files on this machine: to take a frame from another server's film might fetch all of it. */
-  async #find(path: string): Promise<{ title: Title; bytes: Buffer }> {
+  protected async find(path: string): Promise<{ title: Title; bytes: Buffer }> {
     const listed = this.files.source.catalogue.get(thumbnailAt(path) ?? "");
     const file = listed && this.files.fileOf?.(listed);
     if (!listed || !file) throw notFound(path);

@@ -1,4 +1,4 @@
-import { ROOT } from "../addresses.ts";
+import { moveTo, ROOT } from "../addresses.ts";
 import { ask } from "../requests.ts";
 
 const ANSWER_MS = 2500;
@@ -44,6 +44,7 @@ export class Members {
     const live = await answering(this.current)
       .catch(() => Promise.any(others.map(answering)))
       .catch(() => undefined);
+    if (live && (this.current === ROOT || live === ROOT)) moveTo(live);
     this.current = live ?? this.current;
     return live !== undefined;
   }

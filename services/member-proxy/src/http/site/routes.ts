@@ -1,3 +1,4 @@
+import { consolePage } from "@covey/console";
 import { decodePath, failureOf, notFound } from "@covey/library";
 import { Refusal } from "@covey/net";
 import { within } from "@covey/runtime";
@@ -52,7 +53,10 @@ export async function serveSite(parts: SiteParts, exchange: Exchange): Promise<v
       return sendJson(exchange, await titleView(parts, exchange, title));
     }
   }
-  throw new Refusal(404, "nothing is here; titles are under /media/, /hls/ and /dash/");
+  // The console's script and styles are released routes of a member too.
+  const file = await consolePage(rawPath);
+  if (!file) throw new Refusal(404, "nothing is here; titles are under /media/, /hls/ and /dash/");
+  exchange.response.writeHead(200, file.headers).end(file.body);
 }
 
 /** 202 means that the picture is on its way, and 204 that there is none to be had now. */

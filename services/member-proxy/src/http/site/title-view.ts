@@ -4,6 +4,7 @@ import { within } from "@covey/runtime";
 import type { TitleView } from "@covey/site";
 import { type Folders, folderOf, isListed } from "../../catalogue/folders.ts";
 import type { AccessControl } from "../../viewing/access-control.ts";
+import type { Search } from "../../viewing/search.ts";
 import { type Exchange, wayOf } from "../exchange.ts";
 import { type Offer, offerOf } from "../hls-offer.ts";
 import { type SubtitleParts, subtitleUrlOf } from "../subtitles.ts";
@@ -17,6 +18,7 @@ const NEXT_TITLES = 6;
 export interface TitleViewParts extends CardParts, SubtitleParts {
   folders: Folders;
   access: AccessControl;
+  search: Pick<Search, "urls">;
 }
 
 /** All that the watch page needs. Its URLs are relative to the root of a member, or to a signed prefix. */
@@ -29,6 +31,7 @@ export async function titleView(parts: TitleViewParts, exchange: Exchange, title
   ];
   const encoded = encodePath(addressOf(path).file);
   const hasSizes = ladders.renditionsOf(title).length + ladders.siblingsOf(title).length > 0;
+  const isStreamed = !title.tree && (isIndexed(title) || isRtspOnly(title));
   const treeUrl = /\.m3u8?$/i.test(addressOf(title.tree).file) ? `media/${encoded}` : undefined;
   return {
     ...cardOf(parts, title),
@@ -53,6 +56,7 @@ export async function titleView(parts: TitleViewParts, exchange: Exchange, title
       })),
     file: title.tree || isRtspOnly(title) ? undefined : `media/${encoded}`,
     hls: offer || hasSizes ? `hls/${encoded}/index.m3u8` : treeUrl,
+    rtsp: isStreamed ? `${(await parts.search.urls).rtspUrl}${exchange.signature}/${encoded}` : undefined,
     isTree: title.tree !== "",
     hasSizes,
     codecs: offer && { video: codecsOf("video"), audio: codecsOf("audio"), isWhole: offer.leftOut.length === 0 },
