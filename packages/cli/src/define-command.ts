@@ -5,7 +5,7 @@ import type { Command } from "commander";
 export function withSettings<Name extends CommandName>(
   command: Command,
   name: Name,
-  action: (settings: Settings<Name>, args: string[]) => Promise<void>,
+  action: (settings: Settings<Name>, args: string[], reread: () => Settings<Name>) => Promise<void>,
 ): void {
   for (const [key, { kind, help, on }] of definitionsFor(name)) {
     const fallback = on[name];
@@ -13,7 +13,8 @@ export function withSettings<Name extends CommandName>(
       fallback === REQUIRED ? " (required)" : fallback && kind.placeholder ? ` (default: ${String(fallback)})` : "";
     command.option(`--${flagName(key)}${kind.placeholder ? ` <${kind.placeholder}>` : ""}`, `${help}${note}`);
   }
+  const read = (): Settings<Name> => resolveSettings(name, command.opts(), process.env);
   command
     .option("--config <FILE>", "A YAML file of settings; flags and COVEY_* variables override it")
-    .action(() => action(resolveSettings(name, command.opts(), process.env), command.args));
+    .action(() => action(read(), command.args, read));
 }

@@ -19,7 +19,7 @@ export function createProgram(): Command {
       .description("Run an origin, a head and members in one process")
       .argument("[library]", "A folder of videos, or an http(s), s3 or dav(s) URL; sample clips if left out"),
     "up",
-    async (settings, [library]) => (await import("./commands/up.ts")).up(library, settings),
+    async (settings, [library], reread) => (await import("./commands/up.ts")).up(library, settings, reread),
   );
   withSettings(
     program
@@ -27,15 +27,17 @@ export function createProgram(): Command {
       .description("Serve a library to members")
       .argument("[library]", "A folder of videos, or an http(s), s3 or dav(s) URL; needed unless there is --mount"),
     "origin",
-    async (settings, [library]) => (await services()).origin(library, settings),
+    async (settings, [library], reread) => (await services()).origin(library, settings, reread),
   );
-  withSettings(program.command("head").description("Plan which member holds what"), "head", async (settings) =>
-    (await services()).head(settings),
+  withSettings(
+    program.command("head").description("Plan which member holds what"),
+    "head",
+    async (settings, _, reread) => (await services()).head(settings, reread),
   );
   withSettings(
     program.command("member").description("Cache titles and stream them to players"),
     "member",
-    async (settings) => (await services()).member(settings),
+    async (settings, _, reread) => (await services()).member(settings, reread),
   );
   withSettings(
     program
@@ -43,7 +45,7 @@ export function createProgram(): Command {
       .description("Take a title from the LAN's multicast, and offer it to a player on this machine")
       .argument("<url>", "The title's URL at any member, under /media/"),
     "receive",
-    async (settings, [url]) => (await services()).receive(url, settings),
+    async (settings, [url], reread) => (await services()).receive(url, settings, reread),
   );
 
   const looking = () => import("./commands/look.ts");

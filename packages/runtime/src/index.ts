@@ -7,6 +7,7 @@ export { createLog, LOG_LEVELS, type Log } from "./log.ts";
 export { Metrics } from "./metrics.ts";
 export { Notifier } from "./notifier.ts";
 export { firstPage, pages } from "./pages.ts";
+export { announceReload, onReload } from "./reload.ts";
 export { SingleFlight } from "./single-flight.ts";
 export { Slots } from "./slots.ts";
 export { decodeText } from "./text.ts";

@@ -9,6 +9,11 @@ export type Default = string | null | typeof REQUIRED;
 export interface Definition {
   kind: Kind<unknown>;
   help: string;
+  /**
+   * SIGHUP changes it in the settings object, so it must be read from there at each use. With "if set", turning it on
+   * or off still takes a restart.
+   */
+  reloads?: true | "if set";
   /** The commands that take the setting, each with its default. */
   on: Readonly<Record<string, Default>>;
 }

@@ -1,4 +1,5 @@
 export { bindingOf } from "./binding.ts";
 export { REQUIRED } from "./definition.ts";
+export { adoptSettings, deriveSettings } from "./reload.ts";
 export { resolveSettings } from "./resolve.ts";
 export { type CommandName, definitionsFor, flagName, type Settings, variableName } from "./schema.ts";

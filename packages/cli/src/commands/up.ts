@@ -7,7 +7,7 @@ import { encodePath } from "@covey/library";
 import { type Member, startMember } from "@covey/member-proxy";
 import { startOrigin } from "@covey/origin";
 import { messageOf, StartError } from "@covey/runtime";
-import type { Settings } from "@covey/settings";
+import { deriveSettings, type Settings } from "@covey/settings";
 import { runServer } from "../run-server.ts";
 
 /** Beside the folder that this code is built into. */
@@ -15,11 +15,12 @@ const SAMPLES = fileURLToPath(new URL("../samples", import.meta.url));
 const TITLES_SHOWN = 5;
 
 /** The same three services as a deployed cluster, with an in-process bus for NATS and a file for Redis. */
-export function up(library: string | undefined, settings: Settings<"up">): Promise<void> {
-  return runServer(settings, async (life, log) => {
+export function up(library: string | undefined, settings: Settings<"up">, reread: () => Settings<"up">): Promise<void> {
+  return runServer(settings, reread, async (life, log) => {
     const bus = life.own(new Bus(new MemoryTransport(), "covey", log));
     const nth = (port: number, n: number): number => port && port + n;
-    const serviceSettings = (n: number) => ({ ...settings, grpcPort: 0, adminPort: nth(settings.adminPort, n) });
+    const serviceSettings = (n: number) =>
+      deriveSettings(settings, { grpcPort: 0, adminPort: nth(settings.adminPort, n) });
 
     const origin = life.own(
       await startOrigin(library ?? (settings.mount ? undefined : SAMPLES), serviceSettings(0), {
@@ -36,7 +37,7 @@ export function up(library: string | undefined, settings: Settings<"up">): Promi
       const own = { id, origin: origin.addresses.grpc, dataDir: join(settings.dataDir, id), rtpPort: 0 };
       const ports = { httpPort: nth(settings.httpPort, i), rtspPort: nth(settings.rtspPort, i) };
       const unadvertised = { advertiseHttp: undefined, advertiseRtsp: undefined };
-      return startMember({ ...serviceSettings(2 + i), ...own, ...ports, ...unadvertised }, { bus, log });
+      return startMember(deriveSettings(serviceSettings(2 + i), { ...own, ...ports, ...unadvertised }), { bus, log });
     });
     // Together, so that the grace for viewers is waited out once.
     life.defer(() => Promise.allSettled(starting.map(async (member) => (await member).close())));
