@@ -4,12 +4,29 @@ export interface ClusterView {
   members: MemberView[];
   /** The members that are drained, whether or not they are up. */
   draining: string[];
+  /** Absent from the heads of earlier releases. */
+  link?: LinkView;
   origin: {
     /** The members that cannot reach it. */
     unreachableFrom: string[];
     /** The first few folders that it cannot read; "" is its whole library. */
     awayFolders: string[];
   };
+}
+
+export interface LinkView {
+  /** The head's budget at this time, in bytes a second; absent without one. */
+  budget?: number;
+  /** Absent without a monthly quota. */
+  quotaBytes?: number;
+  /** All bytes on the link in the quota's present month, which ends at `resetsMs`. */
+  usedBytes: number;
+  resetsMs: number;
+  /** The quota is nearly or wholly used up, so no planned copy, pin or prefetch crosses the link. */
+  fillsStopped: boolean;
+  quotaSpent: boolean;
+  /** The quota is used up, and only what is cached plays. */
+  viewersStopped: boolean;
 }
 
 export interface MemberView {

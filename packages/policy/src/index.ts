@@ -19,6 +19,7 @@ export { REPLACEMENTS, type ReplacementName } from "./replacement/policies.ts";
 export { type Frames, STAGINGS } from "./staging/staging.ts";
 export { finish, forEach, type Steps } from "./steps.ts";
 export { Brake, sumOfSamples, type TcpSample } from "./uplink/brake.ts";
+export { dayOf, isWithinHours, judgeLink, type LinkRules, type LinkState, lowerRate, rateAt } from "./uplink/budget.ts";
 export {
   type Deadline,
   deadlineFrom,
@@ -31,6 +32,7 @@ export {
   tierAt,
 } from "./uplink/deadline.ts";
 export { chooseVariants } from "./uplink/ladder.ts";
+export { LinkUsage } from "./uplink/link-usage.ts";
 export { Playhead } from "./uplink/playhead.ts";
 export { readAheadBytes } from "./uplink/read-ahead.ts";
 export { RequestWindow } from "./uplink/request-window.ts";

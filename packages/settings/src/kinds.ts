@@ -163,6 +163,26 @@ export const hours: Kind<{ from: number; to: number }> = {
   },
 };
 
+/** A rate for each of some parts of the day. */
+export const schedule: Kind<{ from: number; to: number; rate: number }[]> = list({
+  placeholder: "HH:MM-HH:MM=RATE",
+  parse(text) {
+    const parts = text.split("=").map((part) => part.trim());
+    expect(parts.length === 2, "hours and their rate, such as 08:00-18:00=2Mbit");
+    return { ...hours.parse(parts[0]), rate: rate.parse(parts[1]) };
+  },
+});
+
+export const atQuota: Kind<"stop" | "warn" | number> = {
+  placeholder: "stop|warn|RATE",
+  parse(text) {
+    const word = text.toLowerCase();
+    if (word === "stop" || word === "warn") return word;
+    expect(/^[\d.]/.test(text), "stop, warn, or a rate such as 256kbit");
+    return rate.parse(text);
+  },
+};
+
 export function sweep<const Name extends string>(names: readonly Name[]): Kind<{ name: Name; values: number[] }> {
   return {
     placeholder: "NAME=N,...",

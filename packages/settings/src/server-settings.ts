@@ -140,7 +140,32 @@ export const SERVER_SETTINGS = {
   uplinkLimit: {
     kind: kinds.rate,
     help: "The most that the whole cluster takes from its origin; on an origin, the most that it sends to each cluster",
+    reloads: true,
     on: each(SERVERS, null),
+  },
+  uplinkSchedule: {
+    kind: kinds.schedule,
+    help: "Rates that replace --uplink-limit in some hours of each day, in this machine's time zone",
+    reloads: true,
+    on: each(SERVERS, null),
+  },
+  uplinkQuota: {
+    kind: kinds.size("1KiB", "1024TiB"),
+    help: "The most that may cross the uplink in a month, both ways and with headers; fills stop at nine tenths of it",
+    reloads: true,
+    on: { up: null, head: null },
+  },
+  quotaDay: {
+    kind: kinds.count(1, 31),
+    help: "The day of the month on which the quota starts afresh",
+    reloads: true,
+    on: { up: "1", head: "1" },
+  },
+  atQuota: {
+    kind: kinds.atQuota,
+    help: "Once the quota is used up: play only what is cached, only warn, or hold the uplink to a rate",
+    reloads: true,
+    on: { up: "stop", head: "stop" },
   },
   stage: {
     kind: kinds.byTitle(kinds.rate),

@@ -29,7 +29,7 @@ const library = {
 /** Both ends on loopback. `way` is how the bytes come; an upstream of the first release knows only ReadRange. */
 async function startLink(way, cap?) {
   const state = { sent: 0, sockets: [], isFed: false };
-  const sites = new Sites({ library, cap, count: (bytes) => (state.sent += bytes) });
+  const sites = new Sites({ library, cap: () => cap, count: (bytes) => (state.sent += bytes) });
   const feedSocket = new FeedSocket("127.0.0.1", new WireMeter());
   const links = Object.assign(new LinkServer(sites, log, feedSocket), { tune: () => 3 });
   const server = await serveGrpc(

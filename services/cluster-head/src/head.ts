@@ -9,6 +9,7 @@ import { countCopies } from "./api/overview.ts";
 import { apiRoutes } from "./api/routes.ts";
 import { Traffic } from "./api/traffic.ts";
 import { Leadership } from "./leadership.ts";
+import { followLink } from "./link.ts";
 import { SeedRelay } from "./seed/relay.ts";
 import type { StateStore } from "./state/state-store.ts";
 
@@ -31,7 +32,8 @@ export function startHead(
     const roster = followRoster(bus, life, log);
     const addresses = { grpc: "", admin: "" };
     const onPlan = metrics.counter("covey_plans_total", "Plans that this head has made");
-    const leadership = new Leadership({ settings, addresses, state, roster, bus, log, onPlan }, settings.lease);
+    const link = followLink({ bus, metrics, log }, settings, life);
+    const leadership = new Leadership({ settings, addresses, state, roster, link, bus, log, onPlan }, settings.lease);
     declareGauges(metrics, leadership, roster, settings.period);
 
     const service: PlanServiceServer = { getPlan: (call) => sendStream(call, () => planPages(leadership)) };

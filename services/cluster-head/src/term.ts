@@ -2,14 +2,17 @@ import type { Bus } from "@covey/bus";
 import {
   CACHE_UPDATES,
   entryWireBytes,
+  type LinkAccount,
   MEMBER_TIMEOUT_MS,
   type Peer,
   type Roster,
   USAGE_RECEIPTS,
 } from "@covey/cluster";
-import { Plan, type PlanChanges, type Prefix, type UsageReceipt, type UsageReport } from "@covey/proto";
+import type { LinkView } from "@covey/console";
+import { isWithinHours } from "@covey/policy";
+import { LinkCounts, Plan, type PlanChanges, type Prefix, type UsageReceipt, type UsageReport } from "@covey/proto";
 import { awakeMs, firstPage, type Log } from "@covey/runtime";
-import type { Settings } from "@covey/settings";
+import { type LinkSettings, linkRulesOf, type Settings } from "@covey/settings";
 import { AdminState } from "./admin-state.ts";
 import { Broadcasts } from "./broadcasts.ts";
 import { inSlices } from "./in-slices.ts";
@@ -19,15 +22,19 @@ import type { RecordChanges, StateStore } from "./state/state-store.ts";
 
 const PLAN = "plan";
 const ADMIN_STATE = "orders";
+const LINK = "link";
+/** Seldom, since every member keeps the same counts. */
+const SAVE_LINK_MS = 30_000;
 /** A member that is back within this time, as from a restart, keeps its copies. */
 const MEMBER_GRACE_MS = 30_000;
 
 export interface TermParts {
-  settings: Pick<Settings<"head">, "period" | "history" | "policy" | "replicas" | "fillWindow" | "uplinkLimit">;
+  settings: Pick<Settings<"head">, "period" | "history" | "policy" | "replicas" | "fillWindow"> & LinkSettings;
   /** Where this head is reached. */
   addresses: { grpc: string; admin: string };
   state: StateStore;
   roster: Roster;
+  link: LinkAccount;
   bus: Bus;
   log: Log;
   onPlan(): void;
@@ -47,6 +54,7 @@ export class Term {
   /** The revision of the admin state that the plan carries out. */
   plannedRevision = -1;
   #savedRevision = 0;
+  #linkSavedMs = awakeMs();
   #saving: Promise<unknown> = Promise.resolve();
 
   private constructor(
@@ -61,6 +69,7 @@ export class Term {
   /** Takes up the stored history and plan. If the store has lost them, this head's last term supplies them. */
   static async begin(parts: TermParts, epoch: number, last: Term | undefined): Promise<Term> {
     const records = await parts.state.load();
+    parts.link.merge(LinkCounts.decode(records.get(LINK) ?? new Uint8Array()));
     if (records.size === 0 && last) {
       last.ledger.rewriteAll();
       const term = new Term(parts, last.ledger, last.adminState, { ...last.plan, epoch, number: 0 });
@@ -78,6 +87,11 @@ export class Term {
 
   get replicaRule(): TermParts["settings"]["replicas"] {
     return this.parts.settings.replicas;
+  }
+
+  get link(): LinkView {
+    const { quotaRate: _, ...state } = this.parts.link.state;
+    return { ...state, quotaBytes: this.parts.settings.uplinkQuota };
   }
 
   count(report: UsageReport): void {
@@ -163,7 +177,8 @@ export class Term {
       headAdminUrl,
       changes,
       draining: [...this.adminState.draining],
-      uplinkLimit: this.parts.settings.uplinkLimit ?? 0,
+      uplinkLimit: this.parts.link.state.budget ?? 0,
+      linkRules: linkRulesOf(this.parts.settings),
     });
   }
 
@@ -177,6 +192,10 @@ export class Term {
   async #save(): Promise<void> {
     if (this.adminState.revision !== this.#savedRevision) this.#unsaved.set(ADMIN_STATE, this.adminState.encode());
     this.#savedRevision = this.adminState.revision;
+    if (awakeMs() - this.#linkSavedMs >= SAVE_LINK_MS) {
+      this.#unsaved.set(LINK, LinkCounts.encode(this.parts.link.counts).finish());
+      this.#linkSavedMs = awakeMs();
+    }
     const { changes, receipts } = this.ledger.takeChanges();
     for (const receipt of receipts) this.#unsent.set(receipt.incarnation, receipt);
     const all = new Map([...this.#unsaved, ...changes]);
@@ -200,9 +219,7 @@ function describe(members: readonly Peer[]): string {
 }
 
 function isWithin(hours: { from: number; to: number } | undefined, now: Date): boolean {
-  if (!hours) return true;
-  const minute = 60 * now.getHours() + now.getMinutes();
-  return hours.from < hours.to ? minute >= hours.from && minute < hours.to : minute >= hours.from || minute < hours.to;
+  return !hours || isWithinHours(hours, 60 * now.getHours() + now.getMinutes());
 }
 
 function prefixesOf({ entries }: Plan): Prefix[] {

@@ -1,9 +1,10 @@
 import type { Bus } from "@covey/bus";
 import { addLibraryService, isSeries } from "@covey/library";
 import { hostAndPort, reachableHost, serveAdmin, serveGrpc, tlsOf, WireMeter } from "@covey/net";
+import { rateAt } from "@covey/policy";
 import { HashServiceService } from "@covey/proto";
 import { Lifetime, type Log, Metrics, messageOf } from "@covey/runtime";
-import { bindingOf } from "@covey/settings";
+import { bindingOf, budgetOf } from "@covey/settings";
 import { FeedSocket, LegacyFeedServer, LinkServer, RangeSender, Sites } from "@covey/uplink";
 import { Broadcaster } from "./broadcast/broadcaster.ts";
 import { hashService } from "./hash-service.ts";
@@ -40,7 +41,8 @@ export function startOrigin(
       metrics,
     );
     const meter = new WireMeter();
-    const sites = new Sites({ library: library.uncounted, count: library.countMedia, cap: settings.uplinkLimit });
+    const cap = () => rateAt(budgetOf(settings), Date.now());
+    const sites = new Sites({ library: library.uncounted, count: library.countMedia, cap });
     const ranges = new RangeSender(sites);
     const feedSocket = life.own(new FeedSocket(settings.host, meter));
     const links = new LinkServer(sites, log, feedSocket);

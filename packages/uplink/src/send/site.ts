@@ -40,14 +40,14 @@ export class Site {
   constructor(
     readonly name: string,
     /** The sender's own cap, in bytes a second. */
-    private readonly cap: number,
+    private readonly cap: () => number,
   ) {}
 
   /** The rates that a request must keep to, each shared with the other requests that name it. */
   limitsFor(delivery: Delivery | undefined): RateLimit[] {
     if (this.jobCount >= MAX_SITE_JOBS) throw new LibraryError("unavailable", "too many ranges are being sent");
     const rates = new Map([
-      ["site", Math.min(this.cap, delivery?.siteLimit || Number.POSITIVE_INFINITY)],
+      ["site", Math.min(this.cap(), delivery?.siteLimit || Number.POSITIVE_INFINITY)],
       [`stream ${delivery?.stream}`, delivery?.streamRate || Number.POSITIVE_INFINITY],
     ]);
     return [...rates]

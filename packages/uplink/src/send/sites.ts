@@ -14,8 +14,8 @@ const LINGER_MS = 1000;
 
 export interface SitesParts {
   library: Pick<Library, "readRange" | "readIndex">;
-  /** For every site, in bytes a second. */
-  cap?: number;
+  /** For every site, in bytes a second. It is asked at each request. */
+  cap?(): number | undefined;
   /** Told of a title's bytes as they leave. */
   count?(bytes: number): void;
 }
@@ -40,7 +40,7 @@ export class Sites {
   }
 
   join(name: string, outlet: Outlet): Site {
-    const site = this.#sites.get(name) ?? new Site(name, this.parts.cap ?? Number.POSITIVE_INFINITY);
+    const site = this.#sites.get(name) ?? new Site(name, () => this.parts.cap?.() ?? Number.POSITIVE_INFINITY);
     this.#sites.set(name, site);
     site.outlets.add(outlet);
     return site;

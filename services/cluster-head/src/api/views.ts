@@ -33,7 +33,7 @@ async function searchSigned({ members, signingKey }: Situation, query: URLSearch
   return found;
 }
 
-function cluster({ term: { plan, adminState }, members }: Situation): ClusterView {
+function cluster({ term: { plan, adminState, link }, members }: Situation): ClusterView {
   return {
     plan: {
       epoch: plan.epoch,
@@ -42,6 +42,7 @@ function cluster({ term: { plan, adminState }, members }: Situation): ClusterVie
       titles: plan.entries.filter(({ copies }) => copies.length > 0).length,
     },
     draining: [...adminState.draining],
+    link,
     origin: {
       unreachableFrom: members.flatMap((member) => (member.originUnreachable ? member.info.id : [])).sort(),
       // What a member last heard before it lost the origin may no longer hold.
