@@ -1,5 +1,8 @@
+import dns from "node:dns";
+import { readFileSync } from "node:fs";
 import { createLog } from "@covey/runtime";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { certificate } from "../../../test/support/certificate.ts";
 import { freePort, startNats, startServer } from "../../../test/support/servers.ts";
 import { Bus } from "./bus.ts";
 import { MemoryTransport } from "./memory-transport.ts";
@@ -150,5 +153,47 @@ test.each([
     startServer("nats-server", "nats", (p) => ["-a", "127.0.0.1", "-p", `${p}`, ...flags]),
   );
   const bus = busOn(natsAt(`nats://${credentials}@127.0.0.1:${port}`));
+  await eventually(() => bus.connected).toBe(true);
+});
+
+describe("over TLS", () => {
+  async function join(names: string, host: string) {
+    const { cert, key } = certificate(names);
+    const flags = ["-a", "127.0.0.1", "--tls", "--tlscert", cert, "--tlskey", key];
+    const { port } = await runNats(startServer("nats-server", "tls", (p) => ["-p", `${p}`, ...flags]));
+    const lines: string[] = [];
+    const log = createLog("silent");
+    for (const level of ["warn", "error"] as const)
+      vi.spyOn(log, level).mockImplementation((...words) => void lines.push(JSON.stringify(words)));
+    // The first server is down, and has another name.
+    const urls = [`tls://127.0.0.2:${port}`, `tls://${host}:${port}`].map((url) => new URL(url));
+    return { bus: busOn(new NatsTransport(urls, log, readFileSync(cert))), lines };
+  }
+
+  test.each([
+    ["IP:127.0.0.1", "127.0.0.1"],
+    ["DNS:localhost", "localhost"],
+  ])("a certificate for %s is good at %s", async (names, host) => {
+    const { bus } = await join(names, host);
+    await eventually(() => bus.connected).toBe(true);
+  });
+
+  test.each([
+    ["DNS:localhost", "127.0.0.1"],
+    ["IP:127.0.0.1", "localhost"],
+  ])("a certificate for %s is refused at %s", async (names, host) => {
+    const { bus, lines } = await join(names, host);
+    await eventually(() => lines.join()).toContain("does not match certificate");
+    expect(bus.connected).toBe(false);
+  });
+});
+
+test("a name in the hosts file needs no DNS", async () => {
+  for (const query of ["resolve", "resolve4", "resolve6"] as const) {
+    const unanswered = vi.spyOn(dns, query).mockImplementation(() => {});
+    onTestFinished(() => unanswered.mockRestore());
+  }
+  const { port } = await runNats();
+  const bus = busOn(natsAt(`nats://localhost:${port}`));
   await eventually(() => bus.connected).toBe(true);
 });

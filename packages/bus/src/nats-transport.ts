@@ -1,8 +1,11 @@
+import { lookup } from "node:dns/promises";
+import { isIP } from "node:net";
 import { Lifetime, type Log, messageOf, pause } from "@covey/runtime";
 import { type ConnectionOptions, connect, DebugEvents, type NatsConnection, type Subscription } from "nats";
 import type { Transport } from "./bus.ts";
 
 const RETRY_MS = 500;
+const CONNECT_MS = 2000;
 const FLUSH_MS = 500;
 
 interface Listener {
@@ -48,9 +51,7 @@ export class NatsTransport implements Transport {
   }
 
   async #stayConnected(urls: readonly URL[], signal: AbortSignal): Promise<void> {
-    const connection = await connect(optionsFor(urls, this.ca)).catch((error) => {
-      throw new Error(`${urls.map((url) => url.host).join(", ")}: ${messageOf(error)}`);
-    });
+    const connection = await connectToAny(urls, this.ca, signal);
     if (this.#life.signal.aborted || signal.aborted) return connection.close();
     this.#connection = connection;
     for (const listener of this.#listeners) this.#attach(listener);
@@ -90,14 +91,36 @@ async function goesStale(connection: NatsConnection): Promise<Error | undefined>
   return undefined;
 }
 
-function optionsFor(urls: readonly URL[], ca: Buffer | undefined): ConnectionOptions {
+/** One server at a time, since each one's certificate is checked against its own name or address. */
+async function connectToAny(urls: readonly URL[], ca: Buffer | undefined, signal: AbortSignal): Promise<NatsConnection> {
+  const failures: string[] = [];
+  for (const url of urls) {
+    if (signal.aborted) break;
+    try {
+      const host = url.hostname.replace(/^\[|\]$/g, "");
+      // The client's time limit includes its own look-up, so a slow name server is allowed for.
+      const beganMs = performance.now();
+      await lookup(host);
+      const timeout = CONNECT_MS + Math.round(performance.now() - beganMs);
+      return await connect({ ...optionsFor(host, urls[0], ca), servers: url.host, timeout });
+    } catch (error) {
+      failures.push(`${url.host}: ${messageOf(error)}`);
+    }
+  }
+  throw new Error(failures.join("; "));
+}
+
+/** The first URL's scheme and credentials hold for every server. */
+function optionsFor(host: string, first: URL, ca: Buffer | undefined): ConnectionOptions {
   // The client ignores credentials in a URL.
-  const [user, pass] = [urls[0].username, urls[0].password].map(decodeURIComponent);
+  const [user, pass] = [first.username, first.password].map(decodeURIComponent);
+  // These go on to Node, which without a host checks a server at an IP address against "localhost".
+  const tls = { host, servername: isIP(host) ? undefined : host, ca: ca?.toString() };
   return {
-    servers: urls.map((url) => url.host),
     ...(pass ? { user, pass } : user ? { token: user } : {}),
-    ...(urls[0].protocol === "tls:" || ca ? { tls: ca ? { ca: ca.toString() } : {} } : {}),
-    timeout: 2000,
+    ...((first.protocol === "tls:" || ca) && { tls }),
+    // The client's own resolver asks DNS before the hosts file, and with the uplink down that takes 24 s.
+    resolve: false,
     // The client's own reconnection leaves timed-out sockets behind, which later deliver messages twice.
     reconnect: false,
     pingInterval: 3000,
