@@ -1,5 +1,7 @@
 import { execFileSync, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
+import { closeSync, openSync } from "node:fs";
+import { loadKoffi } from "@covey/net";
 import { onTestFinished, test } from "vitest";
 import { cannotRun } from "./cannot-run.ts";
 import { runProgram } from "./covey.ts";
@@ -35,6 +37,17 @@ export class Namespace {
     ])
       host.ip(command);
     return host;
+  }
+
+  /** Moves the test's own thread in, and with it the sockets that it opens, until the test ends. */
+  enter() {
+    const setns = loadKoffi()?.load(null).func("int setns(int, int)");
+    const [home, inside] = ["/proc/thread-self/ns/net", this.file].map((file) => openSync(file, "r"));
+    onTestFinished(() => {
+      setns?.(home, 0);
+      for (const file of [home, inside]) closeSync(file);
+    });
+    if (setns?.(inside, 0) !== 0) throw new Error("cannot enter a namespace: is koffi installed?");
   }
 
   /** Loses a share of the UDP packets that arrive. */

@@ -1,11 +1,13 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { MAX_PACKET_BYTES as FULL } from "@covey/media";
 import { createLog } from "@covey/runtime";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import type { SystemCalls } from "../../system/system-calls.ts";
+import { Namespace, namespaceTest } from "../../../../../test/support/namespaces.ts";
+import { loadSystemCalls, type SystemCalls } from "../../system/system-calls.ts";
 import { noise, systemCalls } from "../../testing/fixtures.ts";
 import { UdpPorts } from "./udp-ports.ts";
 
@@ -56,6 +58,36 @@ describe.each(["UDP_SEGMENT", "Node's sockets"])("with %s", (way) => {
       numRuns: 30,
       examples: [[Array(50).fill(FULL), 0]],
     });
+  });
+
+  namespaceTest("viewers who have vanished from the LAN hold up no other", async () => {
+    const lan = new Namespace();
+    lan.ip("link add eth0 up type veth peer name nobody");
+    lan.ip("link set nobody up");
+    lan.ip("address add 192.0.2.1/24 dev eth0");
+    lan.enter();
+    const ports = await bind(0, way === "UDP_SEGMENT" ? loadSystemCalls() : undefined, "0.0.0.0");
+    onTestFinished(() => ports.close());
+    const sinkAt = (host: string, rtpPort: number) => ports.sinkFor({ host, rtpPort, rtcpPort: 9, onRtcp() {} });
+    const { socket, received, port } = await inbox();
+    const present = sinkAt(HOST, port);
+    // Enough of them to fill the largest buffer that the port asks for.
+    const vanished = Array.from({ length: 80 }, (_, i) => sinkAt(`192.0.2.${10 + i}`, 5000));
+    const { run, packets } = runOf(Array(20).fill(FULL));
+    for (let round = 0; round < 10; round++) {
+      await new Promise(setImmediate);
+      for (const sink of vanished) sink.sendRtp(run, 0, run.count);
+    }
+    await new Promise(setImmediate);
+
+    const first = once(socket, "message");
+    expect(present.sendRtp(run, 0, run.count)).toBe(run.count);
+    await expect.poll(() => received).toEqual(packets);
+    expect((await first)[1].port).toBe(ports.port);
+
+    for (const sink of [present, ...vanished]) sink.close();
+    const local = `00000000:${ports.port.toString(16).toUpperCase()} `;
+    await expect.poll(() => readFileSync("/proc/thread-self/net/udp", "utf8").split(local).length - 1).toBe(1);
   });
 });
 

@@ -4,11 +4,13 @@ import { isRtcp } from "@covey/rtsp";
 import type { Log } from "@covey/runtime";
 import type { Packets } from "../../system/datagrams.ts";
 import { descriptorOf, type SystemCalls, socketAddress } from "../../system/system-calls.ts";
+import { HostSockets } from "./host-sockets.ts";
 import type { Sink } from "./sink.ts";
 
 /** A default receive buffer of 208 KiB holds about 90 full packets. */
 const BURST_PACKETS = 64;
-const MAX_QUEUED_PACKETS = 4096;
+/** For each host, beyond what its socket holds. */
+const MAX_QUEUED_PACKETS = 256;
 
 interface Viewer {
   host: string;
@@ -23,6 +25,7 @@ export class UdpPorts {
   /** By the address that each viewer's RTCP comes from. */
   readonly #viewers = new Map<string, Viewer>();
   readonly #isSegmenting: boolean;
+  readonly #sockets: HostSockets;
 
   private constructor(
     private readonly rtp: Socket,
@@ -31,6 +34,7 @@ export class UdpPorts {
     log: Log,
   ) {
     this.port = rtp.address().port;
+    this.#sockets = new HostSockets(rtp, log);
     this.#isSegmenting = system?.canSegment(descriptorOf(rtp) ?? -1) ?? false;
     for (const socket of [rtp, rtcp])
       socket.on("error", (error) => log.debug({ cause: error.message }, "a UDP send failed"));
@@ -38,7 +42,7 @@ export class UdpPorts {
   }
 
   static async open(binding: Binding, system: SystemCalls | undefined, log: Log): Promise<UdpPorts> {
-    return new UdpPorts(...(await bindUdpPair(binding)), system, log);
+    return new UdpPorts(...(await bindUdpPair(binding, { reuseAddr: true })), system, log);
   }
 
   sinkFor(viewer: Viewer): Sink {
@@ -47,9 +51,10 @@ export class UdpPorts {
     const address = socketAddress(host, rtpPort);
     let canSegment = this.#isSegmenting;
     this.#viewers.set(key, viewer);
+    const release = this.#sockets.hold(host);
 
     const sendRtp = (run: Packets, from: number, to: number): number => {
-      const descriptor = descriptorOf(this.rtp);
+      const descriptor = descriptorOf(this.#sockets.socketFor(host));
       if (!address || !this.system || descriptor === undefined) return this.#sendSingly(run, from, to, viewer);
       let packet = from;
       while (packet < to) {
@@ -69,11 +74,15 @@ export class UdpPorts {
       isFull: false,
       sendRtp,
       sendRtcp: (packet) => this.rtcp.send(packet, rtcpPort, host),
-      close: () => this.#viewers.get(key) === viewer && this.#viewers.delete(key),
+      close: () => {
+        release();
+        if (this.#viewers.get(key) === viewer) this.#viewers.delete(key);
+      },
     };
   }
 
   async close(): Promise<void> {
+    this.#sockets.close();
     // Node sends on the next turn of the loop, and the sessions' BYEs are among what it has yet to send.
     await new Promise(setImmediate);
     this.rtp.close();
@@ -81,9 +90,10 @@ export class UdpPorts {
   }
 
   #sendSingly({ bytes, offsets }: Packets, from: number, to: number, { host, rtpPort }: Viewer): number {
-    const end = Math.max(from, Math.min(to, from + MAX_QUEUED_PACKETS - this.rtp.getSendQueueCount()));
+    const socket = this.#sockets.socketFor(host);
+    const end = Math.max(from, Math.min(to, from + MAX_QUEUED_PACKETS - socket.getSendQueueCount()));
     for (let packet = from; packet < end; packet++)
-      this.rtp.send(Buffer.from(bytes.subarray(offsets[packet], offsets[packet + 1])), rtpPort, host);
+      socket.send(Buffer.from(bytes.subarray(offsets[packet], offsets[packet + 1])), rtpPort, host);
     return end - from;
   }
 }
