@@ -11,5 +11,7 @@ COPY --from=build /opt/covey /opt/covey
 RUN mkdir -p /var/cache/covey && chown 1000:1000 /var/cache/covey
 ENV COVEY_HOST=0.0.0.0 COVEY_DATA_DIR=/var/cache/covey
 USER 1000:1000
+# Covey would run without koffi, only slower, so a copy that does not load must fail the build.
+RUN cd /opt/covey/dist && node -e 'require("koffi").load(null).func("int getpid()")()'
 ENTRYPOINT ["node", "/opt/covey/dist/covey.js"]
 CMD ["--help"]

@@ -6,12 +6,6 @@ x-health: &health
 
 x-covey: &covey
   image: ${IMAGE:-covey:0.1.0}
-  build:
-    context: ..
-    dockerfile: deploy/Dockerfile
-    args:
-      BASE_IMAGE: ${BASE_IMAGE:-node:24-slim}
-      BUILD_IMAGE: ${BUILD_IMAGE:-node:24-slim}
   restart: unless-stopped
   read_only: true
   cap_drop: [ALL]
@@ -25,14 +19,20 @@ x-covey: &covey
     COVEY_URL_KEY: ${URL_KEY:-}
     COVEY_PERIOD: ${PERIOD:-1h}
 
-x-head: &head
+# The origin alone builds or pulls the image: several builds of one tag race under BuildKit.
+x-same-image: &same-image
   <<: *covey
+  pull_policy: never
+  depends_on: [origin]
+
+x-head: &head
+  <<: *same-image
   healthcheck:
     <<: *health
     test: [CMD, node, -e, "fetch('http://127.0.0.1:9401/readyz').then((r) => process.exit(+!r.ok))"]
 
 x-member: &member
-  <<: *covey
+  <<: *same-image
   healthcheck:
     <<: *health
     test: [CMD, node, -e, "fetch('http://127.0.0.1:9402/readyz').then((r) => process.exit(+!r.ok))"]
@@ -40,6 +40,12 @@ x-member: &member
 services:
   origin:
     <<: *covey
+    build:
+      context: ..
+      dockerfile: deploy/Dockerfile
+      args:
+        BASE_IMAGE: ${BASE_IMAGE:-node:24-slim}
+        BUILD_IMAGE: ${BUILD_IMAGE:-node:24-slim}
     command: origin ${LIBRARY_URL:-/library} --advertise origin
     volumes: ["${LIBRARY:-../samples}:/library:ro", "origin:/var/cache/covey", /tmp]
     healthcheck:
