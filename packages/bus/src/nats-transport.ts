@@ -92,7 +92,11 @@ async function goesStale(connection: NatsConnection): Promise<Error | undefined>
 }
 
 /** One server at a time, since each one's certificate is checked against its own name or address. */
-async function connectToAny(urls: readonly URL[], ca: Buffer | undefined, signal: AbortSignal): Promise<NatsConnection> {
+async function connectToAny(
+  urls: readonly URL[],
+  ca: Buffer | undefined,
+  signal: AbortSignal,
+): Promise<NatsConnection> {
   const failures: string[] = [];
   for (const url of urls) {
     if (signal.aborted) break;

@@ -96,6 +96,11 @@ export function createProgram(): Command {
     "seed",
     async (settings, [folder]) => (await import("./commands/seed.ts")).seed(folder, settings),
   );
+  withSettings(
+    program.command("doctor").description("Check this machine and the cluster, and say how to mend each finding"),
+    "doctor",
+    async (settings) => (await import("./commands/doctor.ts")).doctor(settings),
+  );
   withSettings(onTitle("sign", "Make URL paths that open one title for a time"), "sign", async (settings, [title]) =>
     (await import("./commands/sign.ts")).sign(title, settings),
   );

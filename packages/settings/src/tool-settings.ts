@@ -4,7 +4,7 @@ import { REPLACEMENT_NAMES, SERIES_NAMES } from "./server-settings.ts";
 
 const CACHES = ["simulate placement", "simulate replacement"] as const;
 const SIMULATIONS = [...CACHES, "simulate rate"] as const;
-const OPERATING = ["status", "ls", "search", "prefetch", "pin", "unpin", "purge", "drain", "seed"] as const;
+const OPERATING = ["status", "ls", "search", "prefetch", "pin", "unpin", "purge", "drain", "seed", "doctor"] as const;
 const TOOLS = [...OPERATING, "sign", ...SIMULATIONS, "plan staging", "plan broadcast"] as const;
 
 /** The settings of the commands that run and end. */
@@ -31,6 +31,8 @@ export const TOOL_SETTINGS = {
   },
   pin: { kind: kinds.flag, help: "Also pin each title that is found, making room for it", on: { seed: "off" } },
   undo: { kind: kinds.flag, help: "Put the member back into service", on: { drain: "off" } },
+  dataDir: { kind: kinds.path, help: "The folder whose disk is checked", on: { doctor: ".covey" } },
+  cacheSize: { kind: kinds.size("0", "1024TiB"), help: "What each member is to store there", on: { doctor: null } },
 
   policy: {
     kind: kinds.list(kinds.choice(["default", "paper", "lru", "hashed-lru", "hashed-sieve"])),
@@ -49,7 +51,11 @@ export const TOOL_SETTINGS = {
   },
   period: { kind: kinds.time("100ms", "7d"), help: "As for a head", on: { "simulate placement": "1h" } },
   history: { kind: kinds.count(1, 10_000), help: "As for a head", on: { "simulate placement": "168" } },
-  members: { kind: kinds.count(1, 1024), help: "How many members there are", on: { "simulate placement": "6" } },
+  members: {
+    kind: kinds.count(1, 1024),
+    help: "How many members there are",
+    on: { "simulate placement": "6", doctor: "1" },
+  },
   slots: {
     kind: kinds.count(1, 10_000_000),
     help: "How many titles of the mean size a member holds",
