@@ -29,3 +29,22 @@ tests:
           - { labels: '{alertname="CoveyDiskFaults",instance="m"}', value: 1 }
           - { labels: '{alertname="CoveySlowStart"}', value: 1 }
           - { labels: '{alertname="CoveyMemberOverloaded",instance="m"}', value: 1 }
+  - name: a month's quota runs out
+    interval: 1m
+    input_series:
+      - { series: covey_quota_bytes, values: "0 100 100" }
+      - { series: covey_quota_used_bytes, values: "80 90 100" }
+      - { series: covey_quota_fills_stopped, values: "0 1 1" }
+    alert_rule_test:
+      - { eval_time: 0m, alertname: CoveyQuotaSpent }
+      - { eval_time: 2m, alertname: CoveyQuotaNear }
+      - eval_time: 1m
+        alertname: CoveyQuotaNear
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations: { summary: "Nine tenths of the monthly quota are used, so fills have stopped" }
+      - eval_time: 2m
+        alertname: CoveyQuotaSpent
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations: { summary: "The monthly quota is used up" }

@@ -35,3 +35,11 @@ groups:
         for: 5m
         labels: { severity: warning }
         annotations: { summary: "{{ $labels.instance }} is short of CPU; add a member" }
+      - alert: CoveyQuotaNear
+        expr: max(covey_quota_fills_stopped) == 1 and max(covey_quota_used_bytes) < max(covey_quota_bytes)
+        labels: { severity: warning }
+        annotations: { summary: "Nine tenths of the monthly quota are used, so fills have stopped" }
+      - alert: CoveyQuotaSpent
+        expr: max(covey_quota_used_bytes) >= (max(covey_quota_bytes) > 0)
+        labels: { severity: critical }
+        annotations: { summary: "The monthly quota is used up" }

@@ -12,6 +12,8 @@ const CODES = {
   unplayable: status.FAILED_PRECONDITION,
   /** The peer that was asked does not have the bytes. */
   "not-held": status.OUT_OF_RANGE,
+  /** The site's monthly quota does not allow the fetch. */
+  "over-quota": status.RESOURCE_EXHAUSTED,
   /** The other end went silent. */
   silent: status.DEADLINE_EXCEEDED,
   unavailable: status.UNAVAILABLE,
@@ -44,7 +46,9 @@ export function toStatus(error: unknown): Partial<StatusObject> {
 
 export function fromStatus(error: unknown, address: string): LibraryError {
   const { code, details } = error as Partial<StatusObject>;
-  const failure = (Object.keys(CODES) as Failure[]).find((name) => CODES[name] === code);
+  const named = (Object.keys(CODES) as Failure[]).find((name) => CODES[name] === code);
+  // gRPC itself gives the quota's code to a message that is too large.
+  const failure = named === "over-quota" && !details?.includes("quota") ? undefined : named;
   if (failure && failure !== "unavailable" && failure !== "silent") return new LibraryError(failure, details ?? "");
   const cause = details ?? messageOf(error);
   return new LibraryError(failure ?? "unavailable", `cannot read from ${address}: ${cause}`, { cause: error });

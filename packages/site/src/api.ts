@@ -32,6 +32,8 @@ export interface ShelvesView {
 }
 
 export interface TitleView extends Card {
+  /** The site's monthly quota is used up, so only what is held plays. */
+  isOverQuota?: boolean;
   isOriginUp: boolean;
   isRestricted: boolean;
   abstract?: string;

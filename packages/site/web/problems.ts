@@ -5,6 +5,10 @@ export const PROBLEMS = {
     "This is not here yet, and the link is down",
     "It has not all been copied to this site, and the library cannot be reached. Titles marked Ready still play.",
   ],
+  overQuota: [
+    "This is not here yet, and this month’s data is used up",
+    "It has not all been copied to this site, and the site has reached its monthly quota. Titles marked Ready still play.",
+  ],
   expired: ["This link has expired", "Ask whoever sent it for a new one."],
   needsLink: ["You need a link to watch here", "This library is private. Ask for a link to the title that you want."],
   wrongLink: ["This link does not open this page", "It may have been copied in part. Ask for a new one."],
@@ -36,6 +40,7 @@ export async function problemOf(response: Response): Promise<Problem> {
   if (status === 403)
     return new Problem(/expired/.test(text) ? "expired" : /needs a signed/.test(text) ? "needsLink" : "wrongLink");
   if (status === 404 || status === 400) return new Problem("missing");
+  if (status === 503 && /monthly quota/.test(text)) return new Problem("overQuota");
   if (status === 429 || (status === 503 && text)) return new Problem("busy");
   return text ? new Problem("failed", text) : new Problem("unreachable");
 }

@@ -8,6 +8,7 @@ import { isLoopback, serveAdmin, serveGrpc, tlsOf } from "@covey/net";
 import {
   DonorServiceService,
   HashServiceService,
+  LinkCounts,
   type MemberInfo,
   MemberServiceService,
   SavedCatalogue,
@@ -49,6 +50,7 @@ import { Visits } from "./read/visits.ts";
 import { donorService, OwnDonors } from "./reuse/own-donors.ts";
 import { Reuse } from "./reuse/reuse.ts";
 import { serveRtsp } from "./rtsp/server.ts";
+import { Allowance } from "./sources/allowance.ts";
 import { LinkCapacity } from "./sources/link-capacity.ts";
 import { Live } from "./sources/live.ts";
 import { Sources } from "./sources/sources.ts";
@@ -113,7 +115,9 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   const adminState = await followAdminState({ id, folder, plan, bus }, life);
 
   // Sources: the origin and the peers.
-  const origin = new Uplink({ incarnation, roster, adminState, metrics, log }, settings, life);
+  const savedCounts = new SavedState<LinkCounts>(folder, "link", LinkCounts, life);
+  const allowance = await Allowance.start({ id, bus, adminState, saved: savedCounts }, settings, life);
+  const origin = new Uplink({ incarnation, roster, allowance, metrics, log }, settings, life);
   const sources = life.own(new Sources({ id, capacityBytes, roster, origin, metrics, log }));
   const live = life.own(new Live(sources, metrics));
 
@@ -215,7 +219,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   const holdings = new Holdings(cache, titles);
   new SidecarKeeper({ titles, ladders, cache, readPath, subtitles }, life);
   life.repeat("staging", CHORE_MS, (signal) => titles.isKnown && stager.catchUp(signal));
-  life.repeat("filling gaps", CHORE_MS, (signal) => feedShare.fillGaps(signal));
+  life.repeat("filling gaps", CHORE_MS, (signal) => allowance.mayFill && feedShare.fillGaps(signal));
   life.repeat("confirming held bytes", CHORE_MS, (signal) => successors.catchUp(signal));
   life.repeat("indexing descriptions", CHORE_MS, () => search.catchUp());
 
@@ -279,7 +283,10 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   const { addresses, advertised } = addressesOf(id, ports, admin.scheme, settings);
   const member = { id, incarnation, capacityBytes, knowsQueries: true, ...advertised };
   announced.resolve(member);
-  obeyPlan({ id, blockSize, plan, planEvents, titles, cache, readPath, indexes, sources, staged, usage }, life);
+  obeyPlan(
+    { id, blockSize, plan, planEvents, titles, cache, readPath, indexes, sources, allowance, staged, usage },
+    life,
+  );
   sendHeartbeats({ member, holdings, viewings, cache, plan, drain, origin, titles, metrics, bus, log }, life);
 
   const deadlineMs = performance.now() + INTRODUCTIONS_MS;

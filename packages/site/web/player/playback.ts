@@ -55,6 +55,7 @@ export class Playback {
     this.#seconds = startSeconds < (title.durationSeconds ?? Number.POSITIVE_INFINITY) ? startSeconds : 0;
     this.#watch();
     if (!title.isOriginUp && title.heldPercent === 0) this.#fail(new Problem("notHere"));
+    else if (title.isOverQuota && title.heldPercent === 0) this.#fail(new Problem("overQuota"));
     else if (this.#ways.length === 0) this.#fail(new Problem("needsPlayer"));
     else void this.#start();
   }
@@ -176,7 +177,11 @@ export class Playback {
     }
     const url = withQuery(`${this.members.current}${SIGNATURE}api/site/title/${encodePath(title.path)}`, titleQuery);
     return ask<TitleView>(url, AbortSignal.timeout(ANSWER_MS)).then(
-      ({ isOriginUp, heldPercent }) => (isOriginUp || heldPercent === 100 ? undefined : new Problem("notHere")),
+      ({ isOriginUp, isOverQuota, heldPercent }) => {
+        if (heldPercent === 100) return undefined;
+        if (isOverQuota) return new Problem("overQuota");
+        return isOriginUp ? undefined : new Problem("notHere");
+      },
       (problem: Problem) => (problem.kind === "busy" ? undefined : problem),
     );
   }

@@ -12,7 +12,7 @@ import type { MemberMetrics } from "../system/metrics.ts";
 
 export interface SuffixStoreParts {
   cache: Cache;
-  origin: Pick<Uplink, "fetch" | "meter">;
+  origin: Pick<Uplink, "fetch" | "meter" | "isOverQuota">;
   activeReads: ActiveReads;
   metrics: MemberMetrics;
   signal: AbortSignal;

@@ -60,8 +60,8 @@ export class Tuner {
 
   /** Resolves with what the origin said, or with nothing if the title is not to come by broadcast. */
   tune(title: Title, receiverLeft?: AbortSignal): Promise<{ answer: TuneResponse; toldAt: number } | undefined> {
-    const { plan, cache, log } = this.parts;
-    if (!plan.entries.get(title.path)?.isBroadcast || cache.coverage(title) === "all")
+    const { plan, cache, origin, log } = this.parts;
+    if (!plan.entries.get(title.path)?.isBroadcast || origin.isOverQuota || cache.coverage(title) === "all")
       return Promise.resolve(undefined);
     const station = this.#stations.get(titleKey(title)) ?? this.#open(title);
     if (station.tunings >= MAX_TUNINGS) return Promise.resolve(undefined);
@@ -133,7 +133,7 @@ export class Tuner {
   }
 
   #open(title: Title): Station {
-    const { activeReads, cache } = this.parts;
+    const { activeReads, cache, origin } = this.parts;
     const key = titleKey(title);
     const store = new SuffixStore(this.parts, title, this.#heard);
     const station = {
@@ -151,7 +151,7 @@ export class Tuner {
     const watch = setInterval(() => {
       if (activeReads.isHeld(key)) station.wantedMs = performance.now();
       const isDone = performance.now() - station.wantedMs > DESERTED_MS || cache.coverage(title) === "all";
-      if (isDone && station.receivers === 0) this.leave(title);
+      if ((isDone && station.receivers === 0) || origin.isOverQuota) this.leave(title);
     }, 500);
     station.deserted.signal.addEventListener("abort", () => clearInterval(watch));
     return station;

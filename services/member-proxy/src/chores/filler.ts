@@ -6,6 +6,7 @@ import type { Titles } from "../catalogue/titles.ts";
 import type { Indexes } from "../indexes/indexes.ts";
 import { shareOf } from "../plan/share.ts";
 import type { ReadPath } from "../read/read-path.ts";
+import type { Allowance } from "../sources/allowance.ts";
 import type { Sources } from "../sources/sources.ts";
 import type { Cache } from "../store/cache.ts";
 import type { StagedTitles } from "../store/staged-titles.ts";
@@ -24,6 +25,7 @@ export interface FillerParts {
   readPath: ReadPath;
   indexes: Indexes;
   sources: Sources;
+  allowance: Pick<Allowance, "mayFill">;
   staged: StagedTitles;
   usage: UsageReporter;
 }
@@ -31,7 +33,7 @@ export interface FillerParts {
 /** Makes the copies that the plan gives this member, most popular first. */
 export class Filler {
   #dueMs = 0;
-  /** Whether the pass under way has left a block that a peer may come to hold, or that room may come free for. */
+  /** Whether the pass under way has left a block that a peer may come to hold, or that room or quota may come free for. */
   #hasSkipped = false;
 
   constructor(private readonly parts: FillerParts) {}
@@ -77,11 +79,11 @@ export class Filler {
   }
 
   async #fillFile(title: Title, signal: AbortSignal): Promise<void> {
-    const { cache, readPath, indexes, sources } = this.parts;
+    const { cache, readPath, indexes, sources, allowance } = this.parts;
     if (title.freshness === Freshness.UNSTORED) return;
     if (cache.coverage(title) !== "all") {
       // Without its index, a title is taken to play from its first byte to its last, as Matroska does.
-      const hasSource = shareOf(this.parts, title)?.fillBytes || sources.isWithPeer(title);
+      const hasSource = (allowance.mayFill && shareOf(this.parts, title)?.fillBytes) || sources.isWithPeer(title);
       if (hasSource && isIndexed(title) && !isMatroska(title) && !title.tree && !cache.hasIndex(title))
         await indexes.learnOrder(title).catch(() => {});
       const blocks = this.#blocksToFill(title);
@@ -96,7 +98,7 @@ export class Filler {
 
   /** Looks at the plan afresh for each block, since a long fill may outlast it. */
   *#blocksToFill(title: Title): Generator<number> {
-    const { cache, sources } = this.parts;
+    const { cache, sources, allowance } = this.parts;
     const layout = cache.layoutOf(title);
     for (let rank = 0; ; rank++) {
       const share = shareOf(this.parts, title);
@@ -105,11 +107,8 @@ export class Filler {
       if (cache.has(title, block)) continue;
       const start = block * cache.blockSize;
       const hasRoom = !share.isEvictable || cache.hasFreeRoom(layout.bytesAt(rank));
-      if (
-        hasRoom &&
-        (rank < layout.ranksFor(share.fillBytes) || sources.isWithPeer(title, [start, start + layout.bytesAt(rank)]))
-      )
-        yield block;
+      const mayFetch = rank < layout.ranksFor(share.fillBytes) && allowance.mayFill;
+      if (hasRoom && (mayFetch || sources.isWithPeer(title, [start, start + layout.bytesAt(rank)]))) yield block;
       else this.#hasSkipped = true;
       if (!hasRoom) return;
     }

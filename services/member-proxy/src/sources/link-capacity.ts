@@ -12,7 +12,7 @@ const PROBE_MS = 1000;
 /** A probe as quick as this has timed the two machines as much as the link, and is tried once more. */
 const NOISY_MS = 150;
 
-type Link = Pick<Uplink, "meter" | "limit" | "rttMs" | "isUnreachable" | "fetch">;
+type Link = Pick<Uplink, "meter" | "limit" | "rttMs" | "isUnreachable" | "isOverQuota" | "fetch">;
 
 /** What the uplink can carry, in bytes a second: the most that it has lately been seen to. */
 export class LinkCapacity {
@@ -35,7 +35,7 @@ export class LinkCapacity {
 
   /** An idle link shows nothing, so now and then the opening of a title is fetched to time it. */
   async measure(title: Title): Promise<number> {
-    if (this.link.isUnreachable) return 0;
+    if (this.link.isUnreachable || this.link.isOverQuota) return 0;
     await this.#probing.run("", async () => {
       const beganMs = performance.now();
       if (beganMs - this.#probedMs < MEMORY_MS || !(await this.#probe(title))) return;

@@ -1,4 +1,4 @@
-import { type LiveChannel, LiveChannels } from "@covey/library";
+import { failureOf, type LiveChannel, LiveChannels } from "@covey/library";
 import { Reach, type Title, TitleKind, type WatchLiveResponse } from "@covey/proto";
 import { pause } from "@covey/runtime";
 import type { MemberMetrics } from "../system/metrics.ts";
@@ -51,7 +51,7 @@ export class Live {
         }
         if (title.kind !== TitleKind.LIVE) return;
       } catch (error) {
-        if (!hasBegun || title.kind !== TitleKind.LIVE) throw error;
+        if (!hasBegun || title.kind !== TitleKind.LIVE || failureOf(error) === "over-quota") throw error;
       }
     }
   }

@@ -165,7 +165,8 @@ export class Sources {
   /** Rethrows a failure that no other source would mend. */
   #notePeerFailure(peer: Upstream, error: unknown): void {
     const failure = failureOf(error);
-    if (!failure || (peer.role === "home" && (failure === "unplayable" || failure === "replaced"))) throw error;
+    const isFinal = failure === "unplayable" || failure === "replaced" || failure === "over-quota";
+    if (!failure || (peer.role === "home" && isFinal)) throw error;
     if (failure === "silent") this.#shunned.set(peer.name, true);
     if (failure !== "not-held") this.parts.metrics.failedFetches("peer");
     this.parts.log.debug({ peer: peer.name, cause: messageOf(error) }, "a peer could not help");

@@ -1,12 +1,13 @@
 import type { Roster } from "@covey/cluster";
 import { type Found, type Library, LibraryClient, LibraryError, type SegmentList } from "@covey/library";
-import { WireMeter } from "@covey/net";
+import type { WireMeter } from "@covey/net";
 import {
   type Comparison,
   Delivery,
   type HashRangesRequest,
   type HashRangesResponse,
   type ReadLayersRequest,
+  Urgency,
   type WatchCatalogueResponse,
   type WatchLiveRequest,
   type WatchLiveResponse,
@@ -14,8 +15,8 @@ import {
 import type { Lifetime, Log } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
 import { type Fetch, LinkClient } from "@covey/uplink";
-import type { AdminState } from "../plan/admin-state.ts";
 import type { MemberMetrics } from "../system/metrics.ts";
+import type { Allowance } from "./allowance.ts";
 import { FeedStatus } from "./feed-status.ts";
 import { Lineage } from "./lineage.ts";
 
@@ -26,14 +27,14 @@ const CHORE_MS = 1000;
 interface UplinkParts {
   incarnation: string;
   roster: Roster;
-  adminState: AdminState;
+  allowance: Allowance;
   metrics: MemberMetrics;
   log: Log;
 }
 
 /** The way to the origin, or to a member of another cluster: within the cluster's budget, and never round a loop. */
 export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
-  readonly meter = new WireMeter();
+  readonly meter: WireMeter;
   /** Set with `--uplink rtp`. */
   readonly feed: FeedStatus | undefined;
   /** Why the upstream is not being used, if it leads back into this cluster. */
@@ -48,11 +49,12 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
 
   constructor(
     private readonly parts: UplinkParts,
-    private readonly settings: Pick<Settings<"member">, "origin" | "uplink" | "uplinkLimit">,
+    private readonly settings: Pick<Settings<"member">, "origin" | "uplink">,
     life: Lifetime,
   ) {
     const { metrics, log } = parts;
-    const { meter } = this;
+    const { meter } = parts.allowance;
+    this.meter = meter;
     const status = settings.uplink === "rtp" ? new FeedStatus(settings.origin, log) : undefined;
     const feed = status && { count: metrics.fed, onNews: status.hear.bind(status) };
     this.feed = status;
@@ -81,7 +83,12 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
 
   /** The most that the site may take, in bytes a second, if there is a budget. */
   get limit(): number | undefined {
-    return (this.settings.uplinkLimit ?? this.parts.adminState.uplinkLimit) || undefined;
+    return this.parts.allowance.limit;
+  }
+
+  /** The quota is used up, and nothing more is fetched. */
+  get isOverQuota(): boolean {
+    return this.parts.allowance.isStopped;
   }
 
   async *watchCatalogue(
@@ -112,11 +119,30 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
   }
 
   async fetch(fetch: Fetch): Promise<void> {
-    return this.#upstream(this.#link).fetch(this.#forSite(fetch));
+    const { allowance } = this.parts;
+    const { signal, end } = allowance.admit(
+      (fetch.urgency?.() ?? fetch.request.urgency) === Urgency.FILL,
+      fetch.signal,
+    );
+    const put: Fetch["put"] = (position, bytes, uplinkBytes) => {
+      fetch.put(position, bytes, uplinkBytes);
+      allowance.noteReceived(bytes.length);
+    };
+    try {
+      await this.#upstream(this.#link).fetch(this.#forSite({ ...fetch, put, signal }));
+    } finally {
+      end();
+    }
   }
 
   async fetchIndex(fetch: Omit<Fetch, "put">): Promise<Buffer> {
-    return this.#upstream(this.#link).fetchIndex(this.#forSite(fetch));
+    // No index counts as a fill: it is small, and the blocks that are here do not play without it.
+    const { signal, end } = this.parts.allowance.admit(false, fetch.signal);
+    try {
+      return await this.#upstream(this.#link).fetchIndex(this.#forSite({ ...fetch, signal }));
+    } finally {
+      end();
+    }
   }
 
   /** The origin's hashes of some pieces of a title, by which bytes from anywhere else are confirmed. */
@@ -128,8 +154,13 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
     return this.#upstream(this.#client).readLayers(request);
   }
 
-  watchLive(request: WatchLiveRequest, signal: AbortSignal): AsyncIterable<WatchLiveResponse> {
-    return this.#upstream(this.#client).watchLive(request, signal);
+  async *watchLive(request: WatchLiveRequest, caller: AbortSignal): AsyncIterable<WatchLiveResponse> {
+    const { signal, end } = this.parts.allowance.admit(false, caller);
+    try {
+      yield* this.#upstream(this.#client).watchLive(request, signal);
+    } finally {
+      end();
+    }
   }
 
   async getLineage(): Promise<string[]> {

@@ -15,7 +15,7 @@ interface AvailabilityParts {
   ladders: Ladders;
   cache: Pick<Cache, "coverage">;
   roster: Roster;
-  origin: Pick<Uplink, "isUnreachable">;
+  origin: Pick<Uplink, "isUnreachable" | "isOverQuota">;
 }
 
 /** The titles that are whole at the site, and how many of their films are in or below each folder that has any. */
@@ -32,6 +32,10 @@ export class Availability {
 
   get isOriginUp(): boolean {
     return !this.parts.origin.isUnreachable;
+  }
+
+  get isOverQuota(): boolean {
+    return this.parts.origin.isOverQuota;
   }
 
   /** The members that take viewers, least loaded first. */

@@ -9,6 +9,7 @@ const STATUSES: Record<Failure, number> = {
   "not-found": 404,
   unplayable: 415,
   replaced: 503,
+  "over-quota": 503,
   "not-held": 502,
   unavailable: 502,
   silent: 504,

@@ -36,6 +36,7 @@ export async function titleView(parts: TitleViewParts, exchange: Exchange, title
   return {
     ...cardOf(parts, title),
     isOriginUp: availability.isOriginUp,
+    isOverQuota: availability.isOverQuota,
     isRestricted: access.isRestricted,
     abstract: description?.abstracts[0]?.slice(0, MAX_ABSTRACT_CHARACTERS),
     credits: [...(description?.creators ?? []), ...(description?.genres ?? [])]

@@ -1,0 +1,129 @@
+import type { Bus } from "@covey/bus";
+import { LinkAccount } from "@covey/cluster";
+import { LibraryError } from "@covey/library";
+import { WireMeter } from "@covey/net";
+import { type LinkState, lowerRate, rateAt } from "@covey/policy";
+import type { LinkCounts } from "@covey/proto";
+import type { Lifetime } from "@covey/runtime";
+import { type BudgetSettings, budgetOf } from "@covey/settings";
+import type { AdminState } from "../plan/admin-state.ts";
+import type { SavedState } from "../store/saved-state.ts";
+
+const COUNT_MS = 1000;
+/** On a fast link a second is too long, so bytes are also counted, and the others told, by the amount. */
+const COUNT_BYTES = 256 * 1024;
+/** An idle link's upkeep is not worth a write to the disk each second. */
+const SAVE_BYTES = 64 * 1024;
+
+interface AllowanceParts {
+  id: string;
+  bus: Bus;
+  adminState: Pick<AdminState, "linkRules">;
+  saved: SavedState<LinkCounts>;
+}
+
+/** What this member may take from the origin: the budget in force, and what is left of the site's monthly quota. */
+export class Allowance {
+  readonly meter = new WireMeter();
+  readonly #account: LinkAccount;
+  /** What is under way, and must end if the quota does. */
+  readonly #running = new Set<AbortController>();
+  #countedBytes = 0;
+  #uncountedBytes = 0;
+  #savedBytes = 0;
+
+  private constructor(
+    private readonly parts: AllowanceParts,
+    private readonly settings: BudgetSettings,
+    life: Lifetime,
+  ) {
+    this.#account = new LinkAccount(
+      { memberId: parts.id, bus: parts.bus, rules: () => parts.adminState.linkRules },
+      life,
+    );
+  }
+
+  static async start(parts: AllowanceParts, settings: BudgetSettings, life: Lifetime): Promise<Allowance> {
+    const allowance = new Allowance(parts, settings, life);
+    allowance.#account.merge((await parts.saved.load()) ?? { members: [] });
+    life.defer(() => {
+      allowance.#count();
+      allowance.#account.share();
+      allowance.#save();
+    });
+    life.repeat("counting the link's bytes", COUNT_MS, () => allowance.#count());
+    return allowance;
+  }
+
+  /** In bytes a second. A member's own budget replaces the head's, but not the rate for a spent quota. */
+  get limit(): number | undefined {
+    const { budget, quotaRate } = this.#account.state;
+    return lowerRate(rateAt(budgetOf(this.settings), Date.now()) ?? budget, quotaRate);
+  }
+
+  get mayFill(): boolean {
+    return !this.#account.state.fillsStopped;
+  }
+
+  /** Nothing more is fetched, even for viewers. */
+  get isStopped(): boolean {
+    return this.#account.state.viewersStopped;
+  }
+
+  /**
+   * Lets a fetch begin, or throws the reason why not. Its work is to go by the signal returned, which also aborts when
+   * the quota runs out, and to call `end` afterwards.
+   */
+  admit(isFill: boolean, caller: AbortSignal): { signal: AbortSignal; end(): void } {
+    caller.throwIfAborted();
+    const { state } = this.#account;
+    if (state.viewersStopped || (isFill && state.fillsStopped)) throw this.#refusal(state);
+    const stop = new AbortController();
+    const follow = (): void => stop.abort(caller.reason);
+    caller.addEventListener("abort", follow);
+    this.#running.add(stop);
+    const end = (): void => {
+      caller.removeEventListener("abort", follow);
+      this.#running.delete(stop);
+    };
+    return { signal: stop.signal, end };
+  }
+
+  /** To be called as a fetch's bytes come. It only says when to read the meter. */
+  noteReceived(bytes: number): void {
+    this.#uncountedBytes += bytes;
+    const { quotaBytes } = this.parts.adminState.linkRules;
+    if (quotaBytes === 0 || this.#uncountedBytes < Math.max(COUNT_BYTES, quotaBytes / 10_000)) return;
+    this.#uncountedBytes = 0;
+    // Not in the midst of handing a fetch its bytes, since the count may end that fetch.
+    queueMicrotask(() => {
+      this.#count();
+      this.#account.share();
+    });
+  }
+
+  #count(): void {
+    const { received, sent } = this.meter.totals;
+    this.#account.add(received + sent - this.#countedBytes);
+    this.#countedBytes = received + sent;
+    const { state } = this.#account;
+    if (Math.abs(state.usedBytes - this.#savedBytes) >= SAVE_BYTES) this.#save();
+    if (state.viewersStopped) for (const stop of this.#running) stop.abort(this.#refusal(state));
+  }
+
+  #save(): void {
+    this.#savedBytes = this.#account.state.usedBytes;
+    this.parts.saved.saveSoon(() => this.#account.counts);
+  }
+
+  #refusal({ viewersStopped, resetsMs }: LinkState): LibraryError {
+    const { utcOffsetMinutes } = this.parts.adminState.linkRules;
+    const date = new Date(resetsMs + 60_000 * utcOffsetMinutes).toISOString().slice(0, 10);
+    return new LibraryError(
+      "over-quota",
+      viewersStopped
+        ? `this site's monthly quota is used up, so only what is cached plays until ${date}`
+        : `this site's monthly quota is nearly used up, so fills wait until ${date}`,
+    );
+  }
+}
