@@ -22,12 +22,15 @@ interface AllowanceParts {
   saved: SavedState<LinkCounts>;
 }
 
+/** Ends a fetch that the origin would go on sending at the rate that it was asked with. */
+export class BudgetChanged extends Error {}
+
 /** What this member may take from the origin: the budget in force, and what is left of the site's monthly quota. */
 export class Allowance {
   readonly meter = new WireMeter();
   readonly #account: LinkAccount;
-  /** What is under way, and must end if the quota does. */
-  readonly #running = new Set<AbortController>();
+  /** What is under way, and must end if the quota does; with the budget that each began under, if it can resume. */
+  readonly #running = new Map<AbortController, { limit: number | undefined } | undefined>();
   #countedBytes = 0;
   #uncountedBytes = 0;
   #savedBytes = 0;
@@ -72,16 +75,16 @@ export class Allowance {
 
   /**
    * Lets a fetch begin, or throws the reason why not. Its work is to go by the signal returned, which also aborts when
-   * the quota runs out, and to call `end` afterwards.
+   * the quota runs out or, if it can resume, when the budget changes. It calls `end` afterwards.
    */
-  admit(isFill: boolean, caller: AbortSignal): { signal: AbortSignal; end(): void } {
+  admit(caller: AbortSignal, { isFill = false, canResume = false } = {}): { signal: AbortSignal; end(): void } {
     caller.throwIfAborted();
     const { state } = this.#account;
     if (state.viewersStopped || (isFill && state.fillsStopped)) throw this.#refusal(state);
     const stop = new AbortController();
     const follow = (): void => stop.abort(caller.reason);
     caller.addEventListener("abort", follow);
-    this.#running.add(stop);
+    this.#running.set(stop, canResume ? { limit: this.limit } : undefined);
     const end = (): void => {
       caller.removeEventListener("abort", follow);
       this.#running.delete(stop);
@@ -108,7 +111,11 @@ export class Allowance {
     this.#countedBytes = received + sent;
     const { state } = this.#account;
     if (Math.abs(state.usedBytes - this.#savedBytes) >= SAVE_BYTES) this.#save();
-    if (state.viewersStopped) for (const stop of this.#running) stop.abort(this.#refusal(state));
+    const { limit } = this;
+    for (const [stop, began] of this.#running) {
+      if (state.viewersStopped) stop.abort(this.#refusal(state));
+      else if (began && began.limit !== limit) stop.abort(new BudgetChanged());
+    }
   }
 
   #save(): void {

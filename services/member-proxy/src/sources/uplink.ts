@@ -1,5 +1,13 @@
 import type { Roster } from "@covey/cluster";
-import { type Found, type Library, LibraryClient, LibraryError, type SegmentList } from "@covey/library";
+import {
+  type Found,
+  type Library,
+  LibraryClient,
+  LibraryError,
+  rangesOf,
+  type SegmentList,
+  withRanges,
+} from "@covey/library";
 import type { WireMeter } from "@covey/net";
 import {
   type Comparison,
@@ -14,9 +22,9 @@ import {
 } from "@covey/proto";
 import type { Lifetime, Log } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
-import { type Fetch, LinkClient } from "@covey/uplink";
+import { type Fetch, Gaps, LinkClient } from "@covey/uplink";
 import type { MemberMetrics } from "../system/metrics.ts";
-import type { Allowance } from "./allowance.ts";
+import { type Allowance, BudgetChanged } from "./allowance.ts";
 import { FeedStatus } from "./feed-status.ts";
 import { Lineage } from "./lineage.ts";
 
@@ -120,24 +128,29 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
 
   async fetch(fetch: Fetch): Promise<void> {
     const { allowance } = this.parts;
-    const { signal, end } = allowance.admit(
-      (fetch.urgency?.() ?? fetch.request.urgency) === Urgency.FILL,
-      fetch.signal,
-    );
+    const missing = Gaps.of(rangesOf(fetch.request));
     const put: Fetch["put"] = (position, bytes, uplinkBytes) => {
+      missing.fill(position, position + bytes.length);
       fetch.put(position, bytes, uplinkBytes);
       allowance.noteReceived(bytes.length);
     };
-    try {
-      await this.#upstream(this.#link).fetch(this.#forSite({ ...fetch, put, signal }));
-    } finally {
-      end();
+    for (let { request } = fetch; !missing.isEmpty; request = withRanges(request, missing.all)) {
+      const isFill = (fetch.urgency?.() ?? request.urgency) === Urgency.FILL;
+      const { signal, end } = allowance.admit(fetch.signal, { isFill, canResume: true });
+      try {
+        return await this.#upstream(this.#link).fetch(this.#forSite({ ...fetch, request, put, signal }));
+      } catch (error) {
+        if (!(signal.reason instanceof BudgetChanged)) throw error;
+        if (missing.isEmpty) return;
+      } finally {
+        end();
+      }
     }
   }
 
   async fetchIndex(fetch: Omit<Fetch, "put">): Promise<Buffer> {
     // No index counts as a fill: it is small, and the blocks that are here do not play without it.
-    const { signal, end } = this.parts.allowance.admit(false, fetch.signal);
+    const { signal, end } = this.parts.allowance.admit(fetch.signal);
     try {
       return await this.#upstream(this.#link).fetchIndex(this.#forSite({ ...fetch, signal }));
     } finally {
@@ -155,7 +168,7 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
   }
 
   async *watchLive(request: WatchLiveRequest, caller: AbortSignal): AsyncIterable<WatchLiveResponse> {
-    const { signal, end } = this.parts.allowance.admit(false, caller);
+    const { signal, end } = this.parts.allowance.admit(caller);
     try {
       yield* this.#upstream(this.#client).watchLive(request, signal);
     } finally {
