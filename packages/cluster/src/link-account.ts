@@ -25,7 +25,7 @@ export class LinkAccount {
     private readonly parts: LinkAccountParts,
     life: Lifetime,
   ) {
-    life.own(parts.bus.subscribe(LINK_COUNTS, (counts) => this.merge(counts)));
+    life.own(parts.bus.subscribe(LINK_COUNTS, (counts) => this.#hear(counts)));
     life.repeat("sharing the link's counts", HEARTBEAT_MS, () => this.share());
   }
 
@@ -55,6 +55,15 @@ export class LinkAccount {
     const ids = [...(memberId ? [memberId] : []), ...others.slice(this.#turn, this.#turn + OTHERS_AT_ONCE)];
     this.#turn += OTHERS_AT_ONCE;
     if (bus.connected && ids.length > 0) bus.publish(LINK_COUNTS, { members: ids.map((id) => this.#usage.of(id)) });
+  }
+
+  /** A member that has just started has no count of its own, and must learn the others' before it fetches anything. */
+  #hear(counts: LinkCounts): void {
+    this.merge(counts);
+    const { memberId } = this.parts;
+    // Two newcomers would answer each other for ever.
+    const isNew = memberId !== undefined && this.#usage.of(memberId).days.length === 0;
+    if (counts.members[0]?.days.length === 0 && !isNew) this.share();
   }
 
   #today(): number {
