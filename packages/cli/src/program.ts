@@ -1,12 +1,14 @@
 import { Command } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
 import { withSettings } from "./define-command.ts";
+import { GROUPED_HELP } from "./help.ts";
 
 /** Each command loads its code only when it runs, so that the others start sooner. */
 export function createProgram(): Command {
   const program = new Command("covey")
     .description(manifest.description)
     .version(manifest.version)
+    .configureHelp(GROUPED_HELP)
     .configureOutput({
       outputError: (text, write) => write(text.replace(/^error:/, "covey:").replace(/\n(?=.)/g, " ")),
     })

@@ -10,7 +10,7 @@ export { firstPage, pages } from "./pages.ts";
 export { announceReload, onReload } from "./reload.ts";
 export { SingleFlight } from "./single-flight.ts";
 export { Slots } from "./slots.ts";
-export { decodeText } from "./text.ts";
+export { decodeText, printable } from "./text.ts";
 export { timeSlices } from "./time-slices.ts";
 export { formatBytes, formatRate, parseBytes, parseMs, parseRate } from "./units.ts";
 export { Watchdog } from "./watchdog.ts";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatBytes, parseBytes, parseMs } from "./units.ts";
+import { formatBytes, parseBytes, parseMs, parseRate } from "./units.ts";
 
 test("sizes and times are read in any case, with or without a space", () => {
   expect(["0", "7B", "1kB", "1.5 KiB", ".5mib", "10GiB", "2TB"].map(parseBytes)).toEqual([
@@ -27,4 +27,19 @@ test("a printed size reads back to within its three digits", () => {
       expect(Math.abs(parseBytes(formatBytes(bytes)) - bytes)).toBeLessThanOrEqual(bytes * 0.0055);
     }),
   );
+});
+
+test("a bare prefix is a binary size", () => {
+  expect(["10G", "10g", "10Gi", "1.5 K", "2T"].map(parseBytes)).toEqual([
+    ...Array(3).fill(10 * 2 ** 30),
+    1536,
+    2 ** 41,
+  ]);
+});
+
+test("in a rate B is a byte and b a bit, and what may be either is refused", () => {
+  for (const text of ["2MBps", "2MB/s", "2000 kB/s", "16Mbit", "16MBit/s", "16Mbps", "16mbps", "16Mb/s"])
+    expect([text, parseRate(text)]).toEqual([text, 2e6]);
+  expect(parseRate("2MiB/s")).toBe(2 ** 21);
+  for (const text of ["2MBPS", "2M", "2MB", "2Mb", "2", "2/s"]) expect(() => parseRate(text)).toThrow("MB/s");
 });

@@ -12,20 +12,27 @@ const SIZE_UNITS: Units = {
   gib: 2 ** 30,
   tib: 2 ** 40,
 };
+/** A bare prefix is binary, as for nginx, systemd and Docker. So is Kubernetes' `Gi`. */
+const SHORT_SIZE = /(?<=[\d\s])([kmgt])i?$/i;
 const RATE_UNITS: Units = { bit: 1 / 8, kbit: 1e3 / 8, mbit: 1e6 / 8, gbit: 1e9 / 8 };
 const TIME_UNITS: Units = { ms: 1, s: 1e3, m: 60e3, min: 60e3, h: 3600e3, d: 86400e3 };
 
 export function parseBytes(text: string): number {
-  return parseQuantity(text, SIZE_UNITS, "a size with a unit, such as 512MiB or 10GiB");
+  return parseQuantity(
+    text.trim().replace(SHORT_SIZE, "$1iB"),
+    SIZE_UNITS,
+    "a size with a unit, such as 512MiB or 10GiB",
+  );
 }
 
-/** In bytes a second. */
+/** In bytes a second. Only here does case matter: B is a byte and b a bit. */
 export function parseRate(text: string): number {
-  return parseQuantity(
-    text.replace(/(bit\/s|bps)$/i, "bit"),
-    RATE_UNITS,
-    "a rate with a unit, such as 500kbit or 20Mbit",
-  );
+  const expected = "a rate with a unit, such as 500kbit, 20Mbit or 2MB/s";
+  const rate = text.trim();
+  if (rate.endsWith("BPS")) throw new Error("expected Mbit for bits or MB/s for bytes, since BPS may be either");
+  const amount = rate.replace(/(\/s|ps)$/i, "");
+  if (amount !== rate && amount.endsWith("B")) return parseQuantity(amount, SIZE_UNITS, expected);
+  return parseQuantity(amount === rate ? rate : amount.replace(/b$/, "bit"), RATE_UNITS, expected);
 }
 
 export function parseMs(text: string): number {

@@ -4,3 +4,4 @@ export { type BudgetSettings, budgetOf, type LinkSettings, linkRulesOf } from ".
 export { adoptSettings, deriveSettings } from "./reload.ts";
 export { resolveSettings } from "./resolve.ts";
 export { type CommandName, definitionsFor, flagName, type Settings, variableName } from "./schema.ts";
+export { unknownVariables } from "./unknown-variables.ts";

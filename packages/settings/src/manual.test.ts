@@ -11,7 +11,10 @@ const INTRODUCTION = `# Settings
 Each setting is a flag, a variable and a key of the YAML file given by \`--config\` or \`COVEY_CONFIG\`, in that order of
 precedence: \`--cache-size 10GiB\`, \`COVEY_CACHE_SIZE=10GiB\`, \`cache-size: 10GiB\`. One file may serve every command.
 
-Sizes take \`B\`, \`kB\` to \`TB\` and \`KiB\` to \`TiB\`. Times take \`ms\`, \`s\`, \`m\`, \`h\` and \`d\`. A mistake names its
+Sizes take \`B\`, \`kB\` to \`TB\` and \`KiB\` to \`TiB\`; \`10G\` is \`10GiB\`. Rates are in bits (\`20Mbit\`, \`20Mbps\`) or, with a
+capital B, in bytes (\`2MB/s\`, \`2MBps\`). Times take \`ms\`, \`s\`, \`m\`, \`h\` and \`d\`.
+
+A \`COVEY_\` variable that is no setting gets a warning. A mistake in a value names its
 setting and exits 2. An unwritable folder or a port in use exits 1.
 `;
 

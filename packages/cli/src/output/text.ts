@@ -1,3 +1,7 @@
+import { printable } from "@covey/runtime";
+
+export { printable };
+
 /** Prints a result: as one line of JSON under --json, and otherwise for a person. */
 export function print({ json }: { json: boolean }, result: object, forPeople: () => string): void {
   process.stdout.write(`${json ? JSON.stringify(result) : forPeople()}\n`);
@@ -7,9 +11,8 @@ export function percent(fraction: number): string {
   return `${(100 * fraction).toFixed(1)}%`;
 }
 
-/** Control characters in a title's name must not steer the terminal. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, "\ufffd");
+export function warn(text: string): void {
+  process.stderr.write(`covey: warning: ${printable(text)}\n`);
 }
 
 /** Columns of numbers are set to the right. */
