@@ -373,6 +373,11 @@ export const SERVER_SETTINGS = {
     help: "How long HTTP responses under way may take to finish at shutdown",
     on: { up: "2s", member: "5s" },
   },
+  accessLog: {
+    kind: kinds.path,
+    help: "A file that gets a line for each request from a viewer, in the combined log format; SIGHUP reopens it",
+    on: { up: null, member: null },
+  },
   logLevel: { kind: kinds.choice(LOG_LEVELS), help: "The least level that is logged", on: each(LISTENERS, "info") },
   json: { kind: kinds.flag, help: "Print the result as one line of JSON", on: each(LISTENERS, "off") },
 } as const satisfies Record<string, Definition>;

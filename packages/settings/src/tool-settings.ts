@@ -83,7 +83,7 @@ export const TOOL_SETTINGS = {
   },
   trace: {
     kind: kinds.path,
-    help: "Requests, with the columns time and title; for staging, frames, with the columns frame, type, milliseconds and bytes",
+    help: "An access log, or CSV with the columns time and title; for staging, frames, with the columns frame, type, milliseconds and bytes",
     on: each([...CACHES, "plan staging"], null),
   },
   seed: { kind: kinds.count(0, 2 ** 32), help: "The same seed gives the same result", on: each(SIMULATIONS, "1") },

@@ -67,6 +67,7 @@ import { keepMemoryTight } from "./system/memory.ts";
 import { MemberMetrics } from "./system/metrics.ts";
 import { loadSystemCalls } from "./system/system-calls.ts";
 import { AccessControl } from "./viewing/access-control.ts";
+import { openAccessLog } from "./viewing/access-log.ts";
 import { Admission } from "./viewing/admission.ts";
 import { Availability } from "./viewing/availability.ts";
 import { LanMulticast } from "./viewing/lan-multicast.ts";
@@ -253,6 +254,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   );
   const serving = {
     id,
+    accessLog: await openAccessLog(settings.accessLog, { id, log }, life),
     access,
     admission,
     titles,

@@ -5,7 +5,7 @@ import { type Frames, STAGINGS } from "@covey/policy";
 import { Reach } from "@covey/proto";
 import { formatBytes, formatRate, messageOf, UsageError } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
-import { BadRow, numberOf, readRows } from "../input/rows.ts";
+import { readFrameTrace } from "../input/frame-trace.ts";
 import { percent, print, table } from "../output/text.ts";
 
 const ORIGIN_SILENCE_MS = 20_000;
@@ -41,18 +41,6 @@ export async function staging(title: string | undefined, settings: Settings<"pla
     { algorithm, frames: frames.sizes.length, ...sums },
     () => table([algorithm, "bytes", "size", "share"], rows) + link,
   );
-}
-
-function readFrameTrace(file: string): Frames {
-  const rows = readRows(file, ([frame, type, , bytes]) => {
-    if (Number.isNaN(numberOf(frame))) throw new BadRow("the first column is not a frame number");
-    if (!/^(I|IDR|P|B|PB)$/i.test(type ?? "")) throw new BadRow("the second column is not a frame type: I, P or B");
-    // A point before three digits may be a decimal one or set thousands apart.
-    if (!Number.isInteger(numberOf(bytes)) || /^\d+\.\d{3}$/.test(bytes))
-      throw new BadRow("the fourth column is not a whole number of bytes");
-    return { size: numberOf(bytes), isKey: /^i/i.test(type) };
-  });
-  return { sizes: rows.map(({ size }) => size), keys: rows.map(({ isKey }) => Number(isKey)) };
 }
 
 async function indexOf(title: string, origin: string | undefined): Promise<MediaIndex> {

@@ -11,7 +11,7 @@ import {
 import { readRequestTrace } from "../input/request-trace.ts";
 import { saveChart } from "../output/chart.ts";
 import { Progress } from "../output/progress.ts";
-import { percent, print, table } from "../output/text.ts";
+import { percent, print, table, warn } from "../output/text.ts";
 
 type Common = Settings<"simulate replacement">;
 
@@ -57,7 +57,7 @@ export function replacement(settings: Common): void {
 function compare(contenders: readonly Contender[], settings: Common): void {
   const { sweep, trace, chart, measure } = settings;
   if (trace && sweep?.name === "titles") throw new UsageError("--sweep: a trace has its own titles");
-  const traced = trace === undefined ? undefined : workloadOfTrace(readRequestTrace(trace));
+  const traced = trace === undefined ? undefined : workloadOfTrace(readRequestTrace(trace, warn));
   const points = sweep?.values.map((value) => ({ [sweep.name]: value })) ?? [{}];
   const progress = new Progress("simulating");
   let finished = 0;

@@ -1,27 +1,61 @@
-import { UsageError } from "@covey/runtime";
-import { BadRow, numberOf, readRows } from "./rows.ts";
+import { isAccessLog, type Viewing, viewingsInLog } from "./access-log.ts";
+import { BadRow, numberOf, readRows, readText } from "./rows.ts";
 
 const ISO_DATE =
   /^(\d{4})[-/](\d\d)[-/](\d\d)(?:[T ]+(\d\d?)(:\d\d(?::\d\d(?:[.,]\d+)?)?))?\s*(Z|UTC|[+-]\d\d:?\d\d)?$/i;
-const TIME_WORDS = /time|date|when/i;
+/** Columns' names, the likeliest first. */
+const TIME_NAMES = [
+  /^(unix ?)?time$/,
+  /^(time ?stamp|date ?time|date|when)$/,
+  /^(request|start|unix) (time|date)|^(time|timestamp|date) (utc|s|ms)$/,
+];
+const TITLE_NAMES = [
+  /^title$/,
+  /^video$/,
+  /^(path|url|uri|file|film)$/,
+  /^(title|video|file|film) ?(id|name|title|path|url)$/,
+];
 /** As seconds, this would be past the year 5000. */
 const LEAST_MILLISECONDS = 1e11;
 
-/** The requests of a CSV file whose first two columns are time and title, oldest first. */
-export function readRequestTrace(file: string): { timeMs: number; title: string }[] {
-  const rows = readRows(
-    file,
-    ([time, title]) => {
-      const timeMs = timeOf(time);
-      if (!title) throw new BadRow("the second column, the title, is empty");
-      return { timeMs, title };
+/** The viewings in an access log or a table, oldest first. */
+export function readRequestTrace(file: string, warn: (text: string) => void): Viewing[] {
+  const text = readText(file);
+  const viewings = isAccessLog(text) ? viewingsInLog(file, text, warn) : viewingsInTable(file, text);
+  return viewings.sort((a, b) => a.timeMs - b.timeMs);
+}
+
+/** A column that no header names is the first that is left, time before title. */
+function viewingsInTable(file: string, text: string): Viewing[] {
+  let named = columnsOf([]);
+  const read = (cells: string[]): Viewing => {
+    const timeAt = named.time ?? (named.title === 0 ? 1 : 0);
+    const titleAt = named.title ?? (timeAt === 0 ? 1 : 0);
+    const time = cells[timeAt] ?? "";
+    const isClock = named.date !== undefined && /^\d\d?:/.test(time);
+    const timeMs = timeOf(isClock ? `${cells[named.date ?? 0]} ${time}` : time);
+    if (!cells[titleAt]) throw new BadRow(`column ${titleAt + 1}, the title, is empty`);
+    return { timeMs, title: cells[titleAt] };
+  };
+  return readRows(file, text, read, {
+    isWhole: (cells) => columnsOf(cells).found === 2,
+    take(cells) {
+      if (columnsOf(cells).found >= named.found) named = columnsOf(cells);
     },
-    ([first, second], line) => {
-      if (TIME_WORDS.test(second ?? "") && /^(title|video|path|url|name)/i.test(first))
-        throw new UsageError(`${file}, line ${line}: the time must be the first column, and the title the second`);
-    },
+  });
+}
+
+function columnsOf(cells: readonly string[]): { time?: number; date?: number; title?: number; found: number } {
+  const names = cells.map((cell) =>
+    cell
+      .toLowerCase()
+      .replace(/[^\p{L}\d]+/gu, " ")
+      .trim(),
   );
-  return rows.sort((a, b) => a.timeMs - b.timeMs);
+  const find = (patterns: readonly RegExp[]): number | undefined =>
+    patterns.map((pattern) => names.findIndex((name) => pattern.test(name))).find((at) => at >= 0);
+  const [time, title] = [find(TIME_NAMES), find(TITLE_NAMES)];
+  return { time, title, date: find([/^date$/]), found: Number(time !== undefined) + Number(title !== undefined) };
 }
 
 function timeOf(cell: string): number {

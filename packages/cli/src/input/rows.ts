@@ -1,3 +1,4 @@
+import { gunzipSync } from "node:zlib";
 import { decodeText, messageOf, readFileUpTo, UsageError } from "@covey/runtime";
 import { CsvError, parse } from "csv-parse/sync";
 
@@ -8,27 +9,32 @@ const SAMPLED_BYTES = 4096;
 const MAX_BYTES = 256 * 2 ** 20;
 const MAX_LINES = 5_000_000;
 const MAX_LINE_LENGTH = 65_536;
+const DELIMITERS = ["\t", ";", "|", ","];
 
 /** Says what is wrong with one row. The reader adds the file and the line. */
 export class BadRow extends Error {}
 
+/** For a table whose columns are found by name. */
+interface Header {
+  /** Whether a row names every column that is needed. */
+  isWhole(cells: string[]): boolean;
+  /** Hears of each row of words above the data. */
+  take(cells: string[]): void;
+}
+
 /** Reads a table as a spreadsheet or a person may have saved it. Rows of words at the top are titles and headers. */
-export function readRows<Row>(
-  file: string,
-  read: (cells: string[]) => Row,
-  checkHeader?: (cells: string[], line: number) => void,
-): Row[] {
+export function readRows<Row>(file: string, text: string, read: (cells: string[]) => Row, header?: Header): Row[] {
   const rows: Row[] = [];
   let preamble = 0;
-  forEachRow(file, (cells, line) => {
+  forEachRow(file, text, namedDelimiter(text, header) ?? delimiterOf(text), (cells, line) => {
     if (cells.length === 0 || /^#(\s|$)/.test(cells[0])) return;
     try {
       rows.push(read(cells));
     } catch (error) {
       if (!(error instanceof BadRow)) throw error;
-      checkHeader?.(cells, line);
       if (rows.length > 0 || looksLikeData(cells) || ++preamble > MAX_PREAMBLE_ROWS)
         throw new UsageError(`${file}, line ${line}: ${error.message}`);
+      header?.take(cells);
     }
   });
   if (rows.length === 0) throw new UsageError(`${file} has no rows of data`);
@@ -53,9 +59,24 @@ function looksLikeData(cells: readonly string[]): boolean {
   return cells.slice(1).every(isValue) && !/\p{L}.* \p{L}/u.test(cells[0]);
 }
 
-function readText(file: string): string {
+/** The text of a file, which may be gzipped, with \n to end its lines. */
+export function readText(file: string): string {
+  const text = decodeFile(file);
+  for (let line = 1, start = 0; start < text.length; line++) {
+    const next = text.indexOf("\n", start) + 1 || text.length;
+    if (line > MAX_LINES) throw new UsageError(`${file} is over the limit of ${MAX_LINES} lines`);
+    if (next - start > MAX_LINE_LENGTH)
+      throw new UsageError(`${file}, line ${line}: it is over the limit of ${MAX_LINE_LENGTH} characters`);
+    start = next;
+  }
+  return text;
+}
+
+function decodeFile(file: string): string {
   try {
-    const bytes = readFileUpTo(file, MAX_BYTES);
+    const stored = readFileUpTo(file, MAX_BYTES);
+    const bytes =
+      stored[0] === 0x1f && stored[1] === 0x8b ? gunzipSync(stored, { maxOutputLength: MAX_BYTES }) : stored;
     if (bytes.toString("latin1", 0, 4) === "PK\x03\x04")
       throw new Error("it is a workbook or an archive; save it as CSV");
     const controls = decodeText(bytes.subarray(0, SAMPLED_BYTES)).match(/[^\P{Cc}\s]/gu) ?? [];
@@ -67,16 +88,12 @@ function readText(file: string): string {
 }
 
 /** Hands over each row as it is found, so that a wrong file fails at its first lines and the cells are not kept. */
-function forEachRow(file: string, take: (cells: string[], line: number) => void): void {
-  const text = readText(file);
-  for (let line = 1, start = 0; start < text.length; line++) {
-    const next = text.indexOf("\n", start) + 1 || text.length;
-    if (line > MAX_LINES) throw new UsageError(`${file} is over the limit of ${MAX_LINES} lines`);
-    if (next - start > MAX_LINE_LENGTH)
-      throw new UsageError(`${file}, line ${line}: it is over the limit of ${MAX_LINE_LENGTH} characters`);
-    start = next;
-  }
-  const delimiter = delimiterOf(text);
+function forEachRow(
+  file: string,
+  text: string,
+  delimiter: string | undefined,
+  take: (cells: string[], line: number) => void,
+): void {
   if (!delimiter) {
     for (const [i, line] of text.split("\n").entries()) take(line.match(/\S+/g) ?? [], i + 1);
     return;
@@ -99,12 +116,21 @@ function forEachRow(file: string, take: (cells: string[], line: number) => void)
   }
 }
 
+/** The separator of a header that names the columns, whatever the first of them holds. */
+function namedDelimiter(text: string, header: Header | undefined): string | undefined {
+  const lines = text
+    .split("\n", SAMPLED_LINES)
+    .filter((line) => /\p{L}/u.test(line))
+    .slice(0, MAX_PREAMBLE_ROWS);
+  return DELIMITERS.find((delimiter) => lines.some((line) => header?.isWhole(line.split(delimiter))));
+}
+
 /** The separator that follows the first cell of most rows of data. None means columns set apart by spaces. */
 function delimiterOf(text: string): string | undefined {
   const lines = text.split("\n", SAMPLED_LINES).filter((line) => /^\s*["']?\d/.test(line));
   const follows = (delimiter: string) => (line: string) =>
     new RegExp(`^\\s*("[^"]*"|[\\d\\s.,:/'TZEe+-]+?)\\s*[${delimiter}]`).test(line);
   if (lines.some((line) => /^\s*\d+\s+[A-Z]\s+\d/i.test(line))) return undefined;
-  const found = ["\t", ";", "|", ","].find((delimiter) => 2 * lines.filter(follows(delimiter)).length > lines.length);
+  const found = DELIMITERS.find((delimiter) => 2 * lines.filter(follows(delimiter)).length > lines.length);
   return found ?? (lines.some((line) => line.includes(",")) || lines.length === 0 ? "," : undefined);
 }

@@ -18,6 +18,9 @@ export interface Exchange {
   /** Aborts when the connection closes. */
   signal: AbortSignal;
   beganMs: number;
+  /** For the access log: how much of the body has gone, and the title if this was counted as a viewing. */
+  sentBytes: number;
+  viewed: Title | undefined;
 }
 
 /** What goes between a title's URL and those of its parts, so that they keep its query. */

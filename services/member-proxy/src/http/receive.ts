@@ -34,6 +34,7 @@ export async function serveReceive(parts: ReceiveParts, exchange: Exchange, file
     viewings.checkRoom();
     const answer = await lan.admit(title, query.has("two-channels"), signal);
     viewings.count(title);
+    exchange.viewed = title;
     writeHead(response, 200, { "Content-Type": "text/plain", "Cache-Control": "no-store", Connection: "close" });
     response.write(`${Buffer.from(TuneResponse.encode(answer).finish()).toString("base64")}\n`);
     if (!signal.aborted) await once(signal, "abort");

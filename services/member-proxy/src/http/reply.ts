@@ -212,6 +212,7 @@ class ReplySender {
   #advance(bytes: number, isMedia: boolean): void {
     if (isMedia) this.#clock?.sent?.((this.#unsent.nextRange?.start ?? 0) + bytes);
     this.#unsent.advance(bytes);
+    this.exchange.sentBytes += bytes;
   }
 
   #begin(): void {

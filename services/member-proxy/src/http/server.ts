@@ -5,7 +5,9 @@ import { decodePath, takeQuerySegment, upstreamQuery } from "@covey/library";
 import { createWebServer, listen, Refusal, splitSigned, tlsOf } from "@covey/net";
 import { type Log, messageOf } from "@covey/runtime";
 import { bindingOf, type Settings } from "@covey/settings";
+import type { AccessLog } from "../viewing/access-log.ts";
 import { describeFailure } from "../viewing/failure-status.ts";
+import { watchExchange } from "./access.ts";
 import { type ApiParts, serveDescription, serveSearch } from "./api.ts";
 import { serveDash } from "./dash.ts";
 import { type Exchange, sendText, writeHead } from "./exchange.ts";
@@ -19,7 +21,7 @@ const MAX_PIPELINED = 64;
 const NO_QUERY = new URLSearchParams();
 const ALLOWED = "GET, HEAD, OPTIONS";
 
-type HttpParts = HlsParts & ApiParts & ReceiveParts & SiteParts & { log: Log };
+type HttpParts = HlsParts & ApiParts & ReceiveParts & SiteParts & { log: Log; accessLog: AccessLog | undefined };
 
 interface Connection {
   closed: AbortController;
@@ -41,11 +43,14 @@ export async function serveHttp(
     const connection = connections.get(request.socket);
     if (!connection || connection.requests >= MAX_PIPELINED) return void request.socket.destroy();
     connection.requests++;
+    const exchange = toExchange(request, response, connection.closed.signal);
+    const logAccess = parts.accessLog && watchExchange(parts.accessLog, exchange);
     const finish = (): void => {
+      logAccess?.();
       connection.requests--;
       if (isClosing) setImmediate(() => server.closeIdleConnections());
     };
-    const answering = answer(parts, toExchange(request, response, connection.closed.signal));
+    const answering = answer(parts, exchange);
     if (answering) void answering.then(finish);
     else finish();
   });
@@ -83,6 +88,8 @@ function toExchange(request: IncomingMessage, response: ServerResponse, signal: 
     titleQuery: sent && upstreamQuery(sent),
     signal,
     beganMs: performance.now(),
+    sentBytes: 0,
+    viewed: undefined,
   };
 }
 

@@ -96,6 +96,7 @@ export class Methods {
     this.connection.startupMs = 0;
     return titles.withCurrent(path, async (title): Promise<Reply> => {
       const holder = isRouted ? undefined : viewings.begin(title);
+      if (!isRouted) this.connection.viewed = title;
       isRouted = true;
       if (holder)
         return {

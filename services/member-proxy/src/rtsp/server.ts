@@ -4,6 +4,7 @@ import { listen, type MulticastSettings, tlsOf } from "@covey/net";
 import type { Lifetime } from "@covey/runtime";
 import { bindingOf, type Settings } from "@covey/settings";
 import type { SystemCalls } from "../system/system-calls.ts";
+import type { AccessLog } from "../viewing/access-log.ts";
 import { Multicasts } from "./live/multicasts.ts";
 import { type MethodParts, Methods } from "./methods.ts";
 import { Connection } from "./session/connection.ts";
@@ -22,6 +23,7 @@ type RtspSettings = Pick<
   MulticastSettings;
 type RtspParts = Omit<MethodParts, "pacer" | "runs" | "multicasts" | "sessions" | "udp"> & {
   system: SystemCalls | undefined;
+  accessLog: AccessLog | undefined;
 };
 
 /** Serves RTSP until the lifetime ends, and returns the port. */
@@ -29,13 +31,13 @@ export async function serveRtsp(parts: RtspParts, settings: RtspSettings, life: 
   const udp = life.own(await UdpPorts.open(bindingOf(settings, "rtpPort"), parts.system, parts.log));
   const pacer = life.own(new Pacer());
   const multicasts = life.own(new Multicasts(parts.id, settings, parts.metrics));
-  const sessions = new Sessions(parts.viewings, settings.sessionTimeout);
+  const sessions = new Sessions(parts.viewings, settings.sessionTimeout, parts.accessLog);
   const methodParts = { ...parts, pacer, multicasts, sessions, udp, runs: new Runs(parts.readPath, life.signal) };
   const connections = new Map<Connection, Socket>();
   const tunnels = new Tunnels(parts.access);
 
   const serve = async (socket: Socket): Promise<void> => {
-    const connection = new Connection(socket, parts.log, parts.system);
+    const connection = new Connection(socket, parts.log, parts.system, parts.accessLog);
     const methods = new Methods(methodParts, connection);
     connections.set(connection, socket);
     await connection.serve(tunnels.requestsOn(socket), (request) => methods.answer(request));

@@ -63,9 +63,10 @@ class LiveSession extends Session {
     private readonly onFailed: () => void,
   ) {
     super(offer, host);
-    this.#sender = new LiveSender(showing.channel, `covey@${parts.id}`, (bytes) =>
-      parts.viewings.sent(showing.title, bytes),
-    );
+    this.#sender = new LiveSender(showing.channel, `covey@${parts.id}`, (bytes) => {
+      this.sentBytes += bytes;
+      parts.viewings.sent(showing.title, bytes);
+    });
     this.#release = showing.channel.hold();
   }
 

@@ -3,6 +3,7 @@ import { hostAndPort, Refusal } from "@covey/net";
 import { formatResponse, MessageParser, type RtspRequest } from "@covey/rtsp";
 import { awakeMs, type Log, messageOf, Notifier } from "@covey/runtime";
 import type { SystemCalls } from "../../system/system-calls.ts";
+import type { Access, AccessLog } from "../../viewing/access-log.ts";
 import { toRefusal } from "./refusal.ts";
 import type { Session } from "./session.ts";
 import type { Sink } from "./sink.ts";
@@ -27,6 +28,8 @@ export class Connection {
   lastHeardMs = awakeMs();
   /** How long the requests that lead up to the first packet have taken us. */
   startupMs = 0;
+  /** Set if the request being answered has been counted as a viewing. */
+  viewed: Access["viewed"];
   /** The sessions set up on this connection. Any sign of life on it keeps them all. */
   readonly sessions = new Set<Session>();
   readonly #channels = new Map<number, Session>();
@@ -37,6 +40,7 @@ export class Connection {
     private readonly socket: Socket,
     private readonly log: Log,
     private readonly system: SystemCalls | undefined,
+    private readonly accessLog: AccessLog | undefined,
   ) {
     this.host = socket.remoteAddress ?? "";
     this.ownUrl = `${"encrypted" in socket ? "rtsps" : "rtsp"}://${hostAndPort(socket.localAddress ?? "", socket.localPort ?? 0)}`;
@@ -108,20 +112,38 @@ export class Connection {
 
   async #respond(request: RtspRequest, answer: (request: RtspRequest) => Promise<Reply>): Promise<void> {
     const cseq = /^\d{1,10}$/.exec(request.headers.get("cseq") ?? "")?.[0];
+    const beganMs = performance.now();
+    this.viewed = undefined;
     try {
       if (cseq === undefined) throw new Refusal(400, "the request has no CSeq number");
       const { status = 200, headers, body, afterwards } = await answer(request);
       this.#write(formatResponse(status, { CSeq: cseq, Server: "Covey", ...headers }, body));
       afterwards?.();
+      this.#logAccess(request, beganMs, status, body);
     } catch (error) {
       const refusal = toRefusal(error);
       if (refusal.status >= 500 && !(error instanceof Refusal)) {
         this.log.warn({ method: request.method, cause: messageOf(error) }, "an RTSP request failed");
       }
       this.#refuse(refusal, cseq);
+      this.#logAccess(request, beganMs, refusal.status, `${refusal.message}\n`);
     }
     // A client that sends requests and reads no replies must not make us queue them.
     while (this.socket.writableLength > MAX_UNSENT_BYTES && !this.isClosed) await this.#drained.next();
+  }
+
+  #logAccess({ method, url, headers }: RtspRequest, beganMs: number, status: number, body = ""): void {
+    this.accessLog?.({
+      address: this.host,
+      method,
+      url,
+      protocol: "RTSP/1.0",
+      status,
+      bytes: Buffer.byteLength(body),
+      userAgent: headers.get("user-agent"),
+      beganMs,
+      viewed: this.viewed,
+    });
   }
 
   #refuse({ status, message, headers }: Refusal, cseq: string | undefined): void {

@@ -18,6 +18,9 @@ export abstract class Session {
   readonly id = randomUUID().replaceAll("-", "").slice(-24);
   state: "ready" | "playing" | "paused" | "ended" | "closed" = "ready";
   lastHeardMs = awakeMs();
+  readonly beganMs = performance.now();
+  /** Of media, to this viewer alone. */
+  sentBytes = 0;
 
   constructor(
     readonly offer: Offer,

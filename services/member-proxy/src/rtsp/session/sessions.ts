@@ -1,4 +1,6 @@
+import { addressOf, encodePath } from "@covey/library";
 import { awakeMs } from "@covey/runtime";
+import type { AccessLog } from "../../viewing/access-log.ts";
 import type { Viewings } from "../../viewing/viewings.ts";
 import type { Offer, Session } from "./session.ts";
 
@@ -12,6 +14,7 @@ export class Sessions {
   constructor(
     private readonly viewings: Viewings,
     private readonly timeoutMs: number,
+    private readonly accessLog: AccessLog | undefined,
   ) {}
 
   create(offer: Offer, host: string, onFailed: () => void): Session {
@@ -41,6 +44,16 @@ export class Sessions {
     if (!this.#sessions.delete(session.id)) return;
     this.viewings.viewers.rtsp--;
     session.close(bye);
+    // No request carries a session's media, so it gets a line of its own.
+    this.accessLog?.({
+      address: session.host,
+      method: "STREAM",
+      url: `/${encodePath(addressOf(session.offer.path).file)}`,
+      protocol: "RTSP/1.0",
+      status: 200,
+      bytes: session.sentBytes,
+      beganMs: session.beganMs,
+    });
   }
 
   isOverdue(lastHeardMs: number): boolean {

@@ -26,6 +26,7 @@ interface PlayoutEvents {
   /** Called a little after the last packet has gone. */
   onOver(): void;
   onFailed(error: unknown): void;
+  onSent?(bytes: number): void;
 }
 
 /** The clock of a stored title's session: it sends each stream's packets and reports when they are due, in step. */
@@ -149,6 +150,7 @@ export class Playout implements Paced {
 
   #count(): void {
     if (this.#uncountedBytes > 0) this.parts.viewings.sent(this.title, this.#uncountedBytes);
+    this.events.onSent?.(this.#uncountedBytes);
     this.#uncountedBytes = 0;
     this.#countDueMs = performance.now() + COUNT_MS;
   }

@@ -66,6 +66,9 @@ class StoredSession extends Session {
     this.#playout = new Playout(parts, presentation.title, this.streams, {
       onOver: () => this.#end(),
       onFailed: (error) => this.#fail(error),
+      onSent: (bytes) => {
+        this.sentBytes += bytes;
+      },
     });
   }
 
