@@ -24,11 +24,12 @@ function nearest(name: string): string | undefined {
   return undefined;
 }
 
-/** Whether so many letters added, dropped or changed make one text the other. */
+/** Whether so many letters added, dropped, changed or swapped make one text the other. */
 function isWithin(slips: number, a: string, b: string): boolean {
   if (a === b || slips === 0) return a === b;
   let at = 0;
   while (a[at] === b[at]) at++;
   const goesOn = (inA: number, inB: number): boolean => isWithin(slips - 1, a.slice(at + inA), b.slice(at + inB));
-  return goesOn(1, 0) || goesOn(0, 1) || goesOn(1, 1);
+  const isSwap = a[at] === b[at + 1] && a[at + 1] === b[at];
+  return goesOn(1, 0) || goesOn(0, 1) || goesOn(1, 1) || (isSwap && goesOn(2, 2));
 }
