@@ -104,3 +104,28 @@ test("a drain moves sole copies away, sends new viewers elsewhere and waits for 
   for (const name of "abcdef") expect(hash(await watch(staying, name))).toBe(hash(files[name]));
   expect(await json(cluster, "drain", "m1", "--undo")).toMatchObject({ draining: false });
 });
+
+test("folders and globs: all or nothing, with sidecars, new files and a start time", async () => {
+  const names = ["Week 1/a.bin", "Week 10/a.bin", "Week [1]/a.bin", "e\u0301te\u0301/a.bin", "b.en.vtt"];
+  const files = {
+    ...Object.fromEntries(names.map((name) => [name, noise(1000, name)])),
+    "b.mp4": clip({ seconds: 1 }),
+  };
+  const cluster = await startCluster(files, { members: 1, head: { period: "300ms" } });
+  const listed = async (...args: string[]) =>
+    (await json(cluster, "ls", ...args)).titles.map(({ path }: { path: string }) => path);
+  expect(await listed("Week [1]", "\u00e9t\u00e9/")).toEqual([names[3], names[2]]);
+  expect(await listed("**/W*[0-9]/?.bin")).toEqual(names.slice(0, 2));
+  expect((await command(cluster, "pin", "Week 1", "none*")).stderr).toContain("no title or folder matches");
+  expect(await listed("--cached")).toEqual([]);
+
+  expect(await json(cluster, "pin", "Week 1")).toMatchObject({ titles: 1, sizeBytes: 1000 });
+  cluster.put("Week 1/new.bin", noise(10));
+  await expect.poll(() => listed("--cached")).toEqual([names[0], "Week 1/new.bin"]);
+  await command(cluster, "prefetch", "Week 10", "--start-at", "1h");
+  await command(cluster, "prefetch", "b.mp4");
+  expect(await listed("--cached")).toContain("b.en.vtt");
+  expect(await json(cluster, "purge", "Week 10", "--dry-run")).toMatchObject({ sizeBytes: 0, purged: false });
+  expect(await json(cluster, "purge", "Week*")).toMatchObject({ titles: 4, purged: true });
+  expect(await listed("Week*", "--cached")).toEqual([]);
+});

@@ -52,15 +52,20 @@ export function createProgram(): Command {
 
   const looking = () => import("./commands/look.ts");
   const steering = () => import("./commands/steer.ts");
+  const onPaths = (name: string, description: string): Command =>
+    program.command(name).description(description).argument("<paths...>", "Titles, folders or globs");
   const onTitle = (name: string, description: string): Command =>
     program.command(name).description(description).argument("<title>", "Its path in the library");
   withSettings(program.command("status").description("Show the members and their load"), "status", async (settings) =>
     (await looking()).status(settings),
   );
   withSettings(
-    program.command("ls").description("List the titles, and who holds how much of each"),
+    program
+      .command("ls")
+      .description("List the titles, and who holds how much of each")
+      .argument("[paths...]", "Titles, folders or globs"),
     "ls",
-    async (settings) => (await looking()).ls(settings),
+    async (settings, paths) => (await looking()).ls(paths, settings),
   );
   withSettings(
     program
@@ -70,17 +75,19 @@ export function createProgram(): Command {
     "search",
     async (settings, words) => (await looking()).search(words, settings),
   );
-  withSettings(onTitle("prefetch", "Fetch a title now, and keep it for a day"), "prefetch", async (settings, [title]) =>
-    (await steering()).prefetch(title, settings),
+  withSettings(onPaths("prefetch", "Fetch titles, and keep them for a day"), "prefetch", async (settings, paths) =>
+    (await steering()).prefetch(paths, settings),
   );
-  withSettings(onTitle("pin", "Keep a whole copy of a title"), "pin", async (settings, [title]) =>
-    (await steering()).setPin(title, true, settings),
+  withSettings(
+    onPaths("pin", "Keep a whole copy of titles, and of new files in their folders"),
+    "pin",
+    async (settings, paths) => (await steering()).setPin(paths, true, settings),
   );
-  withSettings(onTitle("unpin", "End a pin or a prefetch"), "unpin", async (settings, [title]) =>
-    (await steering()).setPin(title, false, settings),
+  withSettings(onPaths("unpin", "End a pin or a prefetch"), "unpin", async (settings, paths) =>
+    (await steering()).setPin(paths, false, settings),
   );
-  withSettings(onTitle("purge", "Delete a title from every member"), "purge", async (settings, [title]) =>
-    (await steering()).purge(title, settings),
+  withSettings(onPaths("purge", "Delete titles from every member"), "purge", async (settings, paths) =>
+    (await steering()).purge(paths, settings),
   );
   withSettings(
     program

@@ -50,6 +50,8 @@ export interface TrafficView {
 
 export interface TitlesView {
   total: number;
+  /** Of all that `match` selects. */
+  sizeBytes?: number;
   titles: TitleView[];
 }
 
@@ -83,4 +85,26 @@ export interface SearchResultView {
   http?: string;
   hls?: string;
   rtsp?: string;
+}
+
+/** What an action on `paths` did, or in a dry run would do. */
+export interface OrderView {
+  /** The one title, or else the patterns. */
+  path: string;
+  /** The first hundred titles. */
+  paths: string[];
+  titles: number;
+  /** For a purge, what the members hold of them. */
+  sizeBytes: number;
+  dryRun: boolean;
+  pinned?: boolean;
+  purged?: boolean;
+  startMs?: number;
+  untilMs?: number;
+}
+
+export interface FetchView {
+  sizeBytes: number;
+  leftBytes: number;
+  waitsFor?: string;
 }

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { SearchResultView, SearchView } from "../src/api.ts";
+import { FolderActions } from "./folder-actions.tsx";
 import { bytes, clock, plural } from "./format.ts";
 import { Empty, Trouble } from "./notices.tsx";
 import { act, toast, useView } from "./requests.ts";
@@ -27,6 +28,7 @@ export function Library(): JSX.Element {
         />
         <output>{data ? plural(data.total, "title") : !error && "Loading…"}</output>
       </search>
+      <FolderActions />
       <Trouble error={error} isStale={data !== undefined} />
       {data?.total === 0 && (
         <Empty>

@@ -7,7 +7,7 @@ export function toast(text: string, isError = false): void {
   events.dispatchEvent(new CustomEvent("toast", { detail: { text, isError } }));
 }
 
-async function request<Answer>(path: string, body?: object, signal?: AbortSignal): Promise<Answer> {
+export async function request<Answer>(path: string, body?: object, signal?: AbortSignal): Promise<Answer> {
   const token = sessionStorage.getItem("token");
   const headers = {
     ...(body && { "Content-Type": "application/json" }),

@@ -21,6 +21,7 @@ export {
   titleKey,
   unitOf,
 } from "./paths.ts";
+export { globMatcher, nameMatcher } from "./patterns.ts";
 export { isPlaylist, linksOf, MAX_PLAYLIST_BYTES, matchesTemplate, piecesOfTemplate } from "./playlist-links.ts";
 export {
   type Address,
@@ -46,6 +47,7 @@ export {
   seriesOf,
 } from "./segment-list.ts";
 export { addLibraryService, checkRange, unary } from "./server.ts";
+export { isFilm, isSubtitleFile, Sidecars } from "./sidecar-files.ts";
 export {
   DESCRIPTION_ENDINGS,
   extractedFrom,

@@ -316,3 +316,24 @@ export const pem: Kind<Buffer> = {
     return contents;
   },
 };
+
+/** A Unix time in milliseconds. A time of day is its next occurrence, by this machine's clock and zone. */
+export const moment: Kind<number> = {
+  placeholder: "WHEN",
+  parse(text) {
+    if (/^[\d.]+\s*(ms|s|m|min|h|d)$/.test(text)) return Date.now() + parseMs(text);
+    const [, hours, minutes] = /^([01]?\d|2[0-3]):([0-5]\d)$/.exec(text) ?? [];
+    if (hours) {
+      const next = new Date();
+      if (next.setHours(Number(hours), Number(minutes), 0, 0) <= Date.now()) next.setDate(next.getDate() + 1);
+      return next.getTime();
+    }
+    const [, day = "", time = "00:00"] = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d.*))?$/.exec(text) ?? [];
+    const ms = Date.parse(`${day}T${time}`);
+    expect(
+      day !== "" && ms > 0 && new Date(day).toISOString().startsWith(day),
+      "a time such as 22:00, 2027-03-01, 2027-03-01T08:00 or 3d",
+    );
+    return ms;
+  },
+};

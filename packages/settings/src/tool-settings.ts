@@ -29,6 +29,21 @@ export const TOOL_SETTINGS = {
     help: "Wait until it is done; it goes on either way",
     on: each(["prefetch", "purge", "drain"], "on"),
   },
+  dryRun: {
+    kind: kinds.flag,
+    help: "Say what it would do, and change nothing",
+    on: each(["prefetch", "pin", "unpin", "purge"], "off"),
+  },
+  startAt: {
+    kind: kinds.moment,
+    help: "When to begin: 22:00, 2027-03-01T22:00, or 2h from now",
+    on: { prefetch: null },
+  },
+  keepUntil: {
+    kind: kinds.moment,
+    help: "How long to keep it, if not for a day from the start",
+    on: { prefetch: null },
+  },
   pin: { kind: kinds.flag, help: "Also pin each title that is found, making room for it", on: { seed: "off" } },
   undo: { kind: kinds.flag, help: "Put the member back into service", on: { drain: "off" } },
   dataDir: { kind: kinds.path, help: "The folder whose disk is checked", on: { doctor: ".covey" } },

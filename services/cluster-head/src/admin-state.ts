@@ -1,10 +1,12 @@
+import { globMatcher, nameMatcher } from "@covey/library";
 import { Refusal } from "@covey/net";
 import { type Rename, SavedOrders, type TitleUsage } from "@covey/proto";
 import { formatBytes } from "@covey/runtime";
 
 const MAX_PINS = 100_000;
 /** A member that is down for longer than this many purges take keeps the oldest of their titles. */
-const MAX_PURGES = 10_000;
+export const MAX_PURGES = 10_000;
+const MAX_FOLDERS = 1000;
 const MAX_DRAINING = 1024;
 
 /** What operators have asked for. It outlasts plans, and heads. */
@@ -14,11 +16,14 @@ export class AdminState {
   /** Times by path, oldest first. */
   readonly purges = new Map<string, number>();
   readonly draining = new Set<string>();
+  /** Pinned folders and globs. */
+  folders: SavedOrders["folders"];
   /** Rises with each change. */
   revision = 0;
 
   constructor(record: Uint8Array = new Uint8Array()) {
-    const { pins, purges, draining } = SavedOrders.decode(record);
+    const { folders, pins, purges, draining } = SavedOrders.decode(record);
+    this.folders = folders;
     for (const { path, ...pin } of pins) this.pins.set(path, pin);
     for (const { path, purgedMs } of purges) this.purges.set(path, purgedMs);
     for (const id of draining) this.draining.add(id);
@@ -31,18 +36,64 @@ export class AdminState {
   pin(path: string, sizeBytes: number, disks: readonly number[], untilMs = 0): void {
     this.delayFill(path, 0);
     if (this.isPinned(path)) return;
-    const pinnedBytes = [...this.pins].reduce((sum, [other, pin]) => sum + (other === path ? 0 : pin.sizeBytes), 0);
+    const titles = new Map([[path, sizeBytes]]);
+    this.checkRoom(titles, disks);
+    this.pinAll(titles, 0, untilMs);
+  }
+
+  /** Refuses titles, given as sizes by path, that do not all fit beside the other pins. */
+  checkRoom(titles: ReadonlyMap<string, number>, disks: readonly number[]): void {
+    const others = [...this.pins].filter(([path]) => !titles.has(path));
     const room = Math.max(
       0,
-      Math.min(
-        Math.max(...disks),
-        disks.reduce((sum, bytes) => sum + bytes, -pinnedBytes),
-      ),
+      disks.reduce((sum, bytes) => sum + bytes, 0) - others.reduce((sum, [, pin]) => sum + pin.sizeBytes, 0),
     );
-    if (sizeBytes > room)
-      throw new Refusal(409, `${path} is ${formatBytes(sizeBytes)}, and there is room for ${formatBytes(room)}`);
-    if (this.pins.size >= MAX_PINS) throw new Refusal(409, `there are ${MAX_PINS} pins already`);
-    this.pins.set(path, { sizeBytes, untilMs, fillFromMs: 0 });
+    const roomForOne = Math.min(room, Math.max(0, ...disks));
+    let allBytes = 0;
+    for (const [path, sizeBytes] of titles) {
+      if (sizeBytes > roomForOne && !this.isPinned(path))
+        throw new Refusal(
+          409,
+          `${path} is ${formatBytes(sizeBytes)}, and there is room for ${formatBytes(roomForOne)}`,
+        );
+      allBytes += sizeBytes;
+    }
+    if (titles.size > 1 && allBytes > room)
+      throw new Refusal(
+        409,
+        `${titles.size} titles are ${formatBytes(allBytes)}, and there is room for ${formatBytes(room)}`,
+      );
+    if (others.length + titles.size > MAX_PINS) throw new Refusal(409, `there can be at most ${MAX_PINS} pins`);
+  }
+
+  /** A prefetch never ends or delays a pin. */
+  pinAll(titles: ReadonlyMap<string, number>, fillFromMs: number, untilMs: number): void {
+    for (const [path, sizeBytes] of titles) {
+      if (!this.isPinned(path)) this.pins.set(path, { sizeBytes, untilMs, fillFromMs });
+      else if (fillFromMs === 0) this.delayFill(path, 0);
+    }
+    this.revision++;
+  }
+
+  /** Remembers pinned folders and globs, and that `titles` are wanted again. */
+  follow(added: readonly { pattern: string; isGlob: boolean }[], titles: ReadonlyMap<string, number>): void {
+    const others = this.folders.filter((folder) => !added.some(({ pattern }) => pattern === folder.pattern));
+    if (others.length + added.length > MAX_FOLDERS)
+      throw new Refusal(409, `at most ${MAX_FOLDERS} folders and globs can be pinned`);
+    for (const folder of others) folder.excepted = folder.excepted.filter((path) => !titles.has(path));
+    this.folders = [...others, ...added.map((folder) => ({ ...folder, excepted: [] }))];
+    this.revision++;
+  }
+
+  /** Unpins titles, and the folders that `patterns` cover. Any other pinned folder goes on without those titles. */
+  release(paths: readonly string[], patterns: readonly string[] = []): void {
+    const covers = patterns.flatMap((pattern) => [nameMatcher(pattern), globMatcher(pattern)]);
+    this.folders = this.folders.filter(({ pattern }) => !covers.some((matches) => matches(pattern)));
+    for (const folder of this.folders) {
+      const inside = paths.filter((folder.isGlob ? globMatcher : nameMatcher)(folder.pattern));
+      folder.excepted = [...new Set([...folder.excepted, ...inside])].slice(-MAX_PINS);
+    }
+    for (const path of paths) this.pins.delete(path);
     this.revision++;
   }
 
@@ -100,6 +151,7 @@ export class AdminState {
 
   encode(): Uint8Array {
     return SavedOrders.encode({
+      folders: this.folders,
       pins: Array.from(this.pins, ([path, pin]) => ({ path, ...pin })),
       purges: Array.from(this.purges, ([path, purgedMs]) => ({ path, purgedMs })),
       draining: [...this.draining],

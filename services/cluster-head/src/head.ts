@@ -5,8 +5,10 @@ import { hostAndPort, isLoopback, reachableHost, sendStream, serveAdmin, serveGr
 import { type GetPlanResponse, type PlanServiceServer, PlanServiceService } from "@covey/proto";
 import { awakeMs, Lifetime, type Log, Metrics, pages, pause } from "@covey/runtime";
 import { bindingOf, type Settings } from "@covey/settings";
+import { pinNewFiles } from "./api/bulk-actions.ts";
 import { countCopies } from "./api/overview.ts";
 import { apiRoutes } from "./api/routes.ts";
+import { Selector } from "./api/selection.ts";
 import { Traffic } from "./api/traffic.ts";
 import { Leadership } from "./leadership.ts";
 import { followLink } from "./link.ts";
@@ -17,6 +19,7 @@ import type { StateStore } from "./state/state-store.ts";
 const INTRODUCTIONS_MS = 1500;
 /** Members answer a new leader's first word within this time. */
 const GREETINGS_MS = 120;
+const NEW_FILES_MS = 10_000;
 
 export interface Head {
   addresses: { grpc: string; admin: string };
@@ -46,8 +49,15 @@ export function startHead(
     };
     const traffic = new Traffic();
     life.repeat("sampling traffic", 250, () => traffic.sample(roster.alive(awakeMs()), Date.now()));
+    const selector = new Selector();
+    life.repeat("starting and ending prefetches", 1000, () => leadership.term?.adminState.expire(Date.now()));
+    life.repeat("pinning new files", Math.min(NEW_FILES_MS, settings.period), async () => {
+      const { term } = leadership;
+      const trouble = term && (await pinNewFiles({ term, selector, members: roster.alive(awakeMs()) }));
+      if (trouble) throw new Error(trouble);
+    });
     const routes = {
-      ...apiRoutes({ leadership, roster, traffic, seeds: life.own(new SeedRelay(roster)) }, settings),
+      ...apiRoutes({ leadership, roster, traffic, selector, seeds: life.own(new SeedRelay(roster)) }, settings),
       pageAt: consolePage,
     };
     const admin = life.own(

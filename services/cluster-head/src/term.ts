@@ -121,7 +121,6 @@ export class Term {
     if (isPeriodOver) {
       this.#periodEndsMs = Math.max(nowMs, this.#periodEndsMs + settings.period);
       this.ledger.closePeriod();
-      this.adminState.expire(Date.now());
     }
     // Silence from everyone means that the bus is down, not that the disks are gone.
     if (roster.alive(nowMs).length === 0) return;

@@ -1,5 +1,5 @@
 import type { ClusterView, SearchView, TitlesView, TitleView } from "@covey/console";
-import { formatBytes } from "@covey/runtime";
+import { formatBytes, StartError } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
 import { askHead } from "../ask-head.ts";
 import { percent, print, printable, table } from "../output/text.ts";
@@ -48,24 +48,30 @@ function originTrouble({ origin, members }: Pick<ClusterView, "members"> & Parti
   return lines;
 }
 
-export async function ls(settings: Settings<"ls">): Promise<void> {
+export async function ls(patterns: readonly string[], settings: Settings<"ls">): Promise<void> {
   const { cached, limit = Number.POSITIVE_INFINITY } = settings;
   const titles: TitleView[] = [];
   let page: TitlesView;
   do {
     page = await askHead<TitlesView>(
       settings,
-      `titles?offset=${titles.length}&limit=${Math.min(PAGE, limit - titles.length)}${cached ? "&cached" : ""}`,
+      `titles?offset=${titles.length}&limit=${Math.min(PAGE, limit - titles.length)}${cached ? "&cached" : ""}${patterns.map((pattern) => `&match=${encodeURIComponent(pattern)}`).join("")}`,
     );
     titles.push(...page.titles);
   } while (page.titles.length > 0 && titles.length < Math.min(limit, page.total));
+
+  if (patterns.length > 0 && page.sizeBytes === undefined)
+    throw new StartError("this head is too old to list folders and globs");
+  const { total, sizeBytes } = page;
+  if (sizeBytes !== undefined && !settings.json)
+    process.stdout.write(`${total} title${total === 1 ? "" : "s"}, ${formatBytes(sizeBytes)}\n`);
 
   const heldBy = ({ held, sizeBytes }: TitleView): string =>
     Object.entries(held)
       .sort()
       .map(([id, bytes]) => (bytes >= sizeBytes ? id : `${id} (${Math.floor((100 * bytes) / sizeBytes)}%)`))
       .join(", ");
-  print(settings, { total: page.total, titles }, () => {
+  print(settings, { total, sizeBytes, titles }, () => {
     const rows = titles.map((title) => [
       title.path,
       formatBytes(title.sizeBytes),

@@ -1,35 +1,70 @@
-import type { ClusterView, TitlesView, TitleView } from "@covey/console";
-import { formatBytes, pause, StartError } from "@covey/runtime";
+import type { ClusterView, FetchView, OrderView, TitlesView, TitleView } from "@covey/console";
+import { formatBytes, formatRate, pause, StartError } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
-import { askHead, type HeadSettings } from "../ask-head.ts";
+import { askHead, HeadRefusal, type HeadSettings } from "../ask-head.ts";
 import { Progress } from "../output/progress.ts";
 import { print, printable } from "../output/text.ts";
 
 const POLL_MS = 200;
+const RATE_SAMPLES = 100;
 const STUCK_MS = 60_000;
 
-export async function setPin(path: string, isPinned: boolean, settings: HeadSettings): Promise<void> {
-  const answer = await askHead<{ path: string }>(settings, isPinned ? "pin" : "unpin", { path });
-  print(settings, answer, () => `${isPinned ? "Pinned" : "Unpinned"} ${printable(answer.path)}.`);
+type Action = "prefetch" | "pin" | "unpin" | "purge";
+
+export async function setPin(paths: string[], isPinned: boolean, settings: Settings<"pin">): Promise<void> {
+  const answer = await order(isPinned ? "pin" : "unpin", paths, settings);
+  if (answer) print(settings, answer, () => `${isPinned ? "Pinned" : "Unpinned"} ${printable(answer.path)}.`);
 }
 
-export async function prefetch(named: string, settings: Settings<"prefetch">): Promise<void> {
-  const answer = await askHead<{ path: string }>(settings, "prefetch", { path: named });
-  const { path } = answer;
-  if (!settings.wait) return print(settings, answer, () => `Fetching ${printable(path)}.`);
-  await waitFor("fetching", async () => {
+export async function prefetch(paths: string[], settings: Settings<"prefetch">): Promise<void> {
+  const answer = await order("prefetch", paths, settings, { startMs: settings.startAt, untilMs: settings.keepUntil });
+  if (!answer) return;
+  const { path, titles, startMs } = answer;
+  if (startMs || !settings.wait)
+    return print(
+      settings,
+      answer,
+      () => `Fetching ${printable(path)}${startMs ? ` from ${new Date(startMs).toLocaleString()}` : ""}.`,
+    );
+  const query = new URLSearchParams(paths.map((pattern): [string, string] => ["match", pattern]));
+  const look = async (): Promise<FetchView> => {
+    if (titles !== undefined) return askHead(settings, `progress?${query}`);
     const { sizeBytes, held, planned } = await titleAt(settings, path);
-    const left = sizeBytes - Math.max(0, ...planned.map((id) => held[id] ?? 0));
-    return { left, of: sizeBytes, detail: `${formatBytes(left)} to go` };
+    return { sizeBytes, leftBytes: sizeBytes - Math.max(0, ...planned.map((id) => held[id] ?? 0)) };
+  };
+  const recent: { atMs: number; left: number }[] = [];
+  await waitFor("fetching", async () => {
+    const { sizeBytes, leftBytes: left, waitsFor } = await look();
+    if (recent.push({ atMs: performance.now(), left }) > RATE_SAMPLES) recent.shift();
+    const rate = (1000 * (recent[0].left - left)) / (performance.now() - recent[0].atMs);
+    const pace = rate > 0 ? ` at ${formatRate(rate)}, ${timeLeft(left / rate)} left` : "";
+    const reason =
+      waitsFor ?? (rate > 0 ? undefined : "the uplink, where viewers, the budget and the quota come first");
+    return {
+      left,
+      of: sizeBytes,
+      detail: `${formatBytes(left)} to go${pace}${reason ? `, waiting for ${reason}` : ""}`,
+    };
   });
-  const title = await titleAt(settings, path);
-  print(settings, title, () => `${printable(path)} is cached.`);
+  const title = (titles ?? 1) === 1 && (await titleAt(settings, path));
+  print(settings, { ...answer, ...title }, () => `${printable(path)} is cached.`);
 }
 
-export async function purge(named: string, settings: Settings<"purge">): Promise<void> {
-  const answer = await askHead<{ path: string }>(settings, "purge", { path: named });
+export async function purge(paths: string[], settings: Settings<"purge">): Promise<void> {
+  const answer = await order("purge", paths, settings);
+  if (!answer) return;
   if (settings.wait) {
     await waitFor("purging", async () => {
+      if ((answer.titles ?? 1) > 1) {
+        const { sizeBytes: left } = await askHead<OrderView>(settings, "purge", { paths, dryRun: true }).catch(
+          (error) => {
+            // Titles that had left the library match nothing once they are gone.
+            if (error instanceof HeadRefusal && error.status === 404) return { sizeBytes: 0 };
+            throw error;
+          },
+        );
+        return { left, detail: `${formatBytes(left)} to go` };
+      }
       const holders = Object.keys((await titleAt(settings, answer.path)).held);
       return { left: holders.length, detail: `still on ${holders.join(", ")}` };
     });
@@ -39,6 +74,38 @@ export async function purge(named: string, settings: Settings<"purge">): Promise
     answer,
     () => `Purged ${printable(answer.path)}. Members that are down will follow when they return.`,
   );
+}
+
+/** Says the size, and then gives the order unless this is a dry run. An older head answers with little but `path`. */
+async function order(
+  action: Action,
+  paths: string[],
+  settings: Settings<"pin">,
+  times: { startMs?: number; untilMs?: number } = {},
+): Promise<(Partial<OrderView> & { path: string }) | undefined> {
+  let preview: OrderView;
+  try {
+    preview = await askHead(settings, action, { paths, ...times, dryRun: true });
+  } catch (error) {
+    if (!(error instanceof HeadRefusal) || error.message !== 'the body needs a "path"') throw error;
+    if (paths.length > 1 || settings.dryRun || times.startMs || times.untilMs)
+      throw new StartError("this head is older, and takes one title with no times and no dry run");
+    return askHead(settings, action, { path: paths[0] });
+  }
+  const { titles, sizeBytes } = preview;
+  const size = `${titles} title${titles === 1 ? "" : "s"}, ${formatBytes(sizeBytes)}${action === "purge" ? " cached" : ""}`;
+  if (settings.dryRun) {
+    const more = titles > preview.paths.length ? [`and ${titles - preview.paths.length} more`] : [];
+    print(settings, preview, () => [`Would ${action} ${size}:`, ...preview.paths.map(printable), ...more].join("\n"));
+    return undefined;
+  }
+  if (!settings.json) process.stdout.write(`${size}\n`);
+  return askHead(settings, action, { paths, ...times });
+}
+
+function timeLeft(seconds: number): string {
+  if (seconds < 90) return `${Math.ceil(seconds)} s`;
+  return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
 export async function drain(member: string, settings: Settings<"drain">): Promise<void> {

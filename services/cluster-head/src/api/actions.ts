@@ -1,9 +1,7 @@
 import { Refusal } from "@covey/net";
 import { lookUp } from "./ask-members.ts";
+import { PREFETCH_MS } from "./bulk-actions.ts";
 import type { Situation } from "./views.ts";
-
-/** A prefetched title is kept this long, and then takes its chances. */
-const PREFETCH_MS = 24 * 3_600_000;
 
 type Body = Record<string, unknown>;
 
@@ -16,6 +14,7 @@ export const ACTIONS: Record<string, (situation: Situation, body: Body) => unkno
     const pinned = [typed, ...term.adminState.pins.keys()].filter((path) => term.adminState.pins.has(path));
     const path = pinned.find((one) => one.normalize() === typed.normalize()) ?? typed;
     if (!term.adminState.unpin(path)) throw new Refusal(404, `${path} is not pinned`);
+    term.adminState.release([path]);
     return { path, pinned: false };
   },
 
@@ -28,6 +27,7 @@ export const ACTIONS: Record<string, (situation: Situation, body: Body) => unkno
       adminState.pins.has(named) ||
       members.some(({ heldBytes }) => heldBytes.has(named));
     const { path } = isKnown ? { path: named } : await lookUp(members, named);
+    adminState.release([path]);
     adminState.purge(path, Date.now());
     ledger.forget(path);
     return { path, purged: true };

@@ -4,7 +4,7 @@ import { askGrpc, connectGrpc, Refusal } from "@covey/net";
 import { MemberServiceClient, type SearchRequest, type SearchResponse } from "@covey/proto";
 import { messageOf } from "@covey/runtime";
 
-const MEMBER_SILENCE_MS = 5000;
+export const MEMBER_SILENCE_MS = 5000;
 const MEMBERS_TRIED = 3;
 
 /** A tree's size is corrected by the first member that fills it. */
@@ -27,7 +27,10 @@ export function search(members: readonly Peer[], request: SearchRequest): Promis
 }
 
 /** A head has no catalogue, so it asks a member. */
-async function askAny<Answer>(members: readonly Peer[], ask: (address: string) => Promise<Answer>): Promise<Answer> {
+export async function askAny<Answer>(
+  members: readonly Peer[],
+  ask: (address: string) => Promise<Answer>,
+): Promise<Answer> {
   let cause = "no member is up";
   for (const { info } of members.toSorted((a, b) => Number(a.draining) - Number(b.draining)).slice(0, MEMBERS_TRIED)) {
     try {

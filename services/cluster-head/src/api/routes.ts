@@ -6,7 +6,9 @@ import type { Settings } from "@covey/settings";
 import type { Leadership } from "../leadership.ts";
 import type { SeedRelay } from "../seed/relay.ts";
 import { ACTIONS } from "./actions.ts";
+import { BULK_ACTIONS } from "./bulk-actions.ts";
 import { pinSeeds, placeSeed } from "./seed-placing.ts";
+import type { Selector } from "./selection.ts";
 import type { Traffic } from "./traffic.ts";
 import { VIEWS } from "./views.ts";
 
@@ -23,7 +25,8 @@ export function apiRoutes(
     roster,
     traffic,
     seeds,
-  }: { leadership: Leadership; roster: Roster; traffic: Traffic; seeds: SeedRelay },
+    selector,
+  }: { leadership: Leadership; roster: Roster; traffic: Traffic; seeds: SeedRelay; selector: Selector },
   { adminToken, urlKey }: Pick<Settings<"head">, "adminToken" | "urlKey">,
 ): AdminRoutes {
   async function forward(path: string, query: URLSearchParams, isOperator: boolean, body?: Body): Promise<unknown> {
@@ -57,7 +60,7 @@ export function apiRoutes(
       if (urlKey && !isOperator) throw new Refusal(401, "this needs the admin token");
       const { term } = leadership;
       return term
-        ? view({ term, members: roster.alive(awakeMs()), signingKey: urlKey?.[0] }, query)
+        ? view({ term, selector, members: roster.alive(awakeMs()), signingKey: urlKey?.[0] }, query)
         : forward(path, query, isOperator);
     };
   }
@@ -65,7 +68,10 @@ export function apiRoutes(
     routes.actions[path] = async (body, query) => {
       const { term } = leadership;
       if (!term) return forward(path, query, true, body);
-      const answer = await act({ term, members: roster.alive(awakeMs()) }, body);
+      const answer = await ((body.paths !== undefined && BULK_ACTIONS[path]) || act)(
+        { term, selector, members: roster.alive(awakeMs()) },
+        body,
+      );
       // An order that has been answered is never lost.
       await term.save().catch((error) => {
         throw new Error(

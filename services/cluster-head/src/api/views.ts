@@ -1,11 +1,14 @@
 import type { Peer } from "@covey/cluster";
 import type { ClusterView, SearchView, TitlesView, TitleView } from "@covey/console";
-import { addressOf, signedText, thumbnailAt } from "@covey/library";
+import { addressOf, extractedFrom, signedText } from "@covey/library";
 import { signedPrefix, wholeNumberIn } from "@covey/net";
 import type { Term } from "../term.ts";
 import { search } from "./ask-members.ts";
+import { fetchProgress } from "./bulk-actions.ts";
 import { titlesOverview } from "./overview.ts";
+import type { Selector } from "./selection.ts";
 
+const NATURAL = new Intl.Collator("en", { numeric: true });
 const SIGNED_MS = 6 * 3_600_000;
 const [DEFAULT_TITLES, MAX_TITLES] = [100, 1000];
 
@@ -13,6 +16,7 @@ export interface Situation {
   term: Term;
   /** The live ones. */
   members: readonly Peer[];
+  selector: Selector;
   signingKey?: string;
 }
 
@@ -20,6 +24,7 @@ export const VIEWS: Record<string, (situation: Situation, query: URLSearchParams
   "/api/placement": ({ term, members }) => ({ titles: titlesOverview(term, members) }),
   "/api/cluster": cluster,
   "/api/titles": titles,
+  "/api/progress": fetchProgress,
   "/api/search": searchSigned,
 };
 
@@ -72,7 +77,7 @@ function cluster({ term: { plan, adminState, link }, members }: Situation): Clus
 }
 
 /** The library by path; with `cached`, what is held or pinned, most viewed first; with `path`, that one title. */
-async function titles({ term, members }: Situation, query: URLSearchParams): Promise<TitlesView> {
+async function titles({ term, members, selector }: Situation, query: URLSearchParams): Promise<TitlesView> {
   const {
     ledger: { history },
     adminState,
@@ -92,12 +97,21 @@ async function titles({ term, members }: Situation, query: URLSearchParams): Pro
   };
 
   let total: number;
+  let sizeBytes: number | undefined;
   let page: { path: string; sizeBytes: number }[];
-  if (query.has("path") || query.has("cached")) {
+  if (query.has("match")) {
+    const { titles: found } = await selector.select(members, query.getAll("match"));
+    const isCached = (path: string): boolean =>
+      adminState.pins.has(path) || members.some(({ heldBytes }) => heldBytes.has(path));
+    const paths = [...found.keys()].filter((path) => !query.has("cached") || isCached(path)).sort(NATURAL.compare);
+    total = paths.length;
+    page = paths.slice(offset, offset + limit).map((path) => ({ path, sizeBytes: found.get(path) ?? 0 }));
+    sizeBytes = paths.reduce((sum, path) => sum + (found.get(path) ?? 0), 0);
+  } else if (query.has("path") || query.has("cached")) {
     const paths = query.has("path")
       ? query.getAll("path")
       : [...new Set([...adminState.pins.keys(), ...members.flatMap(({ heldBytes }) => [...heldBytes.keys()])])].filter(
-          (path) => !thumbnailAt(path),
+          (path) => !extractedFrom(path),
         );
     const ranked = paths
       .map((path) => ({ path, viewings: viewingsOf(path) }))
@@ -126,7 +140,7 @@ async function titles({ term, members }: Situation, query: URLSearchParams): Pro
         .map(({ info, heldBytes }) => [info.id, heldBytes.get(path) ?? 0]),
     ),
   });
-  return { total, titles: page.map(describe) };
+  return { total, sizeBytes, titles: page.map(describe) };
 }
 
 function pageOf(query: URLSearchParams): { offset: number; limit: number } {

@@ -1,9 +1,8 @@
-import { Catalogue } from "@covey/library";
+import { Catalogue, Sidecars } from "@covey/library";
 import { Title, TitleKind } from "@covey/proto";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Folders } from "./folders.ts";
-import { Sidecars } from "./sidecars.ts";
 
 function library() {
   const catalogue = new Catalogue();

@@ -1,8 +1,7 @@
-import { type Catalogue, hasQuery } from "@covey/library";
+import { type Catalogue, hasQuery, isFilm, type Sidecars } from "@covey/library";
 import { type Title, TitleKind } from "@covey/proto";
 import { timeSlices } from "@covey/runtime";
 import { inNaturalOrder } from "@covey/search";
-import { isFilm, type Sidecars } from "./sidecars.ts";
 
 const LITTER_FOLDER =
   /(^|\/)(\.[^/]*|@eaDir|#recycle|\$RECYCLE\.BIN|System Volume Information|__MACOSX|lost\+found)\//i;

@@ -11,6 +11,7 @@ import {
   LibraryError,
   notFound,
   type SegmentList,
+  Sidecars,
   seriesOf,
   textTrackAt,
   textTrackName,
@@ -25,7 +26,6 @@ import type { Cache } from "../store/cache.ts";
 import type { SavedState } from "../store/saved-state.ts";
 import { Renames } from "./renames.ts";
 import { SegmentLists, type SegmentListsParts } from "./segment-lists.ts";
-import { Sidecars } from "./sidecars.ts";
 import { Spellings } from "./spellings.ts";
 
 const RECONNECT_MS = 200;

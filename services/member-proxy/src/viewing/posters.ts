@@ -1,9 +1,8 @@
 import type { Roster } from "@covey/cluster";
-import { failureOf, hasQuery, LibraryError, thumbnailName, titleKey } from "@covey/library";
+import { failureOf, hasQuery, isFilm, LibraryError, thumbnailName, titleKey } from "@covey/library";
 import { Freshness, Title, TitleKind, Urgency } from "@covey/proto";
 import { SingleFlight, Slots } from "@covey/runtime";
 import { LRUCache } from "lru-cache";
-import { isFilm } from "../catalogue/sidecars.ts";
 import type { Titles } from "../catalogue/titles.ts";
 import { gather } from "../read/gather.ts";
 import type { ReadPath } from "../read/read-path.ts";

@@ -1,10 +1,9 @@
-import { addressOf, encodePath, isMatroska, needsToken } from "@covey/library";
+import { addressOf, encodePath, isMatroska, isSubtitleFile, needsToken } from "@covey/library";
 import { type MemberInfo, type SearchResponse, SearchResult, type Title, TitleKind } from "@covey/proto";
 import { SingleFlight, timeSlices } from "@covey/runtime";
 import { parseQuery, type Query, SearchIndex } from "@covey/search";
 import { isLitter } from "../catalogue/folders.ts";
 import type { Ladders } from "../catalogue/ladders.ts";
-import { isSubtitleFile } from "../catalogue/sidecars.ts";
 import type { Titles } from "../catalogue/titles.ts";
 
 const [DEFAULT_RESULTS, MAX_RESULTS] = [20, 1000];

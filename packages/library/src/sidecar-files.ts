@@ -1,5 +1,8 @@
-import { type Catalogue, DESCRIPTION_ENDINGS, extractedFrom, hasQuery, isIndexed } from "@covey/library";
 import type { Title } from "@covey/proto";
+import type { Catalogue } from "./catalogue.ts";
+import { isIndexed } from "./paths.ts";
+import { hasQuery } from "./queries.ts";
+import { DESCRIPTION_ENDINGS, extractedFrom } from "./sidecars.ts";
 
 const SUBTITLES = /\.(srt|vtt|ass|ssa)$/i;
 const POSTER = /([-.]poster)?\.(jpe?g|png|webp|avif)$/i;
