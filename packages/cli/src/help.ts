@@ -16,7 +16,7 @@ const FLAG_GROUPS: Groups = [
   ["The library:", /^(mount|rescan|upstream|s3|source|renditions)/],
   ["The uplink:", /^(uplink|fill|stage)|budget|quota/],
   ["What is cached:", /^(block-size|replacement|period|history|policy|replicas)$/],
-  ["The cluster:", /^(id|cluster|lease|redirect)$/],
+  ["The cluster:", /^(id|id-prefix|cluster|lease|redirect)$/],
   ["Addresses and ports:", /^advertise|^(any|http|rtsp|rtp|grpc|admin)-port$/],
   ["Access and TLS:", /^(tls|rtsp)-|-(cert|key|ca|token)$/],
   ["Limits:", /^max-|^(request-rate|session-timeout|shutdown-grace)$/],

@@ -1,3 +1,4 @@
+import { UsageError } from "@covey/runtime";
 import { Command } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
 import { withSettings } from "./define-command.ts";
@@ -18,8 +19,11 @@ export function createProgram(): Command {
   withSettings(
     program
       .command("up")
-      .description("Run an origin, a head and members in one process")
-      .argument("[library]", "A folder of videos, or an http(s), s3 or dav(s) URL; sample clips if left out"),
+      .description("Run a whole site in one process, with a library or with an --origin elsewhere")
+      .argument("[library]", "A folder of videos, or an http(s), s3 or dav(s) URL; sample clips if left out")
+      .hook("preAction", (up) => {
+        if (up.args.length > 0 && up.opts().origin) throw new UsageError("give a library or --origin, not both");
+      }),
     "up",
     async (settings, [library], reread) => (await import("./commands/up.ts")).up(library, settings, reread),
   );

@@ -1,4 +1,4 @@
-import { secureGrpc, tlsOf } from "@covey/net";
+import { grpcIdentityOf, secureGrpc, tlsOf } from "@covey/net";
 import { announceReload, createLog, Lifetime, type Log, messageOf } from "@covey/runtime";
 import { adoptSettings, type Settings } from "@covey/settings";
 
@@ -50,7 +50,9 @@ function reload(settings: ServerSettings, reread: () => ServerSettings, log: Log
   try {
     const next = reread();
     tlsOf(next);
+    grpcIdentityOf(next);
     const { changed, needRestart } = adoptSettings(settings, next);
+    secureGrpc(settings);
     log.info({ changed }, "settings reloaded");
     if (needRestart.length > 0) log.warn({ settings: needRestart }, "these changes take a restart");
   } catch (error) {

@@ -1,4 +1,5 @@
 import { createServer, type Socket } from "node:net";
+import { isDeepStrictEqual } from "node:util";
 import { awakeMs, UsageError } from "@covey/runtime";
 import {
   type ChannelCredentials,
@@ -25,19 +26,38 @@ const OPTIONS = { "grpc-node.flow_control_window": WINDOW_BYTES, "grpc.enable_ch
 /** A process has one identity, which all its servers and clients show. */
 let mutual: (Identity & { ca: Buffer }) | undefined;
 
-/** To be called before any server or client is made. */
-export function secureGrpc({
-  grpcCert,
-  grpcKey,
-  grpcCa,
-}: {
+interface GrpcSettings {
   grpcCert?: Buffer;
   grpcKey?: Buffer;
   grpcCa?: Buffer;
-}): void {
+}
+
+export function grpcIdentityOf({ grpcCert, grpcKey, grpcCa }: GrpcSettings): typeof mutual {
   const identity = identityOf(grpcCert, grpcKey, "--grpc-cert and --grpc-key");
   if (!identity !== !grpcCa) throw new UsageError("--grpc-cert, --grpc-key and --grpc-ca go together");
-  mutual = identity && grpcCa && { ...identity, ca: grpcCa };
+  return identity && grpcCa && { ...identity, ca: grpcCa };
+}
+
+/** To be called before any server or client is made. Called again, it renews what their next connections show. */
+export function secureGrpc(settings: GrpcSettings): void {
+  const next = grpcIdentityOf(settings);
+  if (!isDeepStrictEqual(next, mutual)) mutual = next;
+}
+
+/** Makes a thing when it is first wanted, and again whenever the identity has been renewed. */
+function forIdentity<T>(make: () => T): () => T {
+  let made: { identity: typeof mutual; thing: T } | undefined;
+  return () => {
+    if (!made || made.identity !== mutual) made = { identity: mutual, thing: make() };
+    return made.thing;
+  };
+}
+
+function clientCredentials(): ChannelCredentials {
+  // Services find one another by addresses that come and go, so it is the authority that counts and not the name.
+  return mutual
+    ? credentials.createSsl(mutual.ca, mutual.key, mutual.cert, { checkServerIdentity: () => undefined })
+    : credentials.createInsecure();
 }
 
 /** The connection that a call came on. */
@@ -52,10 +72,12 @@ export async function serveGrpc(
   const sockets = new Map<string, Socket>();
   addServices(server, (call) => sockets.get(call.getPeer()));
   // We own the socket so that a port in use is reported as for every other listener.
-  const injector = server.createConnectionInjector(
-    mutual
-      ? ServerCredentials.createSsl(mutual.ca, [{ cert_chain: mutual.cert, private_key: mutual.key }], true)
-      : ServerCredentials.createInsecure(),
+  const injector = forIdentity(() =>
+    server.createConnectionInjector(
+      mutual
+        ? ServerCredentials.createSsl(mutual.ca, [{ cert_chain: mutual.cert, private_key: mutual.key }], true)
+        : ServerCredentials.createInsecure(),
+    ),
   );
   const listener = createServer({ noDelay: true }, (socket) => {
     const peer = `${socket.remoteAddress}:${socket.remotePort}`;
@@ -63,7 +85,7 @@ export async function serveGrpc(
     sockets.set(peer, socket);
     socket.on("close", () => sockets.get(peer) === socket && sockets.delete(peer));
     onSocket?.(socket);
-    injector.injectConnection(socket);
+    injector().injectConnection(socket);
   });
   listener.maxConnections = MAX_CONNECTIONS;
   const port = await listen(listener, binding);
@@ -83,16 +105,13 @@ export function connectGrpc<C extends Client>(
   address: string,
   onSocket?: (socket: Socket) => void,
 ): C {
-  // Services find one another by addresses that come and go, so it is the authority that counts and not the name.
-  const proof =
-    mutual && credentials.createSsl(mutual.ca, mutual.key, mutual.cert, { checkServerIdentity: () => undefined });
-  const showing = showSockets(proof ?? credentials.createInsecure(), (socket) => {
+  const showing = showSockets((socket) => {
     socket.setKeepAlive(true, PROBE_MS.client);
     onSocket?.(socket);
   });
   return new Stub(address, showing, {
     ...OPTIONS,
-    ...(proof && { "grpc.ssl_target_name_override": "covey" }),
+    ...(mutual && { "grpc.ssl_target_name_override": "covey" }),
     // The default back-off grows to two minutes, long after a restarted service is back.
     "grpc.initial_reconnect_backoff_ms": 100,
     "grpc.max_reconnect_backoff_ms": 1000,
@@ -105,14 +124,15 @@ export function connectGrpc<C extends Client>(
 }
 
 /** grpc-js has no hook for a client's socket, but it hands each new one to the credentials. */
-function showSockets(proof: ChannelCredentials, onSocket: (socket: Socket) => void): ChannelCredentials {
+function showSockets(onSocket: (socket: Socket) => void): ChannelCredentials {
+  const proof = clientCredentials();
   const create = proof._createSecureConnector.bind(proof);
   proof._createSecureConnector = (...settings) => {
     const connector = create(...settings);
-    const connect = connector.connect.bind(connector);
+    const current = forIdentity(() => clientCredentials()._createSecureConnector(...settings));
     connector.connect = (socket) => {
       onSocket(socket);
-      return connect(socket);
+      return current().connect(socket);
     };
     return connector;
   };

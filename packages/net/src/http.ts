@@ -1,6 +1,6 @@
 import { createServer, type IncomingMessage, type RequestListener, type Server } from "node:http";
 import { createServer as createSecureServer } from "node:https";
-import type { Identity } from "./tls.ts";
+import { followCertificate, type Identity } from "./tls.ts";
 
 const LIMITS = {
   maxHeaderSize: 16 * 1024,
@@ -12,7 +12,9 @@ const LIMITS = {
 
 /** An HTTP or HTTPS server that a slow or silent client cannot hold on to. */
 export function createWebServer(tls: Identity | undefined, listener: RequestListener): Server {
-  return tls ? createSecureServer({ ...LIMITS, ...tls }, listener) : createServer(LIMITS, listener);
+  return tls
+    ? followCertificate(createSecureServer({ ...LIMITS, ...tls }, listener), tls)
+    : createServer(LIMITS, listener);
 }
 
 /** A request that is answered with an error status of our choosing. */

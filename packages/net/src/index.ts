@@ -1,5 +1,5 @@
 export { type AdminRoutes, serveAdmin } from "./admin.ts";
-export { connectGrpc, GrpcLine, type SocketOf, secureGrpc, serveGrpc } from "./grpc.ts";
+export { connectGrpc, GrpcLine, grpcIdentityOf, type SocketOf, secureGrpc, serveGrpc } from "./grpc.ts";
 export { askGrpc, receiveStream, sendStream, silenceError } from "./grpc-calls.ts";
 export { createWebServer, Refusal, readBody, wholeNumberIn } from "./http.ts";
 export { parseRanges } from "./http-ranges.ts";
@@ -15,6 +15,6 @@ export {
   tcpInfoOf,
   tuneForThinLink,
 } from "./tcp.ts";
-export { tlsOf } from "./tls.ts";
+export { followCertificate, tlsOf } from "./tls.ts";
 export { bindUdpPair } from "./udp-pair.ts";
 export { WireMeter } from "./wire-meter.ts";

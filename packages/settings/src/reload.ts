@@ -1,5 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import { DEFINITIONS, flagName } from "./schema.ts";
+import type { Definition } from "./definition.ts";
+import { flagName } from "./schema.ts";
+import { SERVER_SETTINGS } from "./server-settings.ts";
+
+const DEFINITIONS = Object.entries<Definition>(SERVER_SETTINGS);
 
 /** Puts into `settings` whichever of `next` may change while a service runs. Returns the flags that differed. */
 export function adoptSettings(settings: object, next: object): { changed: string[]; needRestart: string[] } {

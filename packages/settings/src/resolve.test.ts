@@ -35,7 +35,7 @@ test("a flag beats a variable, which beats the file, which beats the default", (
   expect(members({ config }, { COVEY_MEMBERS: "5" })).toBe(5);
   expect(members({ config }, { COVEY_MEMBERS: "" })).toBe(4);
   expect(members({}, { COVEY_CONFIG: config })).toBe(4);
-  expect(members({}, {})).toBe(3);
+  expect(resolveSettings("up", {}, {}).cacheSize).toBe(2 ** 30);
 });
 
 test("every default is a value that its setting accepts", () => {

@@ -16,7 +16,21 @@ const LISTENERS = [...SERVERS, "receive"] as const;
 export const REPLACEMENT_NAMES = ["adaptive", "fibonacci", "fixed", "doubling", "plfu", "lru", "lfu"] as const;
 
 export const SERVER_SETTINGS = {
-  members: { kind: kinds.count(1, 64), help: "How many members to run", on: { up: "3" } },
+  library: {
+    kind: { ...kinds.path, placeholder: "FOLDER|URL", isSecret: true },
+    help: "The library, if the command line names none",
+    on: { up: null, origin: null },
+  },
+  members: {
+    kind: kinds.count(1, 64),
+    help: "How many members to run; unset, 3, or 1 with --origin",
+    on: { up: null },
+  },
+  idPrefix: {
+    kind: kinds.word,
+    help: "Goes before the members' names, m1 and so on, to tell them from another machine's",
+    on: { up: null },
+  },
   id: {
     kind: kinds.name,
     help: "The member's name, unique in its cluster; unset, it is made from the host name and the data folder",
@@ -25,18 +39,22 @@ export const SERVER_SETTINGS = {
   origin: {
     kind: kinds.address,
     help: "The gRPC address of the origin, or of a member of another cluster",
-    on: { member: REQUIRED },
+    on: { up: null, member: REQUIRED },
   },
   nats: {
     kind: kinds.list(kinds.url("nats", "tls")),
-    help: "The site's NATS servers; an origin needs them only to broadcast over NATS",
-    on: { origin: null, head: REQUIRED, member: REQUIRED },
+    help: "The site's NATS servers; an origin needs them only to broadcast over NATS, and `up` only to let other machines join",
+    on: { up: null, origin: null, head: REQUIRED, member: REQUIRED },
   },
-  redis: { kind: kinds.url("redis", "rediss"), help: "The Redis server for the heads' state", on: { head: REQUIRED } },
+  redis: {
+    kind: kinds.url("redis", "rediss"),
+    help: "The Redis server for the heads' state",
+    on: { up: null, head: REQUIRED },
+  },
   cluster: {
     kind: kinds.word,
     help: "Keeps apart clusters that share a NATS or a Redis",
-    on: { origin: "covey", head: "covey", member: "covey" },
+    on: each(SERVERS, "covey"),
   },
 
   dataDir: {
@@ -295,8 +313,8 @@ export const SERVER_SETTINGS = {
   },
   grpcPort: {
     kind: kinds.port,
-    help: "Where other services connect",
-    on: { origin: "7400", head: "7401", member: "7402" },
+    help: "Where other services connect; under `up`, the services count up from it, and unset it is 7400 with --nats, or else any free port",
+    on: { up: null, origin: "7400", head: "7401", member: "7402" },
   },
   adminPort: {
     kind: kinds.port,
@@ -306,39 +324,49 @@ export const SERVER_SETTINGS = {
 
   tlsCert: {
     kind: kinds.pem,
+    reloads: "if set",
     help: "The certificate chain for HTTP, RTSP and the admin port, which then take TLS only",
     on: each(SERVERS, null),
   },
-  tlsKey: { kind: kinds.pem, help: "Its private key", on: each(SERVERS, null) },
+  tlsKey: { kind: kinds.pem, reloads: "if set", help: "Its private key", on: each(SERVERS, null) },
   grpcCert: {
     kind: kinds.pem,
+    reloads: "if set",
     help: "This service's certificate, for mutual TLS between services",
     on: each(SERVERS, null),
   },
-  grpcKey: { kind: kinds.pem, help: "Its private key", on: each(SERVERS, null) },
+  grpcKey: { kind: kinds.pem, reloads: "if set", help: "Its private key", on: each(SERVERS, null) },
   grpcCa: {
     kind: kinds.pem,
+    reloads: "if set",
     help: "The private authority whose certificates let a service in",
     on: each(SERVERS, null),
   },
   natsCa: {
     kind: kinds.pem,
     help: "The authority to trust for NATS, if not the system's",
-    on: each(["origin", "head", "member"], null),
+    on: each(SERVERS, null),
   },
-  redisCa: { kind: kinds.pem, help: "The authority to trust for Redis, if not the system's", on: { head: null } },
+  redisCa: {
+    kind: kinds.pem,
+    help: "The authority to trust for Redis, if not the system's",
+    on: { up: null, head: null },
+  },
   adminToken: {
     kind: kinds.secret,
+    reloads: "if set",
     help: "Needed for every admin action; without one, only a head on loopback takes them",
     on: { up: null, head: null },
   },
   urlKey: {
     kind: kinds.list(kinds.secret),
+    reloads: "if set",
     help: "Let in only viewers with a URL signed by one of these keys; the first signs",
     on: { up: null, head: null, member: null },
   },
   rtspUser: {
     kind: kinds.list(kinds.user),
+    reloads: "if set",
     help: "Let in only these viewers, by RTSP Digest, and those with a signed URL",
     on: { up: null, member: null },
   },

@@ -64,7 +64,9 @@ export function startHead(
       await serveAdmin({
         binding: bindingOf(settings, "adminPort"),
         tls: tlsOf(settings),
-        token: settings.adminToken,
+        get token() {
+          return settings.adminToken;
+        },
         metrics,
         whyNotReady,
         ...routes,

@@ -1,1 +1,2 @@
+export { defaultId } from "./addresses.ts";
 export { type Member, startMember } from "./member.ts";

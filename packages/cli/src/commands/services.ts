@@ -11,7 +11,7 @@ export function origin(
   return runServer(settings, reread, async (life, log) => {
     const { startOrigin } = await import("@covey/origin");
     const bus = settings.nats && connectBus({ ...settings, nats: settings.nats }, life, log);
-    return life.own(await startOrigin(library, settings, { bus, log }));
+    return life.own(await startOrigin(library ?? settings.library, settings, { bus, log }));
   });
 }
 

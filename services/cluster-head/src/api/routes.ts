@@ -27,12 +27,13 @@ export function apiRoutes(
     seeds,
     selector,
   }: { leadership: Leadership; roster: Roster; traffic: Traffic; seeds: SeedRelay; selector: Selector },
-  { adminToken, urlKey }: Pick<Settings<"head">, "adminToken" | "urlKey">,
+  settings: Pick<Settings<"head">, "adminToken" | "urlKey">,
 ): AdminRoutes {
   async function forward(path: string, query: URLSearchParams, isOperator: boolean, body?: Body): Promise<unknown> {
     const leader = leadership.otherLeader;
     if (!leader || query.has(FORWARDED)) throw new Error("no head leads at present");
     query.set(FORWARDED, "");
+    const { adminToken } = settings;
     const headers = {
       "Content-Type": "application/json",
       ...(isOperator && adminToken && { Authorization: `Bearer ${adminToken}` }),
@@ -56,6 +57,7 @@ export function apiRoutes(
   const actions: typeof ACTIONS = { ...ACTIONS, "/api/seed/pin": pinSeeds };
   for (const [path, view] of Object.entries(views)) {
     routes.views[path] = (query, isOperator) => {
+      const { urlKey } = settings;
       // Where viewers need permission, so does a look at the library, and search results carry signed URLs.
       if (urlKey && !isOperator) throw new Refusal(401, "this needs the admin token");
       const { term } = leadership;

@@ -1,6 +1,6 @@
 import { createServer, type Socket } from "node:net";
 import { createServer as createSecureServer } from "node:tls";
-import { listen, type MulticastSettings, tlsOf } from "@covey/net";
+import { followCertificate, listen, type MulticastSettings, tlsOf } from "@covey/net";
 import type { Lifetime } from "@covey/runtime";
 import { bindingOf, type Settings } from "@covey/settings";
 import type { SystemCalls } from "../system/system-calls.ts";
@@ -48,7 +48,9 @@ export async function serveRtsp(parts: RtspParts, settings: RtspSettings, life: 
   // Half-open, so that a client which sends its requests and shuts its side still gets the replies.
   const [options, tls] = [{ noDelay: true, allowHalfOpen: true }, tlsOf(settings)];
   const server = tls
-    ? createSecureServer({ ...options, ...tls }, serve).on("tlsClientError", (_, socket) => socket.destroy())
+    ? followCertificate(createSecureServer({ ...options, ...tls }, serve), tls).on("tlsClientError", (_, socket) =>
+        socket.destroy(),
+      )
     : createServer(options, serve);
   server.maxConnections = settings.maxConnections;
   const port = await listen(server, bindingOf(settings, "rtspPort"));
