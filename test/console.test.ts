@@ -37,6 +37,11 @@ test("an operator searches, plays, pins and sees the copies appear, and is told 
   await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toMatch(/^rtsp:.*\/ice\.mp4$/);
   await page.getByRole("button", { name: "Pin" }).click();
   await page.getByText("Pinned ice.mp4").waitFor();
+  await page.getByText("Folders and globs").click();
+  await page.getByLabel("Folders or globs").fill("ic?.*");
+  page.once("dialog", (dialog) => dialog.accept());
+  await page.getByRole("button", { name: "Prefetch all" }).click();
+  await page.getByText("Fetching 1 title").waitFor();
 
   await page.getByRole("link", { name: "Cluster" }).click();
   const row = page.getByRole("row", { name: "ice.mp4 pinned" });

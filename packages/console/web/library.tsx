@@ -18,6 +18,7 @@ export function Library(): JSX.Element {
   );
   return (
     <>
+      <FolderActions />
       <search>
         <input
           type="search"
@@ -28,7 +29,6 @@ export function Library(): JSX.Element {
         />
         <output>{data ? plural(data.total, "title") : !error && "Loading…"}</output>
       </search>
-      <FolderActions />
       <Trouble error={error} isStale={data !== undefined} />
       {data?.total === 0 && (
         <Empty>
