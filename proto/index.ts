@@ -1,3 +1,4 @@
+export * from "./gen/covey/v1/activity.ts";
 export * from "./gen/covey/v1/broadcast.ts";
 export * from "./gen/covey/v1/cluster.ts";
 export * from "./gen/covey/v1/donor.ts";

@@ -1,4 +1,5 @@
 // The source of deploy/grafana/dashboards. `npm test -- monitoring --update` writes them.
+import { LegendDisplayMode, LegendPlacement, VizLegendOptionsBuilder } from "@grafana/grafana-foundation-sdk/common";
 import {
   DashboardBuilder,
   QueryVariableBuilder,
@@ -25,8 +26,10 @@ function panel<Builder extends Stat | Graph>(builder: Builder, title: string, un
 
 const stat = (title: string, unit: string, query: string) =>
   panel(new Stat().span(4).height(4), title, unit, { [title]: query });
+const legend = () =>
+  new VizLegendOptionsBuilder().showLegend(true).displayMode(LegendDisplayMode.List).placement(LegendPlacement.Bottom);
 const graph = (title: string, unit: string, queries: Queries) =>
-  panel(new Graph().span(8).height(8).min(0), title, unit, queries);
+  panel(new Graph().span(8).height(8).min(0).legend(legend()), title, unit, queries);
 const rate = (series: string, by?: string) => `sum${by ? ` by (${by})` : ""} (rate(${series}[$__rate_interval]))`;
 const bits = (series: string, by?: string) => `8 * ${rate(series, by)}`;
 const total = (series: string) => `sum(increase(${series}[$__range]))`;
@@ -74,10 +77,28 @@ const cluster = dashboard("covey-cluster", "Covey cluster", {
     ),
     stat("Viewers", "short", "sum(covey_viewers)"),
     stat("Members", "short", "max(covey_members)"),
+    stat("Members down", "short", "max(covey_members_down)"),
+    stat("Members without the origin", "short", "max(covey_members_without_origin)"),
+    stat("Viewers stalling", "short", "sum(covey_stalling_viewers)"),
     stat("Titles", "short", "max(covey_origin_titles)"),
     stat("Library folders away", "short", "max(covey_origin_away_folders)"),
     stat("Leading heads", "short", "sum(covey_head_leader)"),
     stat("Plan age", "s", "max(covey_plan_age_seconds)"),
+  ],
+  "The link": [
+    graph("Rate against the budget", "bps", {
+      "{{direction}}": bits("covey_link_bytes_total", "direction"),
+      budget: "8 * max(covey_link_budget_bytes_per_second)",
+    }),
+    graph("This month against the quota", "bytes", {
+      used: "max(covey_quota_used_bytes)",
+      quota: "max(covey_quota_bytes)",
+    }),
+    graph("Trouble", "short", {
+      "viewers stalling": "sum(covey_stalling_viewers)",
+      "members without the origin": "max(covey_members_without_origin)",
+      "fills stopped by the quota": "max(covey_quota_fills_stopped)",
+    }),
   ],
   Traffic: trafficPanels(""),
   Viewers: viewerPanels(""),
@@ -112,6 +133,10 @@ const cluster = dashboard("covey-cluster", "Covey cluster", {
 const member = dashboard("covey-member", "Covey member", {
   Traffic: trafficPanels(MEMBER),
   Viewers: viewerPanels(MEMBER),
+  "The link": [
+    graph("Rate", "bps", { "{{direction}}": bits(`covey_link_bytes_total${MEMBER}`, "direction") }),
+    graph("Viewers stalling", "short", { stalling: `sum(covey_stalling_viewers${MEMBER})` }),
+  ],
   Store: [
     disk(MEMBER),
     graph("Evicted", "Bps", { evicted: rate(`covey_evicted_bytes_total${MEMBER}`) }),

@@ -54,7 +54,12 @@ test("every query of the dashboards and alerts finds data in a Prometheus that s
   const alerts = parse(readFileSync(config.rule_files[0], "utf8")).groups.flatMap((group) => group.rules);
   const queries = [
     ...panels.flatMap((panel) => panel.targets ?? []).map(({ expr }) => expr),
-    ...alerts.flatMap(({ expr }) => expr.split(/ (?:>|==) /).filter((side) => Number.isNaN(Number(side)))),
+    ...alerts.flatMap(({ expr }) =>
+      expr
+        .replace(/\((max\(\w+\)) > 0\)/g, "$1")
+        .split(/ (?:>=?|<|==|and) /)
+        .filter((side) => Number.isNaN(Number(side))),
+    ),
   ].map((query) =>
     query.replace(/\$__(rate_interval|range)/g, "1m").replaceAll("$member", new URL(cluster.members[0].admin).host),
   );

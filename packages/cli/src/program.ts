@@ -60,8 +60,10 @@ export function createProgram(): Command {
     program.command(name).description(description).argument("<paths...>", "Titles, folders or globs");
   const onTitle = (name: string, description: string): Command =>
     program.command(name).description(description).argument("<title>", "Its path in the library");
-  withSettings(program.command("status").description("Show the members and their load"), "status", async (settings) =>
-    (await looking()).status(settings),
+  withSettings(
+    program.command("status").description("Show what is wrong, the members, the link and who is watching"),
+    "status",
+    async (settings) => (await import("./commands/status.ts")).status(settings),
   );
   withSettings(
     program

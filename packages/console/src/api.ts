@@ -6,6 +6,11 @@ export interface ClusterView {
   draining: string[];
   /** Absent from the heads of earlier releases. */
   link?: LinkView;
+  /** Towards the site, over the last few seconds. This and the next two are absent from earlier heads too. */
+  linkBytesPerSecond?: number;
+  /** Since its time, through restarts. */
+  totals?: TrafficSample;
+  down?: { id: string; lastSeenMs: number; silentSeconds: number }[];
   origin: {
     /** The members that cannot reach it. */
     unreachableFrom: string[];
@@ -43,9 +48,42 @@ export interface MemberView {
   soleBytes: number;
 }
 
+export type TrafficRange = "10m" | "hour" | "day" | "week" | "month";
+
+export interface TrafficSample {
+  timeMs: number;
+  servedBytes: number;
+  /** Media and indexes. */
+  uplinkBytes: number;
+  /** All that came from the origin, with headers. */
+  linkBytes: number;
+}
+
 export interface TrafficView {
   stepMs: number;
-  samples: { timeMs: number; servedBytes: number; uplinkBytes: number }[];
+  /** Each is what happened in the step that begins at its time. */
+  samples: TrafficSample[];
+  /** The range ends at `nowMs`. Earlier heads give neither, nor `linkBytes`. */
+  spanMs?: number;
+  nowMs?: number;
+}
+
+export interface ActivityView {
+  watching: number;
+  stalling: number;
+  /** For operators alone, as are the paths of fetches. */
+  viewers?: {
+    member: string;
+    address: string;
+    path: string;
+    protocol: string;
+    seconds: number;
+    stalledSeconds: number;
+    isStalling: boolean;
+  }[];
+  fetches: { member: string; path?: string; reason: string; bytesPerSecond: number }[];
+  /** The members that are up and did not answer, as those of earlier releases do not. */
+  unreported: string[];
 }
 
 export interface TitlesView {

@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 
 export type * from "./api.ts";
+export { duration, FETCH_REASONS, troubles } from "./wording.ts";
 
 const FILES = new Map([
   ["/", ["index.html", "text/html; charset=utf-8"]],

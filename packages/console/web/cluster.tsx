@@ -1,6 +1,8 @@
 import type { JSX } from "preact";
-import type { ClusterView, MemberView } from "../src/api.ts";
-import { bytes, percent, plural } from "./format.ts";
+import type { ActivityView, ClusterView, MemberView } from "../src/api.ts";
+import { duration, troubles } from "../src/wording.ts";
+import { Activity } from "./activity.tsx";
+import { bytes, percent, plural, rate } from "./format.ts";
 import { Empty, Trouble } from "./notices.tsx";
 import { act, useView } from "./requests.ts";
 import { TitleMap } from "./title-map.tsx";
@@ -11,20 +13,43 @@ export function Cluster(): JSX.Element {
   const members = data?.members ?? [];
   const sum = (field: "viewers" | "usedBytes" | "capacityBytes" | "servedBytes" | "uplinkBytes"): number =>
     members.reduce((total, member) => total + member[field], 0);
-  const saved = sum("servedBytes") > 0 ? percent(1 - sum("uplinkBytes") / sum("servedBytes")) : "–";
+  const { data: activity } = useView<ActivityView>("activity", 2000);
+  const { servedBytes = sum("servedBytes"), uplinkBytes = sum("uplinkBytes") } = data?.totals ?? {};
+  const saved = servedBytes > 0 ? percent(1 - uplinkBytes / servedBytes) : "–";
+  const { link, down = [] } = data ?? {};
   return (
     <>
       <Trouble error={error} isStale={data !== undefined} />
       {!data && !error && <Empty>Loading…</Empty>}
       {data && (
         <>
+          {troubles(data, activity?.stalling).map((text, i) => (
+            <p class="trouble" key={i}>
+              {text}
+            </p>
+          ))}
           <dl class="figures">
+            <Figure name="Origin" value={originState(data)} note={`as seen by ${plural(members.length, "member")}`} />
+            <Figure
+              name="Link"
+              value={data.linkBytesPerSecond === undefined ? "–" : rate(data.linkBytesPerSecond)}
+              note={[
+                link?.budget ? `of ${rate(link.budget)}` : "no budget",
+                link && `${bytes(link.usedBytes)}${link.quotaBytes ? ` of ${bytes(link.quotaBytes)}` : ""} this month`,
+              ]
+                .filter(Boolean)
+                .join(" · ")}
+            />
             <Figure
               name="Uplink saved"
               value={saved}
-              note={`${bytes(sum("uplinkBytes"))} fetched for ${bytes(sum("servedBytes"))} watched`}
+              note={`${bytes(uplinkBytes)} fetched for ${bytes(servedBytes)} watched`}
             />
-            <Figure name="Viewers" value={`${sum("viewers")}`} note={`on ${plural(members.length, "member")}`} />
+            <Figure
+              name="Viewers"
+              value={`${Math.max(activity?.watching ?? 0, activity?.unreported.length === 0 ? 0 : sum("viewers"))}`}
+              note={`${activity?.stalling ?? 0} stalling`}
+            />
             <Figure name="Cached" value={bytes(sum("usedBytes"))} note={`of ${bytes(sum("capacityBytes"))}`} />
             <Figure
               name="Planned titles"
@@ -33,22 +58,39 @@ export function Cluster(): JSX.Element {
             />
           </dl>
           <div class="pair">
-            <Traffic />
+            <Traffic budget={link?.budget} />
             <section class="panel">
               <h2>Members</h2>
-              {members.length === 0 && <Empty>No member is up.</Empty>}
               <ul class="members">
+                {down.map(({ id, silentSeconds }) => (
+                  <li key={id}>
+                    <div>
+                      <b>{id}</b> <span class="badge danger">down</span>
+                      <p class="quiet">last heard {duration(silentSeconds)} ago</p>
+                    </div>
+                    <button type="button" onClick={() => act("forget", { member: id }, `Forgot ${id}`)}>
+                      Forget
+                    </button>
+                  </li>
+                ))}
                 {members.map((member) => (
                   <Member key={member.id} member={member} isDrained={data.draining.includes(member.id)} />
                 ))}
               </ul>
             </section>
           </div>
+          {activity && <Activity {...activity} />}
           <TitleMap members={members} />
         </>
       )}
     </>
   );
+}
+
+function originState({ members, origin }: ClusterView): string {
+  if (members.length === 0 || !origin) return "Unknown";
+  if (origin.unreachableFrom.length === members.length) return "Down";
+  return origin.unreachableFrom.length + origin.awayFolders.length > 0 ? "Partly up" : "Up";
 }
 
 function Figure({ name, value, note }: { name: string; value: string; note: string }): JSX.Element {

@@ -19,3 +19,9 @@ export function percent(fraction: number): string {
 export function plural(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+export function rate(bytesPerSecond: number): string {
+  const bits = 8 * bytesPerSecond;
+  const [size, unit] = bits >= 1e9 ? [1e9, "Gbit/s"] : bits >= 1e6 ? [1e6, "Mbit/s"] : [1e3, "kbit/s"];
+  return `${Number((bits / size).toPrecision(bits < 1e3 ? 1 : 3))} ${unit}`;
+}

@@ -18,7 +18,7 @@ export function TitleMap({ members }: { members: readonly MemberView[] }): JSX.E
       {data?.total === 0 && <Empty>Nothing is cached yet. Play, pin or prefetch a title in the library.</Empty>}
       {data && data.total > 0 && (
         <div class="scroll">
-          <table>
+          <table class="title-map">
             <thead>
               <tr>
                 <th scope="col">Title</th>
@@ -59,17 +59,17 @@ function Row({ title, members }: { title: TitleView; members: readonly MemberVie
       {members.map(({ id }) => {
         const share = Math.min(1, (held[id] ?? 0) / (sizeBytes || 1));
         return (
-          <td key={id}>
+          <td key={id} data-label={id}>
             <span class="held" style={{ "--share": percent(share) }}>
               {share > 0 ? percent(share) : "–"}
             </span>
           </td>
         );
       })}
-      <td>{title.viewings}</td>
-      <td>{(100 * title.popularityIndex).toFixed(1)}%</td>
-      <td>{planned.length}</td>
-      <td>{bytes(sizeBytes)}</td>
+      <td data-label="Viewings">{title.viewings}</td>
+      <td data-label="Popularity">{(100 * title.popularityIndex).toFixed(1)}%</td>
+      <td data-label="Copies planned">{planned.length}</td>
+      <td data-label="Size">{bytes(sizeBytes)}</td>
       <td>
         <button
           type="button"

@@ -1,57 +1,57 @@
 import type { JSX } from "preact";
-import type { TrafficView } from "../src/api.ts";
-import { bytes } from "./format.ts";
-import { Empty } from "./notices.tsx";
+import { useState } from "preact/hooks";
+import type { TrafficRange, TrafficSample, TrafficView } from "../src/api.ts";
+import { Chart } from "./chart.tsx";
+import { bytes, rate } from "./format.ts";
 import { useView } from "./requests.ts";
 
-const [WIDTH, HEIGHT] = [600, 160];
+const RANGES: Record<TrafficRange, string> = {
+  "10m": "10 min",
+  hour: "Hour",
+  day: "Day",
+  week: "Week",
+  month: "Month",
+};
 
-/** Running totals, so that the gap between the two lines is what has been saved. */
-export function Traffic(): JSX.Element {
-  const samples = useView<TrafficView>("traffic", 2000).data?.samples ?? [];
-  const totals = (field: "servedBytes" | "uplinkBytes"): number[] => {
-    let sum = 0;
-    return [
-      0,
-      ...samples.map((sample) => {
-        sum += sample[field];
-        return sum;
-      }),
-    ];
+/** A chart each for the link and for viewers, since the LAN's rates would flatten the link's. */
+export function Traffic({ budget }: { budget?: number }): JSX.Element {
+  const [range, setRange] = useState("10m");
+  const { data } = useView<TrafficView>(`traffic?range=${range}`, 2000);
+  const { samples = [], stepMs = 1, nowMs = Date.now(), spanMs } = data ?? {};
+  const times = { fromMs: spanMs ? nowMs - spanMs : (samples[0]?.timeMs ?? nowMs - 1), toMs: nowMs };
+  const chart = (name: string, label: string, of: (sample: TrafficSample) => number, limit?: number): JSX.Element => {
+    // The last step is still filling, and in its first seconds has hardly been reported.
+    const points = samples
+      .filter(({ timeMs }) => nowMs - timeMs > 3000)
+      .map((sample): [number, number] => [
+        sample.timeMs,
+        (1000 * of(sample)) / Math.min(stepMs, nowMs - sample.timeMs),
+      ]);
+    if (points.length > 0) points.push([nowMs, points[points.length - 1][1]]);
+    return (
+      <>
+        <p class="legend">
+          <span class={name}>
+            {label}: {bytes(samples.reduce((sum, sample) => sum + of(sample), 0))}
+          </span>
+          {limit && <span class="quiet">╌ Budget now: {rate(limit)}</span>}
+        </p>
+        <Chart {...times} lines={[{ name, points }]} budget={limit} label={label} format={rate} />
+      </>
+    );
   };
-  const [served, fetched] = [totals("servedBytes"), totals("uplinkBytes")];
-  const [allServed, allFetched] = [served[samples.length], fetched[samples.length]];
-  const top = 1.05 * Math.max(allServed, allFetched);
-  const area = (values: number[]): string =>
-    `${values.map((value, i) => `${(WIDTH * i) / samples.length},${HEIGHT * (1 - value / top)}`).join(" ")} ${WIDTH + 9},${HEIGHT * (1 - values[samples.length] / top)} ${WIDTH + 9},${HEIGHT + 9} 0,${HEIGHT + 9}`;
   return (
-    <section class="panel traffic">
-      <h2>Uplink saved over time</h2>
-      {top === 0 ? (
-        <Empty>Nothing has been watched since this head started.</Empty>
-      ) : (
-        <>
-          <p class="legend">
-            <span class="served">{bytes(allServed)} watched</span>
-            <span class="fetched">{bytes(allFetched)} over the uplink</span>
-          </p>
-          <svg
-            viewBox={`0 0 ${WIDTH} ${HEIGHT}`}
-            preserveAspectRatio="none"
-            role="img"
-            aria-label="Bytes watched and bytes fetched, as running totals"
-          >
-            <polygon class="served" points={area(served)} />
-            <polygon class="fetched" points={area(fetched)} />
-          </svg>
-          <p class="axis quiet">
-            <span>
-              {new Date(samples[0].timeMs).toLocaleString([], { weekday: "short", hour: "numeric", minute: "2-digit" })}
-            </span>
-            <span>now</span>
-          </p>
-        </>
-      )}
+    <section class="panel">
+      <h2>Traffic</h2>
+      <div class="buttons">
+        {Object.entries(RANGES).map(([name, text]) => (
+          <button type="button" key={name} aria-pressed={name === range} onClick={() => setRange(name)}>
+            {text}
+          </button>
+        ))}
+      </div>
+      {chart("fetched", "Over the link", (sample) => sample.linkBytes ?? sample.uplinkBytes, budget)}
+      {chart("served", "Sent to viewers", (sample) => sample.servedBytes)}
     </section>
   );
 }

@@ -5,11 +5,11 @@ import { hostAndPort, isLoopback, reachableHost, sendStream, serveAdmin, serveGr
 import { type GetPlanResponse, type PlanServiceServer, PlanServiceService } from "@covey/proto";
 import { awakeMs, Lifetime, type Log, Metrics, pages, pause } from "@covey/runtime";
 import { bindingOf, type Settings } from "@covey/settings";
+import { Activity } from "./api/activity.ts";
 import { pinNewFiles } from "./api/bulk-actions.ts";
 import { countCopies } from "./api/overview.ts";
 import { apiRoutes } from "./api/routes.ts";
 import { Selector } from "./api/selection.ts";
-import { Traffic } from "./api/traffic.ts";
 import { Leadership } from "./leadership.ts";
 import { followLink } from "./link.ts";
 import { SeedRelay } from "./seed/relay.ts";
@@ -47,8 +47,7 @@ export function startHead(
       if (!bus.connected) return "waiting for NATS";
       return leadership.isStoreUp || leadership.otherLeader ? undefined : "waiting for Redis";
     };
-    const traffic = new Traffic();
-    life.repeat("sampling traffic", 250, () => traffic.sample(roster.alive(awakeMs()), Date.now()));
+    const activity = new Activity(bus, roster);
     const selector = new Selector();
     life.repeat("starting and ending prefetches", 1000, () => leadership.term?.adminState.expire(Date.now()));
     life.repeat("pinning new files", Math.min(NEW_FILES_MS, settings.period), async () => {
@@ -57,7 +56,7 @@ export function startHead(
       if (trouble) throw new Error(trouble);
     });
     const routes = {
-      ...apiRoutes({ leadership, roster, traffic, selector, seeds: life.own(new SeedRelay(roster)) }, settings),
+      ...apiRoutes({ leadership, roster, activity, selector, seeds: life.own(new SeedRelay(roster)) }, settings),
       pageAt: consolePage,
     };
     const admin = life.own(
@@ -102,6 +101,19 @@ function declareGauges(metrics: Metrics, leadership: Leadership, roster: Roster,
     () => plan()?.epoch ?? 0,
   );
   metrics.gauge("covey_members", "Members whose heartbeats this head hears", () => alive().length);
+  metrics.gauge(
+    "covey_members_down",
+    "Members heard in the last week that are silent and not drained; 0 on a standby",
+    () => {
+      const { term } = leadership;
+      return term?.down(alive()).filter(({ id }) => !term.adminState.draining.has(id)).length ?? 0;
+    },
+  );
+  metrics.gauge(
+    "covey_members_without_origin",
+    "Members that cannot reach the origin",
+    () => alive().filter((member) => member.originUnreachable).length,
+  );
   metrics.gauge("covey_plan_period_seconds", "How often the head plans", () => periodMs / 1000);
   metrics.gauge("covey_plan_age_seconds", "Time since the latest plan was made; 0 before the first", () => {
     const madeMs = plan()?.madeMs;

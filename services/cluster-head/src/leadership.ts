@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { CACHE_UPDATES, USAGE_REPORTS } from "@covey/cluster";
+import { CACHE_UPDATES, HEARTBEATS, USAGE_REPORTS } from "@covey/cluster";
 import type { CacheUpdate } from "@covey/proto";
 import { awakeMs, type Lifetime } from "@covey/runtime";
 import { Term, type TermParts } from "./term.ts";
@@ -36,6 +36,7 @@ export class Leadership {
   start(life: Lifetime): void {
     const { bus, state, addresses } = this.parts;
     life.own(bus.subscribe(USAGE_REPORTS, (report) => this.term?.count(report)));
+    life.own(bus.subscribe(HEARTBEATS, (heartbeat) => this.term?.traffic.hear(heartbeat, Date.now())));
     life.own(
       bus.subscribe(CACHE_UPDATES, (update) => {
         if (update.headGrpcAddress === addresses.grpc || update.epoch < (this.otherLeader?.epoch ?? 0)) return;
@@ -44,6 +45,7 @@ export class Leadership {
     );
     life.defer(async () => {
       if (!this.term) return;
+      this.term.flushTraffic();
       await this.term.save();
       await state.release(this.#holder);
     });

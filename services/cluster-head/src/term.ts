@@ -19,8 +19,12 @@ import { inSlices } from "./in-slices.ts";
 import { Ledger } from "./ledger.ts";
 import { encodePlan, makePlan } from "./make-plan.ts";
 import type { RecordChanges, StateStore } from "./state/state-store.ts";
+import { Traffic } from "./traffic.ts";
 
 const PLAN = "plan";
+const TRAFFIC = "traffic";
+/** Members that outlive a killed head make up for what it had not stored. */
+const SAVE_TRAFFIC_MS = 30_000;
 const ADMIN_STATE = "orders";
 const LINK = "link";
 /** Seldom, since every member keeps the same counts. */
@@ -54,6 +58,7 @@ export class Term {
   /** The revision of the admin state that the plan carries out. */
   plannedRevision = -1;
   #savedRevision = 0;
+  #trafficDueMs = awakeMs() + MEMBER_TIMEOUT_MS;
   #linkSavedMs = awakeMs();
   #saving: Promise<unknown> = Promise.resolve();
 
@@ -61,6 +66,7 @@ export class Term {
     private readonly parts: TermParts,
     readonly ledger: Ledger,
     readonly adminState: AdminState,
+    readonly traffic: Traffic,
     public plan: Plan,
   ) {
     this.#periodEndsMs = this.#beganMs + parts.settings.period;
@@ -72,17 +78,23 @@ export class Term {
     parts.link.merge(LinkCounts.decode(records.get(LINK) ?? new Uint8Array()));
     if (records.size === 0 && last) {
       last.ledger.rewriteAll();
-      const term = new Term(parts, last.ledger, last.adminState, { ...last.plan, epoch, number: 0 });
+      const term = new Term(parts, last.ledger, last.adminState, last.traffic, { ...last.plan, epoch, number: 0 });
       term.#unsaved.set(PLAN, Plan.encode(term.plan).finish());
       term.#unsaved.set(ADMIN_STATE, term.adminState.encode());
       return term;
     }
     const plan = Plan.decode(records.get(PLAN) ?? new Uint8Array());
-    return new Term(parts, new Ledger(parts.settings.history, records), new AdminState(records.get(ADMIN_STATE)), {
-      ...plan,
-      epoch,
-      number: 0,
-    });
+    return new Term(
+      parts,
+      new Ledger(parts.settings.history, records),
+      new AdminState(records.get(ADMIN_STATE)),
+      new Traffic(records.get(TRAFFIC), Date.now()),
+      {
+        ...plan,
+        epoch,
+        number: 0,
+      },
+    );
   }
 
   get replicaRule(): TermParts["settings"]["replicas"] {
@@ -92,6 +104,21 @@ export class Term {
   get link(): LinkView {
     const { quotaRate: _, ...state } = this.parts.link.state;
     return { ...state, quotaBytes: this.parts.settings.uplinkQuota };
+  }
+
+  /** The members that have been heard before, and are not now. A new leader first gives them time to speak. */
+  down(alive: readonly Peer[]): { id: string; lastSeenMs: number; silentSeconds: number }[] {
+    if (awakeMs() - this.#beganMs < MEMBER_TIMEOUT_MS) return [];
+    const [ids, nowMs] = [new Set(alive.map(({ info }) => info.id)), Date.now()];
+    return this.traffic
+      .seen(nowMs)
+      .filter(({ id }) => !ids.has(id))
+      .map((member) => ({ ...member, silentSeconds: Math.floor((nowMs - member.lastSeenMs) / 1000) }));
+  }
+
+  /** Has the next save store the traffic, which otherwise waits its turn. */
+  flushTraffic(): void {
+    this.#trafficDueMs = 0;
   }
 
   count(report: UsageReport): void {
@@ -194,6 +221,10 @@ export class Term {
     if (awakeMs() - this.#linkSavedMs >= SAVE_LINK_MS) {
       this.#unsaved.set(LINK, LinkCounts.encode(this.parts.link.counts).finish());
       this.#linkSavedMs = awakeMs();
+    }
+    if (awakeMs() >= this.#trafficDueMs) {
+      this.#unsaved.set(TRAFFIC, this.traffic.encode());
+      this.#trafficDueMs = awakeMs() + SAVE_TRAFFIC_MS;
     }
     const { changes, receipts } = this.ledger.takeChanges();
     for (const receipt of receipts) this.#unsent.set(receipt.incarnation, receipt);

@@ -23,6 +23,7 @@ import { Folders } from "./catalogue/folders.ts";
 import { Ladders } from "./catalogue/ladders.ts";
 import { Queries } from "./catalogue/queries.ts";
 import { Titles } from "./catalogue/titles.ts";
+import { reportActivity } from "./chores/activity.ts";
 import { Drain } from "./chores/drain.ts";
 import { NEWS_MS, sendHeartbeats } from "./chores/heartbeats.ts";
 import { Holdings } from "./chores/holdings.ts";
@@ -289,6 +290,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
     { id, blockSize, plan, planEvents, titles, cache, readPath, indexes, sources, allowance, staged, usage },
     life,
   );
+  reportActivity({ id, audience: viewings.audience, downloads: origin.downloads, plan, titles, metrics, bus }, life);
   sendHeartbeats({ member, holdings, viewings, cache, plan, drain, origin, titles, metrics, bus, log }, life);
 
   const deadlineMs = performance.now() + INTRODUCTIONS_MS;

@@ -1,52 +1,10 @@
-import type { ClusterView, SearchView, TitlesView, TitleView } from "@covey/console";
+import type { SearchView, TitlesView, TitleView } from "@covey/console";
 import { formatBytes, StartError } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
 import { askHead } from "../ask-head.ts";
-import { percent, print, printable, table } from "../output/text.ts";
+import { percent, print, table } from "../output/text.ts";
 
 const PAGE = 1000;
-const FOLDERS_NAMED = 5;
-
-export async function status(settings: Settings<"status">): Promise<void> {
-  const cluster = await askHead<ClusterView>(settings, "cluster");
-  const { members, plan, draining } = cluster;
-  print(settings, cluster, () => {
-    const rows = members.map(({ id, viewers, usedBytes, capacityBytes, servedBytes, uplinkBytes, soleBytes, http }) => {
-      const state = !draining.includes(id) ? "up" : soleBytes + viewers > 0 ? "draining" : "drained";
-      return [id, state, viewers, ...[usedBytes, capacityBytes, servedBytes, uplinkBytes].map(formatBytes), http];
-    });
-    const [served, fetched] = (["servedBytes", "uplinkBytes"] as const).map((field) =>
-      members.reduce((sum, member) => sum + member[field], 0),
-    );
-    return [
-      members.length > 0
-        ? table(["member", "state", "viewers", "used", "capacity", "served", "uplink", "address"], rows)
-        : "No member is up.",
-      "",
-      ...originTrouble(cluster),
-      `Plan ${plan.epoch}.${plan.number} places ${plan.titles} titles. ${served > 0 ? `Uplink saved: ${percent(1 - fetched / served)}.` : "Nothing has been watched yet."}`,
-    ].join("\n");
-  });
-}
-
-/** An older head says nothing of the origin. */
-function originTrouble({ origin, members }: Pick<ClusterView, "members"> & Partial<ClusterView>): string[] {
-  const { unreachableFrom = [], awayFolders = [] } = origin ?? {};
-  const lines: string[] = [];
-  if (unreachableFrom.length > 0) {
-    const from = unreachableFrom.length < members.length ? ` from ${unreachableFrom.join(", ")}` : "";
-    lines.push(`The origin is unreachable${from}. Cached titles still play.`);
-  }
-  if (awayFolders.length > 0) {
-    const named = awayFolders.slice(0, FOLDERS_NAMED).map((folder) => printable(folder));
-    const others = awayFolders.length > FOLDERS_NAMED ? " and others" : "";
-    const what = awayFolders.includes("")
-      ? "The origin's library is away"
-      : `Part of the origin's library is away: ${named.join(", ")}${others}`;
-    lines.push(`${what}. Cached titles still play.`);
-  }
-  return lines;
-}
 
 export async function ls(patterns: readonly string[], settings: Settings<"ls">): Promise<void> {
   const { cached, limit = Number.POSITIVE_INFINITY } = settings;

@@ -1,15 +1,15 @@
 import type { Roster } from "@covey/cluster";
-import type { TrafficView } from "@covey/console";
 import { type AdminRoutes, Refusal } from "@covey/net";
 import { awakeMs, messageOf } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
 import type { Leadership } from "../leadership.ts";
 import type { SeedRelay } from "../seed/relay.ts";
 import { ACTIONS } from "./actions.ts";
+import type { Activity } from "./activity.ts";
 import { BULK_ACTIONS } from "./bulk-actions.ts";
 import { pinSeeds, placeSeed } from "./seed-placing.ts";
 import type { Selector } from "./selection.ts";
-import type { Traffic } from "./traffic.ts";
+import { forgetMember, trafficView } from "./traffic.ts";
 import { VIEWS } from "./views.ts";
 
 const FORWARD_MS = 10_000;
@@ -23,10 +23,10 @@ export function apiRoutes(
   {
     leadership,
     roster,
-    traffic,
+    activity,
     seeds,
     selector,
-  }: { leadership: Leadership; roster: Roster; traffic: Traffic; seeds: SeedRelay; selector: Selector },
+  }: { leadership: Leadership; roster: Roster; activity: Activity; seeds: SeedRelay; selector: Selector },
   settings: Pick<Settings<"head">, "adminToken" | "urlKey">,
 ): AdminRoutes {
   async function forward(path: string, query: URLSearchParams, isOperator: boolean, body?: Body): Promise<unknown> {
@@ -50,11 +50,19 @@ export function apiRoutes(
   }
 
   const routes: Required<AdminRoutes> = {
-    views: { "/api/traffic": (): TrafficView => ({ stepMs: traffic.stepMs, samples: traffic.samples }) },
+    views: {
+      "/api/traffic": (query, isOperator) =>
+        leadership.term ? trafficView(leadership.term, query) : forward("/api/traffic", query, isOperator),
+      // Never forwarded: a leader on loopback would take the standby for an operator.
+      "/api/activity": (_, isOperator) => {
+        if (settings.urlKey && !isOperator) throw new Refusal(401, "this needs the admin token");
+        return activity.view(isOperator);
+      },
+    },
     ...seeds.routes,
   };
   const views: typeof VIEWS = { ...VIEWS, "/api/seed/place": (situation, query) => placeSeed(seeds, situation, query) };
-  const actions: typeof ACTIONS = { ...ACTIONS, "/api/seed/pin": pinSeeds };
+  const actions: typeof ACTIONS = { ...ACTIONS, "/api/seed/pin": pinSeeds, "/api/forget": forgetMember };
   for (const [path, view] of Object.entries(views)) {
     routes.views[path] = (query, isOperator) => {
       const { urlKey } = settings;

@@ -1,48 +1,20 @@
-import type { Peer } from "@covey/cluster";
+import type { TrafficView } from "@covey/console";
+import { Refusal } from "@covey/net";
+import type { Term } from "../term.ts";
+import { RANGE_NAMES } from "../traffic.ts";
+import type { Situation } from "./views.ts";
 
-const MAX_SAMPLES = 360;
-/** Samples begin two seconds apart, and are merged in pairs as they pile up, until they span about a week. */
-const STEP_MS = { first: 2000, last: 30 * 60_000 };
-
-interface Sample {
-  timeMs: number;
-  servedBytes: number;
-  uplinkBytes: number;
+export function trafficView({ traffic }: Term, query: URLSearchParams): TrafficView {
+  const range = RANGE_NAMES.find((name) => name === query.get("range"));
+  if (query.has("range") && !range) throw new Refusal(400, `range must be one of ${RANGE_NAMES.join(", ")}`);
+  return traffic.view(range, Date.now());
 }
 
-/** What the members have sent and fetched over time, for as long as this head has run. */
-export class Traffic {
-  stepMs = STEP_MS.first;
-  /** Each is what happened in the step that begins at its time. */
-  samples: Sample[] = [];
-  readonly #counted = new WeakMap<Peer, Omit<Sample, "timeMs">>();
-
-  sample(members: readonly Peer[], nowMs: number): void {
-    if (nowMs >= (this.samples.at(-1)?.timeMs ?? 0) + this.stepMs) this.#begin(nowMs);
-    const sample = this.samples[this.samples.length - 1];
-    for (const member of members) {
-      const { servedBytes, uplinkBytes } = member;
-      const before = this.#counted.get(member) ?? member;
-      sample.servedBytes += servedBytes - before.servedBytes;
-      sample.uplinkBytes += uplinkBytes - before.uplinkBytes;
-      this.#counted.set(member, { servedBytes, uplinkBytes });
-    }
-  }
-
-  #begin(timeMs: number): void {
-    if (this.samples.length >= MAX_SAMPLES && this.stepMs >= STEP_MS.last) this.samples.shift();
-    if (this.samples.length >= MAX_SAMPLES) {
-      this.stepMs *= 2;
-      this.samples = this.samples.flatMap((sample, i, all) =>
-        i % 2 === 1
-          ? []
-          : {
-              timeMs: sample.timeMs,
-              servedBytes: sample.servedBytes + all[i + 1].servedBytes,
-              uplinkBytes: sample.uplinkBytes + all[i + 1].uplinkBytes,
-            },
-      );
-    }
-    this.samples.push({ timeMs, servedBytes: 0, uplinkBytes: 0 });
-  }
+/** Stops listing a member that is gone for good. */
+export function forgetMember({ term, members }: Situation, { member }: Record<string, unknown>): object {
+  if (typeof member !== "string") throw new Refusal(400, 'the body needs a "member"');
+  if (members.some(({ info }) => info.id === member)) throw new Refusal(409, `${member} is up`);
+  if (!term.traffic.forget(member)) throw new Refusal(404, `no member ${member} is down`);
+  term.flushTraffic();
+  return { member, forgotten: true };
 }

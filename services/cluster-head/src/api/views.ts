@@ -38,7 +38,8 @@ async function searchSigned({ members, signingKey }: Situation, query: URLSearch
   return found;
 }
 
-function cluster({ term: { plan, adminState, link }, members }: Situation): ClusterView {
+function cluster({ term, members }: Situation): ClusterView {
+  const { plan, adminState, link, traffic } = term;
   return {
     plan: {
       epoch: plan.epoch,
@@ -48,6 +49,9 @@ function cluster({ term: { plan, adminState, link }, members }: Situation): Clus
     },
     draining: [...adminState.draining],
     link,
+    linkBytesPerSecond: traffic.linkRate(Date.now()),
+    totals: traffic.totals,
+    down: term.down(members),
     origin: {
       unreachableFrom: members.flatMap((member) => (member.originUnreachable ? member.info.id : [])).sort(),
       // What a member last heard before it lost the origin may no longer hold.

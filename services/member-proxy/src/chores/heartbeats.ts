@@ -21,7 +21,7 @@ interface HeartbeatParts {
   cache: Cache;
   plan: PlanCopy;
   drain: Drain;
-  origin: Pick<Uplink, "isUnreachable">;
+  origin: Pick<Uplink, "isUnreachable" | "meter">;
   titles: Titles;
   metrics: MemberMetrics;
   bus: Bus;
@@ -50,6 +50,7 @@ export function sendHeartbeats(
       soleBytes: drain.soleBytes,
       servedBytes: metrics.served.total(),
       uplinkBytes: metrics.uplink.total(),
+      linkBytes: Math.round(origin.meter.totals.received),
       originUnreachable: origin.isUnreachable,
       awayFolders: titles.catalogue.away.slice(0, MAX_AWAY_FOLDERS),
       leaving,

@@ -1,4 +1,4 @@
-import { spanOf } from "@covey/library";
+import { originalOf, spanOf, unitOf } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { limitUnsent } from "@covey/net";
 import type { Title } from "@covey/proto";
@@ -21,6 +21,10 @@ const MAX_SEGMENT_BLOCKS = 64;
 const NEXT_SEGMENT_MS = 1000;
 /** A socket would take megabytes, which would cross the uplink for a player that has not asked for them. */
 const UNSENT_BYTES = 128 * 1024;
+/** A player whose bytes are this late has stalled, or is slow to start. */
+const STALLED_MS = 1000;
+/** Smaller files that are not media, such as posters and subtitles, do not make a viewer. */
+const VIEWED_BYTES = 1024 * 1024;
 const COMMON = Object.entries(COMMON_HEADERS).flat();
 
 export interface ReplyParts {
@@ -52,7 +56,12 @@ export function sendReply(
 ): Promise<void> | undefined {
   const sender = new ReplySender(parts, exchange, title, reply);
   if (exchange.request.method === "HEAD") return void sender.writeHead().end();
-  return sender.sendAtHand() ? undefined : sender.sendRest();
+  const { audience } = parts.viewings;
+  const isViewed = title.sizeBytes > VIEWED_BYTES || title.tree || /^(video|audio)\//.test(title.contentType);
+  const path = originalOf(title) ?? unitOf(title);
+  const viewer = isViewed && audience.note(exchange.address, path, reply.protocol, performance.now());
+  if (sender.sendAtHand()) return undefined;
+  return sender.sendRest().finally(viewer ? audience.follow(viewer, sender) : undefined);
 }
 
 class ReplySender {
@@ -64,6 +73,8 @@ class ReplySender {
   #borrowed: { block: number; file: number | undefined } | undefined;
   /** Undefined while the whole title is here, and so no deadline matters. */
   #clock: PlayerClock | undefined;
+  /** It waits for the title's bytes, and not for the player to take them. */
+  #isStarved = false;
 
   constructor(
     private readonly parts: ReplyParts,
@@ -74,6 +85,12 @@ class ReplySender {
     this.#writer = new BodyWriter(exchange.response, parts.system);
     this.#unsent = new Unsent(reply.body);
     if (parts.cache.coverage(title) !== "all" && exchange.request.method !== "HEAD") this.#findClock();
+  }
+
+  isStalled(nowMs: number): boolean {
+    const range = this.#isStarved ? this.#unsent.nextRange : undefined;
+    const deadline = range && this.#clock?.pace(range.start, nowMs);
+    return deadline?.priority === "play" && nowMs - deadline.dueMs > STALLED_MS;
   }
 
   writeHead(): Exchange["response"] {
@@ -179,16 +196,20 @@ class ReplySender {
       isPatient: () => response.headersSent,
     };
     const partialBlocks = this.#unsent.partsWithin(blockEnd - readPath.blockSize, blockEnd);
+    this.#isStarved = true;
     const pieces =
       partialBlocks.length > 1
         ? [Buffer.concat(await gather(readPath, this.title, partialBlocks, options))]
         : readPath.read(this.title, start, this.#isStoredAhead() ? Math.min(end, blockEnd) : end, options);
     for await (const piece of pieces) {
+      this.#isStarved = false;
       this.#begin();
       for (let { next } = this.#unsent; Buffer.isBuffer(next); { next } = this.#unsent)
         await this.#writer.write(next, (bytes) => this.#sent(bytes, false));
       await this.#writer.write(piece, (bytes) => this.#sent(bytes, true));
+      this.#isStarved = true;
     }
+    this.#isStarved = false;
   }
 
   #findClock(): PlayerClock | undefined {

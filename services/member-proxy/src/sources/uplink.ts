@@ -25,6 +25,7 @@ import type { Settings } from "@covey/settings";
 import { type Fetch, Gaps, LinkClient } from "@covey/uplink";
 import type { MemberMetrics } from "../system/metrics.ts";
 import { type Allowance, BudgetChanged } from "./allowance.ts";
+import { Downloads } from "./downloads.ts";
 import { FeedStatus } from "./feed-status.ts";
 import { Lineage } from "./lineage.ts";
 
@@ -43,6 +44,7 @@ interface UplinkParts {
 /** The way to the origin, or to a member of another cluster: within the cluster's budget, and never round a loop. */
 export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
   readonly meter: WireMeter;
+  readonly downloads = new Downloads();
   /** Set with `--uplink rtp`. */
   readonly feed: FeedStatus | undefined;
   /** Why the upstream is not being used, if it leads back into this cluster. */
@@ -138,7 +140,9 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
       const isFill = (fetch.urgency?.() ?? request.urgency) === Urgency.FILL;
       const { signal, end } = allowance.admit(fetch.signal, { isFill, canResume: true });
       try {
-        return await this.#upstream(this.#link).fetch(this.#forSite({ ...fetch, request, put, signal }));
+        return await this.downloads.track(this.#forSite({ ...fetch, request, put, signal }), (each) =>
+          this.#upstream(this.#link).fetch(each),
+        );
       } catch (error) {
         if (!(signal.reason instanceof BudgetChanged)) throw error;
         if (missing.isEmpty) return;

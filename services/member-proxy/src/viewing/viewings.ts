@@ -10,6 +10,7 @@ import type { Visits } from "../read/visits.ts";
 import type { ActiveReads } from "../store/active-reads.ts";
 import type { Cache } from "../store/cache.ts";
 import { type MemberMetrics, type Protocol, SOURCES } from "../system/metrics.ts";
+import { Audience } from "./audience.ts";
 import type { UsageReporter } from "./usage-reporter.ts";
 
 /**
@@ -35,6 +36,7 @@ interface ViewingsParts {
 /** Decides where each new viewing is served, and keeps count of viewers and what they are sent. */
 export class Viewings {
   readonly viewers: Record<Protocol, number> = { http: 0, hls: 0, rtsp: 0 };
+  readonly audience = new Audience();
   /** Viewings that began here since the start, of the titles that were last watched. */
   readonly counts = new LRUCache<string, number>({ max: 1000 });
   /** Viewers sent to each peer since its last heartbeat. Without it a burst would all go to one. */

@@ -28,6 +28,11 @@ export abstract class Session {
     readonly host: string,
   ) {}
 
+  /** Whether the viewer is being kept waiting for bytes. */
+  isStalled(_nowMs: number): boolean {
+    return false;
+  }
+
   abstract get trackCount(): number;
   /** Returns the Transport header. Without `openSink`, the track goes by multicast. */
   abstract setUp(trackId: number, url: string, openSink: (() => Sink) | undefined): string | Promise<string>;

@@ -10,6 +10,7 @@ const PATIENCE = 1.5;
 /** Every RTSP session of this member. */
 export class Sessions {
   readonly #sessions = new Map<string, Session>();
+  readonly #unfollow = new WeakMap<Session, () => void>();
 
   constructor(
     private readonly viewings: Viewings,
@@ -25,6 +26,8 @@ export class Sessions {
     });
     this.#sessions.set(session.id, session);
     this.viewings.viewers.rtsp++;
+    const { audience } = this.viewings;
+    this.#unfollow.set(session, audience.follow(audience.note(host, offer.path, "rtsp", performance.now()), session));
     return session;
   }
 
@@ -43,6 +46,7 @@ export class Sessions {
   end(session: Session, bye: boolean): void {
     if (!this.#sessions.delete(session.id)) return;
     this.viewings.viewers.rtsp--;
+    this.#unfollow.get(session)?.();
     session.close(bye);
     // No request carries a session's media, so it gets a line of its own.
     this.accessLog?.({

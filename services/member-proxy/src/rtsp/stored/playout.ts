@@ -40,7 +40,8 @@ export class Playout implements Paced {
   /** Sent, and not yet counted. Counting at every turn would cost as much as the sending. */
   #uncountedBytes = 0;
   #countDueMs = 0;
-  #wasStarved = false;
+  #starvedSinceMs: number | undefined;
+  #stalledAtMs = Number.NEGATIVE_INFINITY;
   #reportDueMs = 0;
   #endDueMs: number | undefined;
 
@@ -68,6 +69,12 @@ export class Playout implements Paced {
     this.parts.pacer.wakeAt(this, undefined);
     if (this.#slot !== undefined) this.parts.pacer.leaveSlot(this.#slot);
     this.#slot = undefined;
+  }
+
+  /** Whether it has stalled in the last second, or has been without bytes for that long. */
+  isStalled(nowMs: number): boolean {
+    if (this.#slot === undefined) return false;
+    return nowMs - this.#stalledAtMs < MAX_LATE_MS || nowMs - (this.#starvedSinceMs ?? nowMs) > MAX_LATE_MS;
   }
 
   /** To be called when a run has come for a reader that was dry. */
@@ -108,12 +115,15 @@ export class Playout implements Paced {
     if (isOver) return this.#finish(nowMs);
     // The tracks wait for one another, so that a stall does not put them out of step.
     if (isStarved) {
-      this.#wasStarved = true;
+      this.#starvedSinceMs ??= nowMs;
       return this.#reportDueMs;
     }
     const lateMs = nowMs - this.#pacedZeroMs - 1000 * this.#dueSeconds();
-    if (this.#wasStarved && lateMs > STALL_MS) this.parts.metrics.stalls();
-    this.#wasStarved = false;
+    if (this.#starvedSinceMs !== undefined && lateMs > STALL_MS) {
+      this.parts.metrics.stalls();
+      this.#stalledAtMs = nowMs;
+    }
+    this.#starvedSinceMs = undefined;
     this.#pacedZeroMs += Math.max(0, lateMs - MAX_LATE_MS);
 
     const untilSeconds = (nowMs + LEAD_MS - this.#pacedZeroMs) / 1000;

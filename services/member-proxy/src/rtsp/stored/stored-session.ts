@@ -76,6 +76,10 @@ class StoredSession extends Session {
     return this.streams.length;
   }
 
+  override isStalled(nowMs: number): boolean {
+    return this.#playout.isStalled(nowMs);
+  }
+
   setUp(trackId: number, url: string, openSink: () => Sink): string {
     const rtpTrack = this.presentation.tracks[this.offer.trackIds.indexOf(trackId)];
     const repeated = this.streams.findIndex((stream) => stream.rtpTrack === rtpTrack);
