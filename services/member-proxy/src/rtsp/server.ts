@@ -3,6 +3,7 @@ import { createServer as createSecureServer } from "node:tls";
 import { followCertificate, listen, type MulticastSettings, tlsOf } from "@covey/net";
 import type { Lifetime } from "@covey/runtime";
 import { bindingOf, type Settings } from "@covey/settings";
+import { tuneEngineForPacing } from "../system/engine.ts";
 import type { SystemCalls } from "../system/system-calls.ts";
 import type { AccessLog } from "../viewing/access-log.ts";
 import { Multicasts } from "./live/multicasts.ts";
@@ -29,7 +30,7 @@ type RtspParts = Omit<MethodParts, "pacer" | "runs" | "multicasts" | "sessions" 
 /** Serves RTSP until the lifetime ends, and returns the port. */
 export async function serveRtsp(parts: RtspParts, settings: RtspSettings, life: Lifetime): Promise<number> {
   const udp = life.own(await UdpPorts.open(bindingOf(settings, "rtpPort"), parts.system, parts.log));
-  const pacer = life.own(new Pacer());
+  const pacer = life.own(new Pacer(tuneEngineForPacing));
   const multicasts = life.own(new Multicasts(parts.id, settings, parts.metrics));
   const sessions = new Sessions(parts.viewings, settings.sessionTimeout, parts.accessLog);
   const methodParts = { ...parts, pacer, multicasts, sessions, udp, runs: new Runs(parts.readPath, life.signal) };

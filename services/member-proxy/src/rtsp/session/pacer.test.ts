@@ -59,7 +59,7 @@ test("a long tick leaves the event loop a turn, and then goes on", () => {
     wake() {
       busyMs += 10;
       order.push("session");
-      setTimeout(() => order.push("other"));
+      setImmediate(() => order.push("other"));
     },
   });
   for (const paced of [slow(), slow()]) pacer.wakeAt(paced, 0);
@@ -85,4 +85,14 @@ test("few sessions share one slot, and many stay evenly spread however they come
   }
   const sizes = [...new Set(slots)].map((slot) => slots.filter((each) => each === slot).length);
   expect(sizes).toEqual(Array(10).fill(100));
+});
+
+test("it is busy from the first session's coming to the last one's leaving", () => {
+  const onBusy = vi.fn();
+  const pacer = new Pacer(onBusy);
+  const slots = [pacer.takeSlot(), pacer.takeSlot()];
+  pacer.leaveSlot(slots[0]);
+  expect(onBusy.mock.calls).toEqual([[true]]);
+  pacer.leaveSlot(slots[1]);
+  expect(onBusy.mock.calls).toEqual([[true], [false]]);
 });

@@ -24,19 +24,26 @@ export class Pacer {
   readonly #slotSessions = SLOTS.map(() => 0);
   #lastTick = 0;
   #timer: NodeJS.Timeout | undefined;
+  #nextSlice: NodeJS.Immediate | undefined;
   /** The tick that the timer is set for. While a tick runs, this keeps it from being set. */
   #timerTick = Number.POSITIVE_INFINITY;
+  #sessions = 0;
+
+  /** `onBusy` hears when the first session takes a slot, and when the last has left. */
+  constructor(private readonly onBusy: (isBusy: boolean) => void = () => {}) {}
 
   /** Gives a session its tick of each turn, until `leaveSlot`. */
   takeSlot(): number {
     const most = Math.max(SLOT_SESSIONS - 1, Math.min(...this.#slotSessions));
     const slot = SLOTS.find((each) => this.#slotSessions[each] <= most) ?? 0;
     this.#slotSessions[slot]++;
+    if (++this.#sessions === 1) this.onBusy(true);
     return slot;
   }
 
   leaveSlot(slot: number): void {
     this.#slotSessions[slot]--;
+    if (--this.#sessions === 0) this.onBusy(false);
   }
 
   /** The time of a slot's first turn after `afterMs`. */
@@ -59,6 +66,7 @@ export class Pacer {
   /** Forgets every sleeper and stops the timer, until the next `wakeAt`. */
   close(): void {
     clearTimeout(this.#timer);
+    clearImmediate(this.#nextSlice);
     this.#timerTick = Number.POSITIVE_INFINITY;
     this.#buckets.clear();
     this.#ticks.clear();
@@ -73,11 +81,16 @@ export class Pacer {
   #runDue(): void {
     const beganMs = performance.now();
     const nowMs = Math.max(beganMs, this.#timerTick * TICK_MS);
-    this.#lastTick = Math.floor(nowMs / TICK_MS);
+    this.#lastTick = Math.max(this.#lastTick, Math.floor(nowMs / TICK_MS));
     this.#timerTick = 0;
+    this.#timer = undefined;
     for (const tick of [...this.#buckets.keys()].filter((each) => each <= this.#lastTick).sort((a, b) => a - b)) {
       for (const paced of this.#buckets.get(tick) ?? []) {
-        if (performance.now() - beganMs > SLICE_MS) return void this.#setTimer(tick);
+        if (performance.now() - beganMs > SLICE_MS) {
+          // A timer would put the process to sleep, and waking it costs more than several sessions do.
+          this.#nextSlice = setImmediate(() => this.#runDue());
+          return;
+        }
         this.wakeAt(paced, paced.wake(nowMs));
       }
       this.#buckets.delete(tick);

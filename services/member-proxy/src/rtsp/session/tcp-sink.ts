@@ -32,7 +32,8 @@ export class TcpSink implements Sink {
   sendRtp({ bytes, offsets }: Packets, from: number, to: number): number {
     const packetBytes = offsets[to] - offsets[from];
     const first = this.#reserve((to - from) * FRAME_HEADER_BYTES + packetBytes);
-    const [out, start] = [outbox, outboxBytes - packetBytes];
+    const out = outbox;
+    const start = outboxBytes - packetBytes;
     // One copy to the far end, and then each packet slides down into its frame: no view is made for any packet.
     bytes.copy(out, start, offsets[from], offsets[to]);
     for (let packet = from, at = first; packet < to; packet++) {

@@ -57,7 +57,8 @@ export class Playout implements Paced {
     const nowMs = performance.now();
     const seconds = this.timeline(filmSeconds);
     this.#reportedZeroMs = nowMs - 1000 * seconds;
-    this.#pacedZeroMs = nowMs - 1000 * Math.min(seconds, this.#dueSeconds() + PRE_ROLL_SECONDS);
+    const dueSeconds = Math.min(...this.streams.map((stream) => stream.dueSeconds(this.timeline)));
+    this.#pacedZeroMs = nowMs - 1000 * Math.min(seconds, dueSeconds + PRE_ROLL_SECONDS);
     this.#reportDueMs = this.#countDueMs = nowMs;
     this.#endDueMs = undefined;
     this.#slot = this.parts.pacer.takeSlot();
@@ -102,13 +103,17 @@ export class Playout implements Paced {
   }
 
   #sendDue(nowMs: number): number | undefined {
-    const { streams } = this;
+    const { streams, timeline } = this;
     let isOver = true;
     let isStarved = false;
-    for (const { sink, reader } of streams) {
+    let dueSeconds = Number.POSITIVE_INFINITY;
+    // Here and below, an iterator would cost more than the loop's work until V8 has optimized it.
+    for (let i = 0; i < streams.length; i++) {
+      const { sink, reader } = streams[i];
       if (sink.isFull) return nowMs + BLOCKED_MS;
-      isOver &&= reader?.isOver === true;
-      isStarved ||= reader !== undefined && !reader.run && !reader.isOver;
+      if (!reader?.isOver) isOver = false;
+      if (reader && !reader.run && !reader.isOver) isStarved = true;
+      dueSeconds = Math.min(dueSeconds, streams[i].dueSeconds(timeline));
     }
     if (nowMs >= this.#reportDueMs) this.#report(nowMs, false);
     if (isOver || isStarved) this.#count();
@@ -118,7 +123,7 @@ export class Playout implements Paced {
       this.#starvedSinceMs ??= nowMs;
       return this.#reportDueMs;
     }
-    const lateMs = nowMs - this.#pacedZeroMs - 1000 * this.#dueSeconds();
+    const lateMs = nowMs - this.#pacedZeroMs - 1000 * dueSeconds;
     if (this.#starvedSinceMs !== undefined && lateMs > STALL_MS) {
       this.parts.metrics.stalls();
       this.#stalledAtMs = nowMs;
@@ -127,9 +132,13 @@ export class Playout implements Paced {
     this.#pacedZeroMs += Math.max(0, lateMs - MAX_LATE_MS);
 
     const untilSeconds = (nowMs + LEAD_MS - this.#pacedZeroMs) / 1000;
-    for (const stream of streams) this.#uncountedBytes += stream.send(this.timeline, untilSeconds);
+    dueSeconds = Number.POSITIVE_INFINITY;
+    for (let i = 0; i < streams.length; i++) {
+      this.#uncountedBytes += streams[i].send(timeline, untilSeconds);
+      dueSeconds = Math.min(dueSeconds, streams[i].dueSeconds(timeline));
+    }
     if (nowMs >= this.#countDueMs) this.#count();
-    return this.#nextWakeMs(nowMs);
+    return this.#nextWakeMs(nowMs, this.#pacedZeroMs + 1000 * dueSeconds);
   }
 
   /** Every stream's report names the same instant, which is how a player lines the streams up. */
@@ -140,22 +149,15 @@ export class Playout implements Paced {
   }
 
   #flush(): void {
-    for (const { sink } of this.streams) sink.flush();
+    for (let i = 0; i < this.streams.length; i++) this.streams[i].sink.flush();
   }
 
-  #nextWakeMs(nowMs: number): number {
-    const dueMs = this.#pacedZeroMs + 1000 * this.#dueSeconds();
+  #nextWakeMs(nowMs: number, dueMs: number): number {
     if (!Number.isFinite(dueMs)) return nowMs + TICK_MS;
     const afterMs = Math.max(nowMs + BURST_GAP_MS, Math.min(dueMs - LEAD_MS, this.#reportDueMs));
     const turnMs = this.parts.pacer.turnAfter(afterMs, this.#slot ?? 0);
     // What a burst's limit has held back waits for the next turn too, unless that would make it late.
     return turnMs - dueMs <= TOLERANCE_MS ? turnMs : Math.max(nowMs + BURST_GAP_MS, dueMs);
-  }
-
-  #dueSeconds(): number {
-    let seconds = Number.POSITIVE_INFINITY;
-    for (const stream of this.streams) seconds = Math.min(seconds, stream.dueSeconds(this.timeline));
-    return seconds;
   }
 
   #count(): void {

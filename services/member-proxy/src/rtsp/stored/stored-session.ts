@@ -1,4 +1,4 @@
-import { guessedTimeline, presentationSeconds } from "@covey/media";
+import { guessedTimeline } from "@covey/media";
 import { Refusal } from "@covey/net";
 import { formatRange } from "@covey/rtsp";
 import { type Log, messageOf } from "@covey/runtime";
@@ -115,7 +115,7 @@ class StoredSession extends Session {
     const { start, end, scale } = this.#playRange;
     if (this.state === "ended" || (this.state !== "ready" && this.streams.every(({ reader }) => reader?.isOver)))
       return { start: end, end, scale };
-    const next = this.streams.flatMap(({ reader }) => reader?.nextSeconds(presentationSeconds) ?? []);
+    const next = this.streams.flatMap(({ reader }) => reader?.nextPresentationSeconds ?? []);
     if (next.length === 0) return this.#playRange;
     const within = Math.min(Math.max(start, end), Math.max(Math.min(start, end), Math.min(...next)));
     return { start: within, end, scale };

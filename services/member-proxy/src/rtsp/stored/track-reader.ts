@@ -1,11 +1,12 @@
 import { failureOf } from "@covey/library";
-import { decodeSeconds, type PacketRun, type Track } from "@covey/media";
+import { decodeSeconds, presentationSeconds } from "@covey/media";
 import { flatDeadline } from "@covey/policy";
 import { pause } from "@covey/runtime";
 import { PATIENCE_MS } from "../../read/read-path.ts";
 import type { Pace } from "../../sources/pace.ts";
 import type { Span, Spans } from "./spans.ts";
 import type { Supply, Ticket } from "./supply.ts";
+import { type TimedRun, timedRun } from "./timed-run.ts";
 
 const RETRY_MS = 1000;
 /** A run is made before its first packet is due, and needs its last sample for that. */
@@ -20,9 +21,6 @@ export interface Course {
   reader: number;
 }
 
-/** Packets, and the page of the index that has their times. */
-export type Run = PacketRun & Pick<Span, "page">;
-
 export interface ReaderEvents {
   /** A run has come for a reader that had run dry. */
   onRefilled(): void;
@@ -32,10 +30,10 @@ export interface ReaderEvents {
 /** Supplies one viewer with one track's packets: the current run, the next one loading, and more prepared. */
 export class TrackReader {
   /** Undefined while the reader is dry, and after its end. */
-  run: Run | undefined;
+  run: TimedRun | undefined;
   /** The next packet of `run` to send. */
   packet = 0;
-  #next: Run | undefined;
+  #next: TimedRun | undefined;
   #isLoading = false;
   /** Set while the spans wait for a page of the index. */
   #paging: Promise<void> | undefined;
@@ -53,10 +51,16 @@ export class TrackReader {
     return !this.run && !this.#isLoading;
   }
 
-  /** A time of the next sample to go out, even if it has yet to come; undefined after the end. */
-  nextSeconds(timeOf: (page: Track, sample: number) => number): number | undefined {
-    const { run, packet } = this;
-    if (run) return timeOf(run.page, run.samples[packet]) + (run.delays?.[packet] ?? 0);
+  /** Of the next sample to go out, even if it has yet to come; undefined after the end. */
+  get nextDecodeSeconds(): number | undefined {
+    return this.run ? this.run.decodeTimes[this.packet] : this.#awaitedSeconds(decodeSeconds);
+  }
+
+  get nextPresentationSeconds(): number | undefined {
+    return this.run ? this.run.presentationTimes[this.packet] : this.#awaitedSeconds(presentationSeconds);
+  }
+
+  #awaitedSeconds(timeOf: typeof decodeSeconds): number | undefined {
     const span = this.#isLoading ? this.#upcoming[0]?.span : undefined;
     return span && timeOf(span.page, span.first);
   }
@@ -67,7 +71,7 @@ export class TrackReader {
     await this.#lookAheadFor(1);
     if (this.#upcoming.length === 0) return;
     const [{ span, ticket }] = this.#upcoming;
-    this.#loaded({ ...(await ticket.run()), page: span.page });
+    this.#loaded(timedRun(await ticket.run(), span.page));
     if (performance.now() < startMs) await pause(startMs - performance.now());
   }
 
@@ -86,7 +90,7 @@ export class TrackReader {
     for (const { ticket } of this.#upcoming.splice(0)) ticket.release();
   }
 
-  #loaded(run: Run): void {
+  #loaded(run: TimedRun): void {
     if (this.#closed.signal.aborted) return;
     this.#isLoading = false;
     if (this.run && run.count > 0) {
@@ -114,7 +118,7 @@ export class TrackReader {
     }
     this.#upcoming.shift()?.ticket.release();
     const [{ span, ticket }] = this.#upcoming;
-    this.#loaded({ ...(await this.#patiently(() => ticket.run())), page: span.page });
+    this.#loaded(timedRun(await this.#patiently(() => ticket.run()), span.page));
   }
 
   #lookAhead(): void {
@@ -147,7 +151,7 @@ export class TrackReader {
     const { scale, rate, reader } = this.course;
     return (position, nowMs) => {
       const { page, first } = this.#upcoming[0]?.span ?? span;
-      const nextSeconds = this.nextSeconds(decodeSeconds) ?? decodeSeconds(page, first);
+      const nextSeconds = this.nextDecodeSeconds ?? decodeSeconds(page, first);
       const aheadSeconds = (decodeSeconds(span.page, span.first) - nextSeconds) / scale;
       return { ...flatDeadline("play", nowMs + 1000 * aheadSeconds - MAKING_MS, reader), from: position, rate };
     };
