@@ -23,26 +23,32 @@ const SECONDS = dimension("SECONDS", 8);
 interface Server {
   url: string;
   pid: number;
+  stop(): Promise<unknown>;
 }
 
 async function startCovey(film: string): Promise<Server> {
   const cluster = await startCluster({ "film.mp4": film }, { members: 1 });
   await watch(cluster.members[0], "film.mp4");
   const pid = cluster.memberProcesses[0].child.pid as number;
-  pin(pid);
-  return { url: rtspUrl(cluster.members[0], "film.mp4"), pid };
+  return { url: rtspUrl(cluster.members[0], "film.mp4"), pid, stop: () => cluster.stop() };
+}
+
+async function startGStreamer(film: string): Promise<Server> {
+  const gst = await startGstServer(storedPipeline(film));
+  return { url: `${gst.url}/title`, pid: gst.pid, stop: () => gst.stop("SIGKILL") };
 }
 
 /** Starts viewers one after another, and measures once all are playing. */
-async function hold({ url, pid }: Server, count: number, transport: "tcp" | "udp", spreadMs = 1000) {
+async function hold({ url, pid }: Server, count: number, transport: "tcp" | "udp", spreadMs = 0) {
   const totals = new Reception();
   const counter = transport === "udp" && count > 30 ? await startUdpCounter(count) : undefined;
   const received = async () => ({ ...totals, ...(await counter?.read()) });
   const viewers = [];
-  for (let i = 0; i < count; i++)
-    viewers.push(
-      (await Promise.all([startViewer(url, transport, totals, counter?.portsOf(i)), sleep(spreadMs / count)]))[0],
-    );
+  for (let i = 0; i < count; i++) {
+    const gap = spreadMs > 0 ? sleep(spreadMs / count) : undefined;
+    viewers.push(await startViewer(url, transport, totals, counter?.portsOf(i)));
+    await gap;
+  }
   await sleep(1500);
   const [before, cpu, startMs] = [await received(), cpuSeconds(pid), performance.now()];
   await sleep(1000 * SECONDS);
@@ -58,16 +64,8 @@ async function hold({ url, pid }: Server, count: number, transport: "tcp" | "udp
   };
 }
 
-async function startBoth() {
-  const film = filmAt(4000);
-  const gst = await startGstServer(storedPipeline(film));
-  const servers = { Covey: await startCovey(film), GStreamer: { url: `${gst.url}/title`, pid: gst.pid } };
-  pin(gst.pid);
-  return servers;
-}
-
 test("from connecting to the first packet, beside GStreamer's server", async () => {
-  const servers = await startBoth();
+  const servers = { Covey: await startCovey(filmAt(4000)), GStreamer: await startGStreamer(filmAt(4000)) };
   const figures: Figure[] = [];
   for (const transport of ["udp", "tcp"] as const) {
     const times = await alternate(servers, async ({ url }) => {
@@ -85,18 +83,20 @@ test("from connecting to the first packet, beside GStreamer's server", async () 
   report("rtsp: from connecting to the first packet, one viewer after another; medians of alternating runs", figures);
 });
 
+// Each round has a new server that may use any core. A warm process on a core of its own would flatter Covey.
 test("thirty viewers, beside GStreamer's server", async () => {
-  const servers = await startBoth();
   const figures: Figure[] = [];
   for (const [transport, factor] of [
-    ["udp", 7],
-    ["tcp", 10],
+    ["udp", 8],
+    ["tcp", 12],
   ] as const) {
     const firsts: number[][] = [[], []];
-    const costs = await alternate(servers, async (server) => {
+    const costs = await alternate({ Covey: startCovey, GStreamer: startGStreamer }, async (start) => {
+      const server = await start(filmAt(4000));
       const { cpuPerGbit, gaps, mbitEach, firstPacketMs } = await hold(server, 30, transport);
-      if (server === servers.Covey) expect({ gaps, mbitEach }).toEqual({ gaps: 0, mbitEach: expect.closeTo(4, 0) });
-      firsts[Number(server !== servers.Covey)].push(...firstPacketMs);
+      await server.stop();
+      if (start === startCovey) expect({ gaps, mbitEach }).toEqual({ gaps: 0, mbitEach: expect.closeTo(4, 0) });
+      firsts[Number(start !== startCovey)].push(...firstPacketMs);
       return cpuPerGbit;
     });
     figures.push(
@@ -116,9 +116,10 @@ test("thirty viewers, beside GStreamer's server", async () => {
 
 test("a thousand viewers", async () => {
   const covey = await startCovey(filmAt(1000));
+  pin(covey.pid);
   const figures: Figure[] = [];
   for (const transport of ["tcp", "udp"] as const) {
-    const [few, many] = [await hold(covey, 100, transport), await hold(covey, 1000, transport, 10_000)];
+    const [few, many] = [await hold(covey, 100, transport, 1000), await hold(covey, 1000, transport, 10_000)];
     expect(many.mbitEach).toBeCloseTo(1, 0);
     figures.push(
       { name: `${transport}: packets over 100 ms late`, value: (100 * many.late) / many.packets, unit: "%", under: 1 },
