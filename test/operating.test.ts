@@ -1,11 +1,14 @@
-import { readdirSync } from "node:fs";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { type Cluster, startCluster } from "./support/cluster.ts";
-import { metric, runCovey } from "./support/covey.ts";
+import { COVEY, metric, runCovey } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
-import { ask, hash, mediaUrl, noise, rtspUrl, watch } from "./support/http.ts";
+import { act, ask, hash, mediaUrl, noise, rtspUrl, watch } from "./support/http.ts";
 import { mpeg7 } from "./support/mpeg7.ts";
 import { RtspClient } from "./support/rtsp-client.ts";
+import { scratchFolder } from "./support/scratch.ts";
 
 const command = (cluster: Cluster, ...args: string[]) => runCovey([...args, "--head", cluster.head.admin]);
 const json = async (cluster: Cluster, ...args: string[]) =>
@@ -128,4 +131,76 @@ test("folders and globs: all or nothing, with sidecars, new files and a start ti
   expect(await json(cluster, "purge", "Week 10", "--dry-run")).toMatchObject({ sizeBytes: 0, purged: false });
   expect(await json(cluster, "purge", "Week*")).toMatchObject({ titles: 4, purged: true });
   expect(await listed("Week*", "--cached")).toEqual([]);
+});
+
+test("a pinned folder outlives its head and follows a rename; a prefetch keeps its times and says why it waits", async () => {
+  const small = ["Week 1/a.bin", "Week 1/out.bin", "Week [1]/a.bin", "Inbox/in.bin", "Archive/old.bin", "soon.bin"];
+  const files = {
+    ...Object.fromEntries(small.map((name, i) => [name, noise(1000 + i, name)])),
+    ...Object.fromEntries([..."abc"].map((name) => [`Large/${name}.bin`, noise(8_000_000, name)])),
+  };
+  const config = `${scratchFolder()}/head.yaml`;
+  writeFileSync(config, "uplink-limit: 1Gbit");
+  const cluster = await startCluster(files, {
+    members: 1,
+    member: { "cache-size": "20MB" },
+    head: { config, period: "300ms" },
+  });
+  const [head] = cluster.headProcesses;
+  const view = async (route: string) => JSON.parse(`${(await ask(`${cluster.head.admin}/api/${route}`)).body}`);
+  const pinned = async () => (await cluster.placement()).flatMap((title) => (title.pinned ? title.path : [])).sort();
+  const order = (action: string, ...paths: string[]) => act(cluster.head, action, { paths });
+  const move = (from: string, to: string) => renameSync(`${cluster.library}/${from}`, `${cluster.library}/${to}`);
+
+  await expect.poll(async () => (await order("pin", "soon.bin", "Large")).status).toBe(409);
+  expect((await command(cluster, "pin", "soon.bin", "Large")).stderr).toMatch(/4 titles are .*there is room for/);
+  expect((await view("titles?cached")).total).toBe(0);
+
+  expect(await json(cluster, "pin", "Week 1/", "Week [1]", "Inbox")).toMatchObject({ titles: 4, pinned: true });
+  // As a glob, the first would match "Week 1".
+  await order("unpin", "Week [1]", "Week 1/out.bin");
+  await head.stop();
+  cluster.put("Week 1/b.bin", noise(10));
+  cluster.put("Week [1]/b.bin", noise(11));
+  await head.start();
+  await expect.poll(pinned).toEqual(["Inbox/in.bin", "Week 1/a.bin", "Week 1/b.bin"]);
+
+  move("Week 1", "Unit 1");
+  move("Inbox/in.bin", "Archive/in.bin");
+  await expect.poll(pinned).toEqual(["Archive/in.bin", "Unit 1/a.bin", "Unit 1/b.bin"]);
+  await expect
+    .poll(async () => (await act(cluster.head, "unpin", { paths: ["Week 1"], dryRun: true })).status)
+    .toBe(404);
+  cluster.put("Unit 1/c.bin", noise(12));
+  await expect.poll(pinned).toEqual(["Archive/in.bin", "Unit 1/a.bin", "Unit 1/b.bin", "Unit 1/c.bin"]);
+  rmSync(`${cluster.library}/Inbox`, { recursive: true });
+  expect(await json(cluster, "unpin", "Inbox/", "Unit 1", "Archive")).toMatchObject({ titles: 4, pinned: false });
+  await expect.poll(pinned).toEqual([]);
+
+  const { startMs, untilMs } = await json(cluster, "prefetch", "soon.bin", "--start-at", "1h", "--keep-until", "3h");
+  expect((untilMs - startMs) / 3_600_000).toBeCloseTo(2);
+  expect(await view("progress?match=soon.bin")).toMatchObject({
+    leftBytes: 1005,
+    waitsFor: expect.stringContaining("its start time"),
+    isHeldBack: true,
+  });
+  await act(cluster.head, "prefetch", { paths: ["soon.bin"], startMs: Date.now() + 500 });
+  await expect.poll(() => view("progress?match=soon.bin")).toEqual({ sizeBytes: 1005, leftBytes: 0 });
+
+  const setLink = async (rules: string, link: object) => {
+    writeFileSync(config, rules);
+    head.child.kill("SIGHUP");
+    await expect.poll(async () => (await view("cluster")).link).toMatchObject(link);
+  };
+  await setLink("uplink-quota: 1KiB", { fillsStopped: true });
+  const fetching = spawn(process.execPath, [COVEY, "prefetch", "Large/b.bin", "--head", cluster.head.admin]);
+  cluster.defer(() => fetching.kill());
+  const exited = once(fetching, "exit");
+  expect(`${await once(fetching.stderr, "data")}`).toMatch(
+    /0% .* to go, waiting for the monthly quota, which is used up until \d{4}-\d\d-01/,
+  );
+  await setLink("uplink-limit: 16kbit", { budget: 2000 });
+  expect((await view("progress?match=Large/b.bin")).waitsFor).toMatch(/^the uplink's budget of 16/);
+  await setLink("uplink-limit: 1Gbit", { budget: 125_000_000 });
+  expect(await exited).toEqual([0, null]);
 });

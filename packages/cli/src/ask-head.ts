@@ -36,6 +36,8 @@ export async function askHead<Answer>(
       `cannot reach a head at ${head.origin} (${messageOf(error.cause ?? error)}); name one with --head`,
     );
   });
+  if (response.status === 431)
+    throw new UsageError("that is too many paths to list or to wait for; name a folder, or put a glob in quotes");
   const answer = (await response.json().catch(() => undefined)) as (Answer & { error?: string }) | undefined;
   if (!answer || answer.error?.startsWith("no such route"))
     throw new UsageError(`--head: ${head.origin} is not a head's admin address`);

@@ -145,4 +145,6 @@ export interface FetchView {
   sizeBytes: number;
   leftBytes: number;
   waitsFor?: string;
+  /** What it waits for is the quota, the budget or its start time, so nothing is wrong. */
+  isHeldBack?: boolean;
 }

@@ -21,7 +21,7 @@ export {
   titleKey,
   unitOf,
 } from "./paths.ts";
-export { globMatcher, nameMatcher } from "./patterns.ts";
+export { globMatcher, nameMatcher, tidyPattern } from "./patterns.ts";
 export { isPlaylist, linksOf, MAX_PLAYLIST_BYTES, matchesTemplate, piecesOfTemplate } from "./playlist-links.ts";
 export {
   type Address,

@@ -14,6 +14,11 @@ export function globMatcher(glob: string): (path: string) => boolean {
   return (path) => fits(steps, path.normalize().split("/"));
 }
 
+/** One spelling for "./Week 1", "Week 1/" and their like. */
+export function tidyPattern(typed: string): string {
+  return segmentsOf(typed).join("/") || "/";
+}
+
 /** Takes one item that passes a test, or any number of items. */
 type Step = "any" | ((item: string) => boolean);
 

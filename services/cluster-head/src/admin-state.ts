@@ -1,4 +1,4 @@
-import { globMatcher, nameMatcher } from "@covey/library";
+import { globMatcher, nameMatcher, tidyPattern } from "@covey/library";
 import { Refusal } from "@covey/net";
 import { type Rename, SavedOrders, type TitleUsage } from "@covey/proto";
 import { formatBytes } from "@covey/runtime";
@@ -9,6 +9,19 @@ export const MAX_PURGES = 10_000;
 const MAX_FOLDERS = 1000;
 const MAX_DRAINING = 1024;
 
+/** A folder or a glob, in its tidy spelling. */
+export interface Pattern {
+  pattern: string;
+  isGlob: boolean;
+}
+
+/** `movedTo` is where its titles were last seen to go, which may be its new name. It is not stored. */
+type Folder = Pattern & { excepted: string[]; movedTo?: string };
+
+export function matcherOf({ pattern, isGlob }: Pattern): (path: string) => boolean {
+  return (isGlob ? globMatcher : nameMatcher)(pattern);
+}
+
 /** What operators have asked for. It outlasts plans, and heads. */
 export class AdminState {
   /** By path. A prefetch is a pin that ends. */
@@ -17,13 +30,13 @@ export class AdminState {
   readonly purges = new Map<string, number>();
   readonly draining = new Set<string>();
   /** Pinned folders and globs. */
-  folders: SavedOrders["folders"];
+  folders: Folder[];
   /** Rises with each change. */
   revision = 0;
 
   constructor(record: Uint8Array = new Uint8Array()) {
     const { folders, pins, purges, draining } = SavedOrders.decode(record);
-    this.folders = folders;
+    this.folders = folders.map((folder) => ({ ...folder, pattern: tidyPattern(folder.pattern) }));
     for (const { path, ...pin } of pins) this.pins.set(path, pin);
     for (const { path, purgedMs } of purges) this.purges.set(path, purgedMs);
     for (const id of draining) this.draining.add(id);
@@ -66,17 +79,18 @@ export class AdminState {
     if (others.length + titles.size > MAX_PINS) throw new Refusal(409, `there can be at most ${MAX_PINS} pins`);
   }
 
-  /** A prefetch never ends or delays a pin. */
+  /** A prefetch never ends or delays a pin, nor shortens another prefetch. */
   pinAll(titles: ReadonlyMap<string, number>, fillFromMs: number, untilMs: number): void {
     for (const [path, sizeBytes] of titles) {
-      if (!this.isPinned(path)) this.pins.set(path, { sizeBytes, untilMs, fillFromMs });
+      const endMs = untilMs && Math.max(untilMs, this.pins.get(path)?.untilMs ?? 0);
+      if (!this.isPinned(path)) this.pins.set(path, { sizeBytes, untilMs: endMs, fillFromMs });
       else if (fillFromMs === 0) this.delayFill(path, 0);
     }
     this.revision++;
   }
 
   /** Remembers pinned folders and globs, and that `titles` are wanted again. */
-  follow(added: readonly { pattern: string; isGlob: boolean }[], titles: ReadonlyMap<string, number>): void {
+  follow(added: readonly Pattern[], titles: ReadonlyMap<string, number>): void {
     const others = this.folders.filter((folder) => !added.some(({ pattern }) => pattern === folder.pattern));
     if (others.length + added.length > MAX_FOLDERS)
       throw new Refusal(409, `at most ${MAX_FOLDERS} folders and globs can be pinned`);
@@ -86,11 +100,11 @@ export class AdminState {
   }
 
   /** Unpins titles, and the folders that `patterns` cover. Any other pinned folder goes on without those titles. */
-  release(paths: readonly string[], patterns: readonly string[] = []): void {
-    const covers = patterns.flatMap((pattern) => [nameMatcher(pattern), globMatcher(pattern)]);
+  release(paths: readonly string[], patterns: readonly Pattern[] = []): void {
+    const covers = patterns.flatMap((one) => [nameMatcher(one.pattern), matcherOf(one)]);
     this.folders = this.folders.filter(({ pattern }) => !covers.some((matches) => matches(pattern)));
     for (const folder of this.folders) {
-      const inside = paths.filter((folder.isGlob ? globMatcher : nameMatcher)(folder.pattern));
+      const inside = paths.filter(matcherOf(folder));
       folder.excepted = [...new Set([...folder.excepted, ...inside])].slice(-MAX_PINS);
     }
     for (const path of paths) this.pins.delete(path);
@@ -147,6 +161,19 @@ export class AdminState {
     const ends = [pin.untilMs, this.pins.get(to)?.untilMs ?? pin.untilMs];
     const untilMs = ends.includes(0) ? 0 : Math.max(...ends);
     this.pins.set(to, { ...pin, sizeBytes: sizeBytes || pin.sizeBytes, untilMs });
+    const [before, after] = [from.normalize(), to.normalize()];
+    for (const folder of this.folders) {
+      if (folder.isGlob || !before.startsWith(`${folder.pattern}/`)) continue;
+      const inside = before.slice(folder.pattern.length);
+      if (after.endsWith(inside)) folder.movedTo = after.slice(0, -inside.length);
+    }
+  }
+
+  /** Gives a pinned folder its new name. */
+  moveFolder(folder: Folder, pattern: string, excepted: string[]): void {
+    const others = this.folders.filter((other) => other !== folder && other.pattern !== pattern);
+    this.folders = [...others, { pattern, isGlob: false, excepted }];
+    this.revision++;
   }
 
   encode(): Uint8Array {

@@ -6,8 +6,8 @@ import { type GetPlanResponse, type PlanServiceServer, PlanServiceService } from
 import { awakeMs, Lifetime, type Log, Metrics, pages, pause } from "@covey/runtime";
 import { bindingOf, type Settings } from "@covey/settings";
 import { Activity } from "./api/activity.ts";
-import { pinNewFiles } from "./api/bulk-actions.ts";
 import { countCopies } from "./api/overview.ts";
+import { pinNewFiles } from "./api/pinned-folders.ts";
 import { apiRoutes } from "./api/routes.ts";
 import { Selector } from "./api/selection.ts";
 import { Leadership } from "./leadership.ts";

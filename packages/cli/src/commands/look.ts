@@ -15,11 +15,11 @@ export async function ls(patterns: readonly string[], settings: Settings<"ls">):
       settings,
       `titles?offset=${titles.length}&limit=${Math.min(PAGE, limit - titles.length)}${cached ? "&cached" : ""}${patterns.map((pattern) => `&match=${encodeURIComponent(pattern)}`).join("")}`,
     );
+    if (patterns.length > 0 && page.sizeBytes === undefined)
+      throw new StartError("this head is too old to list folders and globs");
     titles.push(...page.titles);
   } while (page.titles.length > 0 && titles.length < Math.min(limit, page.total));
 
-  if (patterns.length > 0 && page.sizeBytes === undefined)
-    throw new StartError("this head is too old to list folders and globs");
   const { total, sizeBytes } = page;
   if (sizeBytes !== undefined && !settings.json)
     process.stdout.write(`${total} title${total === 1 ? "" : "s"}, ${formatBytes(sizeBytes)}\n`);

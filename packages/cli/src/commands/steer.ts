@@ -1,13 +1,11 @@
 import type { ClusterView, FetchView, OrderView, TitlesView, TitleView } from "@covey/console";
-import { formatBytes, formatRate, pause, StartError } from "@covey/runtime";
+import { formatBytes, formatRate, StartError } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
 import { askHead, HeadRefusal, type HeadSettings } from "../ask-head.ts";
-import { Progress } from "../output/progress.ts";
 import { print, printable } from "../output/text.ts";
+import { waitFor } from "../wait-for.ts";
 
-const POLL_MS = 200;
 const RATE_SAMPLES = 100;
-const STUCK_MS = 60_000;
 
 type Action = "prefetch" | "pin" | "unpin" | "purge";
 
@@ -34,15 +32,15 @@ export async function prefetch(paths: string[], settings: Settings<"prefetch">):
   };
   const recent: { atMs: number; left: number }[] = [];
   await waitFor("fetching", async () => {
-    const { sizeBytes, leftBytes: left, waitsFor } = await look();
+    const { sizeBytes, leftBytes: left, waitsFor, isHeldBack } = await look();
     if (recent.push({ atMs: performance.now(), left }) > RATE_SAMPLES) recent.shift();
     const rate = (1000 * (recent[0].left - left)) / (performance.now() - recent[0].atMs);
     const pace = rate > 0 ? ` at ${formatRate(rate)}, ${timeLeft(left / rate)} left` : "";
-    const reason =
-      waitsFor ?? (rate > 0 ? undefined : "the uplink, where viewers, the budget and the quota come first");
+    const reason = waitsFor ?? (rate > 0 ? undefined : "the uplink, where viewers come first");
     return {
       left,
       of: sizeBytes,
+      isHeldBack,
       detail: `${formatBytes(left)} to go${pace}${reason ? `, waiting for ${reason}` : ""}`,
     };
   });
@@ -142,26 +140,4 @@ export async function drain(member: string, settings: Settings<"drain">): Promis
 
 async function titleAt(settings: HeadSettings, path: string): Promise<TitleView> {
   return (await askHead<TitlesView>(settings, `titles?${new URLSearchParams({ path })}`)).titles[0];
-}
-
-/** Shows progress until nothing is left, and gives up if that stops falling. */
-async function waitFor(
-  label: string,
-  look: () => Promise<{ left: number; of?: number; detail: string }>,
-  stuckMs = STUCK_MS,
-): Promise<void> {
-  const progress = new Progress(label);
-  let [most, least, movedMs] = [0, Number.POSITIVE_INFINITY, 0];
-  try {
-    for (let step = await look(); step.left > 0; step = await look()) {
-      if (step.left < least) [least, movedMs] = [step.left, performance.now()];
-      if (performance.now() - movedMs > stuckMs)
-        throw new StartError(`${label} has stalled, with ${step.detail}; the cluster goes on trying`);
-      most = Math.max(most, step.of ?? step.left);
-      progress.show(1 - step.left / most, step.detail);
-      await pause(POLL_MS);
-    }
-  } finally {
-    progress.end();
-  }
 }

@@ -1,16 +1,13 @@
-import type { FetchView, OrderView } from "@covey/console";
-import { extractedFrom, globMatcher, nameMatcher } from "@covey/library";
+import type { OrderView } from "@covey/console";
+import { extractedFrom, tidyPattern } from "@covey/library";
 import { Refusal } from "@covey/net";
-import { MAX_PURGES } from "../admin-state.ts";
-import { filter, type Selection, type Sizes, total } from "./selection.ts";
+import { MAX_PURGES, matcherOf } from "../admin-state.ts";
+import { type Sizes, total } from "./selection.ts";
 import type { Situation } from "./views.ts";
 
 /** A prefetched title is kept this long, and then takes its chances. */
 export const PREFETCH_MS = 24 * 3_600_000;
 const PATHS_NAMED = 100;
-/** A member leaves out very large sidecars, so only those up to this size are waited for. */
-const AWAITED_SIDECAR_BYTES = 4 * 2 ** 20;
-const SELECTION_KEPT_MS = 10_000;
 
 type Body = Record<string, unknown>;
 
@@ -29,15 +26,16 @@ export const BULK_ACTIONS: Record<string, (situation: Situation, body: Body) => 
   "/api/unpin": async ({ term: { adminState }, members, selector }, body) => {
     const patterns = patternsOf(body);
     const pinned: Sizes = new Map(Array.from(adminState.pins, ([path, { sizeBytes }]) => [path, sizeBytes]));
-    const folders = adminState.folders.map(({ pattern }): [string, number] => [pattern, 0]);
-    const emptied = folders.filter(([pattern]) => patterns.includes(pattern));
-    const { titles, sidecars } = await selector.select(members, patterns, pinned).catch((error) => {
-      if (emptied.length < patterns.length) throw error;
-      return { titles: new Map(), sidecars: new Map() };
-    });
-    const found: Sizes = new Map([...titles, ...sidecars].filter(([path]) => pinned.has(path)));
-    if (found.size + emptied.length === 0) throw new Refusal(404, `${patterns.join(", ")} is not pinned`);
-    if (!body.dryRun) adminState.release([...found.keys()], patterns);
+    const named = adminState.folders.filter(({ pattern }) => patterns.some((one) => tidyPattern(one) === pattern));
+    // A pinned folder may have become empty, so it need not match anything.
+    const others = patterns.filter((one) => !named.some(({ pattern }) => tidyPattern(one) === pattern));
+    const { titles, sidecars, wide } = await selector.select(members, others, pinned);
+    const inside = named.map(matcherOf);
+    const found: Sizes = new Map(
+      [...pinned].filter(([path]) => titles.has(path) || sidecars.has(path) || inside.some((matches) => matches(path))),
+    );
+    if (found.size + named.length === 0) throw new Refusal(404, `${patterns.join(", ")} is not pinned`);
+    if (!body.dryRun) adminState.release([...found.keys()], [...wide, ...named]);
     return { ...describe(found, body), pinned: false };
   },
 
@@ -48,7 +46,7 @@ export const BULK_ACTIONS: Record<string, (situation: Situation, body: Body) => 
     for (const paths of [totals, open.titles, adminState.pins]) for (const path of paths.keys()) known.set(path, 0);
     for (const { heldBytes } of members)
       for (const path of heldBytes.keys()) if (!extractedFrom(path)) known.set(path, 0);
-    const { titles } = await selector.select(members, patterns, known);
+    const { titles, wide } = await selector.select(members, patterns, known);
     // A member that is down may hold any of them, but only so many purges are remembered for it.
     const paths = [...titles.keys()].filter((path) => titles.size <= MAX_PURGES || known.has(path));
     if (paths.length > MAX_PURGES)
@@ -57,7 +55,7 @@ export const BULK_ACTIONS: Record<string, (situation: Situation, body: Body) => 
       members.reduce((sum, { heldBytes }) => sum + (heldBytes.get(path) ?? 0), 0);
     const answer = describe(new Map(paths.map((path) => [path, heldOf(path)])), body);
     if (body.dryRun) return { ...answer, purged: false };
-    adminState.release(paths, patterns);
+    adminState.release(paths, wide);
     for (const path of paths) {
       adminState.purge(path, Date.now());
       if (known.has(path)) ledger.forget(path);
@@ -78,81 +76,13 @@ async function keep(situation: Situation, body: Body, startMs: number, untilMs: 
   return {
     ...answer,
     sizeBytes: answer.sizeBytes + total(sidecars),
-    pinned: term.adminState.isPinned(answer.path),
+    pinned: [...titles.keys()].every((path) => term.adminState.isPinned(path)),
     startMs,
     untilMs,
   };
 }
 
-/** Pins what has come into pinned folders. Gives the reason if some of it finds no room. */
-export async function pinNewFiles(situation: Situation): Promise<string | undefined> {
-  const {
-    term: { adminState },
-    members,
-    selector,
-  } = situation;
-  if (adminState.folders.length === 0 || members.length === 0) return;
-  const library = await selector.library(members);
-  let trouble: string | undefined;
-  for (const folder of adminState.folders) {
-    const matches = (folder.isGlob ? globMatcher : nameMatcher)(folder.pattern);
-    const found = await filter(library.keys(), (path) => !adminState.isPinned(path) && matches(path));
-    if (!adminState.folders.includes(folder)) continue;
-    const excepted = new Set(folder.excepted);
-    const fresh = found.filter((path) => !excepted.has(path) && !selector.ownersOf(path).some(matches));
-    const titles: Sizes = new Map(fresh.map((path) => [path, library.get(path) ?? 0]));
-    if (total(titles) === 0) continue;
-    try {
-      adminState.checkRoom(titles, disksOf(situation));
-      adminState.pinAll(titles, 0, 0);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      trouble = `new files in ${folder.pattern} are not pinned: ${error.message}`;
-    }
-  }
-  return trouble;
-}
-
-/** Progress is asked for several times a second, so the last selection is used again. */
-const lastSelections = new WeakMap<object, { key: string; atMs: number; selection: Selection }>();
-
-/** How much of some titles is at the site, sidecars included, and what holds up the rest. */
-export async function fetchProgress(
-  { term, members, selector }: Situation,
-  query: URLSearchParams,
-): Promise<FetchView> {
-  const patterns = patternsOf({ paths: query.getAll("match") });
-  const key = JSON.stringify([patterns, term.adminState.revision]);
-  let last = lastSelections.get(term);
-  if (last?.key !== key || performance.now() - last.atMs > SELECTION_KEPT_MS) {
-    last = { key, selection: await selector.select(members, patterns), atMs: performance.now() };
-    lastSelections.set(term, last);
-  }
-  const { titles, sidecars } = last.selection;
-  const view: FetchView = { sizeBytes: 0, leftBytes: 0 };
-  const planned = new Map(term.plan.entries.map(({ path, copies }) => [path, copies]));
-  for (const [path, listedBytes] of [...titles, ...sidecars]) {
-    const isSidecar = sidecars.has(path);
-    if (isSidecar && listedBytes > AWAITED_SIDECAR_BYTES) continue;
-    const pin = term.adminState.pins.get(path);
-    const sizeBytes = pin?.sizeBytes ?? listedBytes;
-    const holders = members.filter(
-      ({ info }) => isSidecar || planned.get(path)?.some((copy) => copy.memberId === info.id),
-    );
-    const left = Math.max(0, sizeBytes - Math.max(0, ...holders.map(({ heldBytes }) => heldBytes.get(path) ?? 0)));
-    view.sizeBytes += sizeBytes;
-    view.leftBytes += left;
-    if (left === 0 || isSidecar) continue;
-    if (!pin) view.waitsFor ??= "an order: it is no longer pinned or prefetched";
-    else if (pin.fillFromMs > Date.now()) view.waitsFor ??= "its start time";
-    else if (holders.length === 0) view.waitsFor ??= "a member with room for it";
-  }
-  if (view.leftBytes > 0 && members.every((member) => member.originUnreachable))
-    view.waitsFor = "the origin, which is unreachable";
-  return view;
-}
-
-function disksOf({ members }: Situation): number[] {
+export function disksOf({ members }: Situation): number[] {
   return members.filter(({ draining }) => !draining).map(({ info }) => info.capacityBytes);
 }
 
@@ -162,7 +92,7 @@ function describe(titles: Sizes, body: Body): OrderView {
   return { path, paths, titles: titles.size, sizeBytes: total(titles), dryRun: Boolean(body.dryRun) };
 }
 
-function patternsOf({ paths }: Body): string[] {
+export function patternsOf({ paths }: Body): string[] {
   if (!Array.isArray(paths) || paths.length === 0 || !paths.every((path) => typeof path === "string" && path !== ""))
     throw new Refusal(400, '"paths" must list titles, folders or globs, none of them empty');
   return paths;

@@ -4,13 +4,16 @@ import { addressOf, extractedFrom, signedText } from "@covey/library";
 import { signedPrefix, wholeNumberIn } from "@covey/net";
 import type { Term } from "../term.ts";
 import { search } from "./ask-members.ts";
-import { fetchProgress } from "./bulk-actions.ts";
+import { fetchProgress } from "./fetch-progress.ts";
 import { titlesOverview } from "./overview.ts";
-import type { Selector } from "./selection.ts";
+import type { Selector, Sizes } from "./selection.ts";
 
 const NATURAL = new Intl.Collator("en", { numeric: true });
 const SIGNED_MS = 6 * 3_600_000;
 const [DEFAULT_TITLES, MAX_TITLES] = [100, 1000];
+
+/** A long listing comes in many pages, and is sorted once. */
+const sortedPaths = new WeakMap<Sizes, string[]>();
 
 export interface Situation {
   term: Term;
@@ -107,7 +110,9 @@ async function titles({ term, members, selector }: Situation, query: URLSearchPa
     const { titles: found } = await selector.select(members, query.getAll("match"));
     const isCached = (path: string): boolean =>
       adminState.pins.has(path) || members.some(({ heldBytes }) => heldBytes.has(path));
-    const paths = [...found.keys()].filter((path) => !query.has("cached") || isCached(path)).sort(NATURAL.compare);
+    const sorted = sortedPaths.get(found) ?? [...found.keys()].sort(NATURAL.compare);
+    sortedPaths.set(found, sorted);
+    const paths = query.has("cached") ? sorted.filter(isCached) : sorted;
     total = paths.length;
     page = paths.slice(offset, offset + limit).map((path) => ({ path, sizeBytes: found.get(path) ?? 0 }));
     sizeBytes = paths.reduce((sum, path) => sum + (found.get(path) ?? 0), 0);
