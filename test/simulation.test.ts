@@ -21,6 +21,8 @@ test("on the cooperative paper's workload the default keeps up with the paper, a
   expect(runs.paper.hitRatio).toBeGreaterThan(0.5776);
   expect(runs.default.hitRatio).toBeGreaterThan(0.5776);
   expect(Math.abs(runs.default.hitRatio - runs.paper.hitRatio)).toBeLessThan(0.02);
+  expect(runs.default.hitRatio).toBeGreaterThan(runs["hashed-sieve"].hitRatio - 0.003);
+  expect(runs.default.localHitRatio).toBeGreaterThan(0.3);
   expect(byLoad.hitRatio).toBeGreaterThan(Math.max(0.61, runs["hashed-sieve"].hitRatio));
 });
 
@@ -31,10 +33,32 @@ for (const trace of publicFiles("traces").filter((file) => file.includes("umass"
   });
 }
 
-test("with partial viewing the default's uplink, fills included, is 15% under that of whole-title caches", async () => {
-  const runs = await simulate("placement", { workload: "packet-cache", policy: "default,hashed-lru,hashed-sieve" });
+test.each([
+  ["bursts", { workload: "bursts", days: 4 }],
+  ["small disks", { slots: 10, days: 4 }],
+])("with %s the default gives up the copies that would put it behind a rival", async (_, workload) => {
+  const runs = await simulate("placement", { ...workload, policy: "default,hashed-lru,hashed-sieve" });
   for (const rival of ["hashed-lru", "hashed-sieve"])
-    expect(runs.default.uplinkBytes).toBeLessThan(0.85 * runs[rival].uplinkBytes);
+    expect(runs.default.hitRatio).toBeGreaterThan(runs[rival].hitRatio - 0.003);
+});
+
+test("with partial viewing the default's uplink, fills included, lies between sliced caches' and Belady's", async () => {
+  const policy = "default,sliced-lru,sliced-sieve,hashed-lru,belady";
+  const runs = await simulate("placement", { workload: "packet-cache", slots: 10, days: 0.5, policy });
+  expect(runs["sliced-lru"].uplinkBytes).toBeLessThan(runs["hashed-lru"].uplinkBytes);
+  expect(runs.default.uplinkBytes).toBeLessThan(0.9 * runs["sliced-lru"].uplinkBytes);
+  expect(runs.default.uplinkBytes).toBeLessThan(runs["sliced-sieve"].uplinkBytes);
+  expect(runs.default.uplinkBytes).toBeGreaterThan(runs.belady.uplinkBytes);
+});
+
+test("Belady's bound keeps the title that is needed soonest", async () => {
+  const trace = join(scratchFolder(), "trace.csv");
+  writeFileSync(
+    trace,
+    ["time,title", ...[..."abcabcabc"].map((title, i) => `${1_700_000_000 + i},${title}`)].join("\n"),
+  );
+  const runs = await simulate("placement", { trace, members: 1, slots: 2, policy: "belady,sliced-lru" });
+  expect([runs.belady.hitRatio, runs["sliced-lru"].hitRatio]).toEqual([4 / 9, 0]);
 });
 
 test("PLFU beats whole-title LRU and LFU, and a sweep is charted", async () => {

@@ -50,7 +50,9 @@ export const TOOL_SETTINGS = {
   cacheSize: { kind: kinds.size("0", "1024TiB"), help: "What each member is to store there", on: { doctor: null } },
 
   policy: {
-    kind: kinds.list(kinds.choice(["default", "paper", "lru", "hashed-lru", "hashed-sieve"])),
+    kind: kinds.list(
+      kinds.choice(["default", "paper", "lru", "hashed-lru", "hashed-sieve", "sliced-lru", "sliced-sieve", "belady"]),
+    ),
     help: "The policies to run",
     on: { "simulate placement": "default" },
   },
@@ -77,8 +79,8 @@ export const TOOL_SETTINGS = {
     on: each(CACHES, "50"),
   },
   workload: {
-    kind: kinds.choice(["cooperative", "packet-cache", "fibonacci", "shifting"]),
-    help: "A paper's workload, or shifting popularity with partial viewing",
+    kind: kinds.choice(["cooperative", "packet-cache", "fibonacci", "shifting", "bursts"]),
+    help: "A paper's workload, shifting popularity with partial viewing, or steady popularity with bursts",
     on: { "simulate placement": "cooperative", "simulate replacement": "packet-cache" },
   },
   titles: {

@@ -1,11 +1,11 @@
 import {
   addToDeciles,
+  Baseline,
   EvictionManager,
   finish,
   History,
   homesAmong,
   type Layout,
-  LruBaseline,
   type Placement,
   type PlacementInput,
   place,
@@ -40,7 +40,7 @@ export class CoveyModel implements Model {
   readonly #homeOf: (path: string) => Member | undefined;
   readonly #layouts = new Map<string, Layout>();
   readonly #history: History;
-  readonly #baseline = new LruBaseline();
+  readonly #baseline = new Baseline();
   #plan = new Map<string, Placement>();
 
   constructor(private readonly options: CoveyOptions) {
@@ -57,7 +57,7 @@ export class CoveyModel implements Model {
     });
     this.#homeOf = homesAmong(this.#members);
     this.#history = new History(options.planning?.history ?? 1);
-    this.#baseline.capacityBytes = options.members * capacityBytes;
+    this.#baseline.setMembers(this.#members);
   }
 
   view(request: Request, number: number): Outcome {

@@ -1,92 +1,60 @@
-import { homesAmong, type Layout } from "@covey/policy";
+import { homesAmong, type Layout, PlainCache, type PlainRule } from "@covey/policy";
 import { type Model, type Outcome, watchedBytesOf } from "./model.ts";
+import { SliceNumbers } from "./slice-numbers.ts";
 import type { Request } from "./workloads.ts";
 
-interface Entry {
-  title: Layout;
-  wasVisited: boolean;
-  older?: Entry;
-  newer?: Entry;
+interface Rival {
+  rule: PlainRule;
+  /** Whether consistent hashing sends all viewers of a title to one cache. */
+  isHashed: boolean;
+  /** Whether only the watched blocks are fetched, and each is cached by itself, as by nginx's `slice`. */
+  isSliced: boolean;
 }
 
-/** One cache of whole titles: LRU, or SIEVE, which moves nothing on a hit and sweeps a hand from old to new. */
-class TitleCache {
-  readonly #entries = new Map<Layout, Entry>();
-  #oldest: Entry | undefined;
-  #newest: Entry | undefined;
-  #hand: Entry | undefined;
-  #usedBytes = 0;
+export const RIVALS = {
+  lru: { rule: "lru", isHashed: false, isSliced: false },
+  "hashed-lru": { rule: "lru", isHashed: true, isSliced: false },
+  "hashed-sieve": { rule: "sieve", isHashed: true, isSliced: false },
+  "sliced-lru": { rule: "lru", isHashed: true, isSliced: true },
+  "sliced-sieve": { rule: "sieve", isHashed: true, isSliced: true },
+} satisfies Record<string, Rival>;
 
-  constructor(
-    private readonly rule: "lru" | "sieve",
-    private readonly capacityBytes: number,
-  ) {}
-
-  /** True on a hit. */
-  use(title: Layout): boolean {
-    const entry = this.#entries.get(title);
-    if (entry && this.rule === "sieve") entry.wasVisited = true;
-    else if (entry) this.#append(this.#unlink(entry));
-    return entry !== undefined;
-  }
-
-  /** Returns the bytes evicted. */
-  insert(title: Layout): number {
-    if (title.sizeBytes > this.capacityBytes) return 0;
-    const before = this.#usedBytes;
-    while (this.#usedBytes + title.sizeBytes > this.capacityBytes) {
-      const entry = (this.#hand ?? this.#oldest) as Entry;
-      if (this.rule === "sieve") this.#hand = entry.newer;
-      if (entry.wasVisited) entry.wasVisited = false;
-      else this.#unlink(entry);
-    }
-    const evicted = before - this.#usedBytes;
-    this.#append({ title, wasVisited: false });
-    return evicted;
-  }
-
-  #append(entry: Entry): void {
-    Object.assign(entry, { older: this.#newest, newer: undefined });
-    if (this.#newest) this.#newest.newer = entry;
-    this.#newest = entry;
-    this.#oldest ??= entry;
-    this.#entries.set(entry.title, entry);
-    this.#usedBytes += entry.title.sizeBytes;
-  }
-
-  #unlink(entry: Entry): Entry {
-    if (entry.older) entry.older.newer = entry.newer;
-    else this.#oldest = entry.newer;
-    if (entry.newer) entry.newer.older = entry.older;
-    else this.#newest = entry.older;
-    this.#entries.delete(entry.title);
-    this.#usedBytes -= entry.title.sizeBytes;
-    return entry;
-  }
-}
-
-/** Ordinary proxies, alone or behind consistent hashing. A miss fetches the whole title. */
+/** Ordinary caching proxies. */
 export class RivalModel implements Model {
   uplinkBytes = 0;
-  replacedBytes = 0;
-  readonly #caches: TitleCache[];
+  readonly #caches: PlainCache<Layout | number>[];
   readonly #homeOf: (path: string) => { number: number } | undefined;
+  readonly #slices = new SliceNumbers();
 
-  constructor(rule: "lru" | "sieve", isHashed: boolean, members: number, capacityBytes: number) {
-    this.#caches = Array.from({ length: members }, () => new TitleCache(rule, capacityBytes));
+  constructor(
+    private readonly rival: Rival,
+    members: number,
+    capacityBytes: number,
+  ) {
+    this.#caches = Array.from({ length: members }, () => new PlainCache(rival.rule, capacityBytes));
     this.#homeOf = homesAmong(
-      isHashed ? this.#caches.map((_, number) => ({ id: `m${number + 1}`, number, capacityBytes })) : [],
+      rival.isHashed ? this.#caches.map((_, number) => ({ id: `m${number + 1}`, number, capacityBytes })) : [],
     );
+  }
+
+  get replacedBytes(): number {
+    return this.#caches.reduce((sum, cache) => sum + cache.evictedBytes, 0);
   }
 
   view(request: Request, asked: number): Outcome {
     const { title } = request;
     const server = this.#homeOf(title.key)?.number ?? asked;
-    const isLocal = server === asked;
-    if (this.#caches[server].use(title))
-      return { server, opening: isLocal ? "local" : "peer", isLocal, missedBytes: 0 };
-    this.replacedBytes += this.#caches[server].insert(title);
-    this.uplinkBytes += title.sizeBytes;
-    return { server, opening: "origin", isLocal: false, missedBytes: watchedBytesOf(request) };
+    const cache = this.#caches[server];
+    const fetched = this.rival.isSliced
+      ? this.#slices.of(request).map((slice, block) => cache.read(slice, title.bytesAt(block)))
+      : [cache.read(title, title.sizeBytes)];
+    const fetchedBytes = fetched.reduce((sum, bytes) => sum + bytes);
+    this.uplinkBytes += fetchedBytes;
+    return {
+      server,
+      opening: fetched[0] > 0 ? "origin" : server === asked ? "local" : "peer",
+      isLocal: server === asked && fetchedBytes === 0,
+      missedBytes: Math.min(fetchedBytes, watchedBytesOf(request)),
+    };
   }
 }

@@ -1,12 +1,13 @@
 import type { ReplacementName } from "@covey/policy";
+import { BeladyModel } from "./belady-model.ts";
 import { CoveyModel } from "./covey-model.ts";
 import type { Model } from "./model.ts";
 import { type Result, replay } from "./replay.ts";
-import { RivalModel } from "./rival-model.ts";
+import { RIVALS, RivalModel } from "./rival-model.ts";
 import type { Workload } from "./workloads.ts";
 
 export interface PlacementOptions {
-  policy: "default" | "paper" | "lru" | "hashed-lru" | "hashed-sieve";
+  policy: "default" | "paper" | "belady" | keyof typeof RIVALS;
   replicas: "popularity" | "load";
   replacement: ReplacementName;
   members: number;
@@ -18,13 +19,16 @@ export interface PlacementOptions {
 }
 
 export function simulatePlacement(workload: Workload, options: PlacementOptions): Result {
+  return replay(workload, modelOf(workload, options), { ...options, periodMs: options.period });
+}
+
+function modelOf({ requests, slotBytes }: Workload, options: PlacementOptions): Model {
   const { policy, replicas, history, members } = options;
-  const capacityBytes = options.slots * workload.slotBytes;
-  const model: Model =
-    policy === "default" || policy === "paper"
-      ? new CoveyModel({ ...options, capacityBytes, planning: { policy, replicas, history } })
-      : new RivalModel(policy === "hashed-sieve" ? "sieve" : "lru", policy !== "lru", members, capacityBytes);
-  return replay(workload, model, { ...options, periodMs: options.period });
+  const capacityBytes = options.slots * slotBytes;
+  if (policy === "default" || policy === "paper")
+    return new CoveyModel({ ...options, capacityBytes, planning: { policy, replicas, history } });
+  if (policy === "belady") return new BeladyModel(requests, members * capacityBytes);
+  return new RivalModel(RIVALS[policy], members, capacityBytes);
 }
 
 /** One member, with no head. */

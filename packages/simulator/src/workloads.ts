@@ -34,6 +34,8 @@ interface Recipe extends Required<Omit<WorkloadOptions, "seed">> {
   watched(random: () => number): number;
   /** How many titles a day are replaced by new ones, as a share of all. */
   turnover?: number;
+  /** The share of requests that come in bursts, in which one viewer runs through so many titles, none twice. */
+  bursts?: { share: number; least: number; most: number };
 }
 
 const fourWays = (random: () => number): number => [0.2, 0.4, 0.6, 1][Math.floor(4 * random())];
@@ -71,6 +73,16 @@ export const RECIPES = {
     watched: fourWays,
     turnover: 0.3,
   },
+  bursts: {
+    titles: 10_000,
+    zipf: 0.9,
+    days: 14,
+    perHour: 100,
+    warmUpDays: 1,
+    blocks: () => 1,
+    watched: () => 1,
+    bursts: { share: 0.4, least: 100, most: 900 },
+  },
 } satisfies Record<string, Recipe>;
 
 export function makeWorkload(name: keyof typeof RECIPES, options: WorkloadOptions): Workload {
@@ -81,7 +93,7 @@ export function makeWorkload(name: keyof typeof RECIPES, options: WorkloadOption
   const newTitle = (): Layout => new Layout(`title-${made++}`, recipe.blocks(random) * MIB, MIB);
   const library = Array.from({ length: titles }, newTitle);
   const slotBytes = library.reduce((sum, title) => sum + title.sizeBytes, 0) / titles;
-  const pick = zipfPicker(titles, zipf, random);
+  const pick = withBursts(zipfPicker(titles, zipf, random), titles, recipe.bursts, random);
 
   let replacementsDue = 0;
   const requests = Array.from({ length: Math.round(days * 24 * recipe.perHour) }, (_, i): Request => {
@@ -107,6 +119,23 @@ export function workloadOfTrace(rows: readonly { timeMs: number; title: string }
     return { timeMs: timeMs - rows[0].timeMs, title, blocks: 1 };
   });
   return { requests, countFromMs: 0, slotBytes: MIB };
+}
+
+/** Half of the bursts follow the catalogue's order, and half pick by popularity. */
+function withBursts(pick: () => number, count: number, bursts: Recipe["bursts"], random: () => number): () => number {
+  if (!bursts) return pick;
+  const { share, least, most } = bursts;
+  const chance = share / (1 - share) / ((least + most) / 2);
+  let burst: number[] = [];
+  return () => {
+    if (burst.length === 0 && random() < chance) {
+      const length = Math.round(least + (most - least) * random());
+      const first = Math.floor(count * random());
+      const pickNext = random() < 0.5 ? pick : (i: number) => (first + i) % count;
+      burst = [...new Set(Array.from({ length }, (_, i) => pickNext(i)))];
+    }
+    return burst.pop() ?? pick();
+  };
 }
 
 function zipfPicker(count: number, exponent: number, random: () => number): () => number {

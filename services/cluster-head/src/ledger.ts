@@ -1,4 +1,4 @@
-import { History, LruBaseline, type Period } from "@covey/policy";
+import { Baseline, History, type Period } from "@covey/policy";
 import { SavedProgress, SavedUsage, type TitleUsage, type UsageReceipt, type UsageReport } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import type { RecordChanges, Records } from "./state/state-store.ts";
@@ -15,7 +15,7 @@ const MAX_RECORDS_A_PERIOD = 256;
  */
 export class Ledger {
   readonly history: History;
-  readonly baseline = new LruBaseline();
+  readonly baseline = new Baseline();
   /** The last sequence counted, by incarnation. */
   readonly #counted = new LRUCache<string, number>({ max: MAX_REPORTERS });
   /** The names of each period's records. */

@@ -164,7 +164,7 @@ export class Term {
     this.#renamed = new Map();
 
     const { history, baseline } = this.ledger;
-    baseline.capacityBytes = members.reduce((sum, { info }) => sum + info.capacityBytes, 0);
+    baseline.setMembers(members.map(({ info }) => info));
     const prefixes = this.#broadcasts.prefixes ?? prefixesOf(this.plan);
     const pins = new Map(Array.from(this.adminState.pins, ([path, { sizeBytes }]) => [path, sizeBytes]));
     const input = {

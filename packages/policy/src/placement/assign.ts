@@ -43,9 +43,13 @@ export function* assign(wishes: readonly Wish[], members: readonly Disk[]): Step
     claimedBytes: 0,
   }));
   const byId = new Map(rooms.map((room) => [room.id, room]));
-  const roomsOf = ({ incumbents }: Placing): Room[] =>
-    incumbents.map((id) => byId.get(id)).filter((room) => room !== undefined);
   const homeOf = homesAmong(rooms);
+  // The home's copy goes first: it stays on disk anyway, so planning another in its place would take room twice.
+  const roomsOf = ({ path, incumbents }: Placing): Room[] => {
+    const held = incumbents.map((id) => byId.get(id)).filter((room) => room !== undefined);
+    const home = held.length > 1 ? homeOf(path) : undefined;
+    return held.sort((a, b) => Number(b === home) - Number(a === home));
+  };
   const claims = yield* stakeClaims(wishes, rooms, roomsOf);
   let mostFree = Number.POSITIVE_INFINITY;
 

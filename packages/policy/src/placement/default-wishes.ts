@@ -7,43 +7,45 @@ import type { Candidate, PlacementInput } from "./place.ts";
 const TRUSTED_VIEWERS = 3;
 /** A title that has missed this many of its usual viewings has gone out of fashion. */
 const MISSED_VIEWINGS = 3;
-/** A lead over LRU smaller than this is kept, not spent. */
-const LEAD_KEPT = 0.025;
-/** A cluster this far behind LRU plans nothing. */
-const LAG_BORNE = 0.001;
+/** A cluster this far behind the baseline plans nothing firm. */
+const LAG_BORNE = 0.002;
 /** The parts of the disks for first and for further copies: at the least, more with each point of lead, at the most. */
-const FIRST_COPIES = { least: 0.1, perLead: 8, most: 0.5 };
-const FURTHER_COPIES = { least: 0, perLead: 5, most: 0.3 };
+const FIRST_COPIES = { least: 0.1, perLead: 20, most: 0.5 };
+const FURTHER_COPIES = { least: 0, perLead: 60, most: 0.3 };
 
 /**
  * Plans the openings that are surely worth their room, and leaves the rest of the disks to the members. The planned
- * share grows with the cluster's lead over plain LRU, so traffic that history does not predict gets hardly any.
+ * share grows with the cluster's lead over the baseline, so further copies cost only hits that it has already won.
  */
 export function* defaultWishes(input: PlacementInput, ranked: readonly Candidate[], wishes: Wish[]): Steps<void> {
   const { members, history, lead, replicas } = input;
   const pinnedBytes = wishes.reduce((sum, wish) => sum + wish.bytes * wish.count, 0);
   const capacity = members.reduce((sum, member) => sum + member.capacityBytes, -pinnedBytes);
   const largest = Math.max(...members.map((member) => member.capacityBytes));
+  const trust = Math.max(0, 1 + Math.min(0, lead) / LAG_BORNE);
   const budgetOf = ({ least, perLead, most }: typeof FIRST_COPIES): number =>
-    capacity *
-    Math.min(most, Math.max(0, least * (1 + Math.min(0, lead) / LAG_BORNE)) + perLead * Math.max(0, lead - LEAD_KEPT));
+    capacity * Math.min(most, least * trust + perLead * Math.max(0, lead));
 
   let neededBytes = 0;
   yield* forEach(ranked, (title) => {
-    neededBytes += title.isPinned ? 0 : openingSeenBy(title, 1);
+    if (!title.isPinned && neededBytes <= capacity) neededBytes += openingSeenBy(title, 1);
   });
   // While all that was ever watched fits, every title is planned, and only the firmness of its copies is rationed.
   const isRoomy = neededBytes <= capacity;
-  let firstBudget = isRoomy ? capacity * FIRST_COPIES.most : budgetOf(FIRST_COPIES);
-  let furtherBudget = isRoomy ? (capacity - neededBytes) / 2 : budgetOf(FURTHER_COPIES);
+  let firstBudget = isRoomy ? trust * capacity * FIRST_COPIES.most : budgetOf(FIRST_COPIES);
+  let furtherBudget = isRoomy ? (trust * (capacity - neededBytes)) / 2 : budgetOf(FURTHER_COPIES);
   if (replicas === "load") furtherBudget = Math.max(furtherBudget, capacity * FURTHER_COPIES.most);
-  const isEligible = (title: Candidate): boolean =>
-    isRoomy || title.isPinned || history.missedViewings(title.total) < MISSED_VIEWINGS;
-  const bar = isRoomy ? 1 : yield* leastViewers(ranked, isEligible, firstBudget);
+  const eligible: Candidate[] = [];
+  yield* forEach(ranked, (title) => {
+    const { total, isPinned } = title;
+    if (isRoomy || isPinned || (total.viewings >= TRUSTED_VIEWERS && history.missedViewings(total) < MISSED_VIEWINGS))
+      eligible.push(title);
+  });
+  const bar = isRoomy ? 1 : yield* leastViewers(eligible, firstBudget);
 
   const further: Wish[] = [];
-  yield* forEach(ranked, (title) => {
-    const opening = title.isPinned ? title.sizeBytes : isEligible(title) ? openingSeenBy(title, bar) : 0;
+  yield* forEach(eligible, (title) => {
+    const opening = title.isPinned ? title.sizeBytes : openingSeenBy(title, bar);
     const bytes = opening <= largest ? opening : Math.floor(largest / 2);
     if (bytes === 0) return;
     // One viewer may be the only one ever. Where two have been, a third is expected, and a fill pays for itself.
@@ -77,14 +79,10 @@ function openingSeenBy(title: Candidate, viewers: number): number {
 }
 
 /** The fewest viewers that a decile needs, if the most watched deciles are to fill the budget. */
-function* leastViewers(
-  ranked: readonly Candidate[],
-  isEligible: (title: Candidate) => boolean,
-  budget: number,
-): Steps<number> {
+function* leastViewers(ranked: readonly Candidate[], budget: number): Steps<number> {
   const bytesByViewers = new Map<number, number>();
   yield* forEach(ranked, (title) => {
-    if (title.isPinned || !isEligible(title)) return;
+    if (title.isPinned) return;
     for (let decile = DECILES - 1, viewers = 0; decile >= 0; decile--) {
       viewers = Math.max(viewers, viewersOf(title, decile));
       if (viewers >= TRUSTED_VIEWERS)

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { finish } from "../steps.ts";
+import { Baseline } from "./baseline.ts";
 import { History } from "./history.ts";
 import { homesAmong } from "./home.ts";
 import { place } from "./place.ts";
@@ -109,6 +110,27 @@ test("no plan overfills a disk or doubles a copy, and planning again moves nothi
       expect(holdersIn(planFor({ ...input, incumbentsOf }))).toEqual(holdersIn(plan));
     }),
   );
+});
+
+test("a lone copy is planned at the title's home, if that is among its holders", () => {
+  const members = disks(10, 10, 10);
+  const input = { titles: [title("a", 1)], members, incumbentsOf: () => ["m0", "m1", "m2"] };
+  for (const path of ["a", "b", "c", "d"]) {
+    const [{ copies }] = planFor({ ...input, titles: [title(path, 1)] });
+    expect(copies[0].memberId).toBe(homeOf(path, members)?.id);
+  }
+});
+
+test("a cluster that only matches LRU lags the baseline where SIEVE does better", () => {
+  const baseline = new Baseline();
+  baseline.setMembers(disks(30));
+  baseline.add(title("hit", 1), 10);
+  for (let round = 0; round < 100; round++) {
+    baseline.add(title("hit", 1), round === 0 ? 0 : 10);
+    for (const other of "abc") baseline.add(title(`${other}${round}`, 1), 10);
+  }
+  baseline.closePeriod();
+  expect(baseline.lead).toBeLessThan(-0.005);
 });
 
 test("the history sums exactly the last periods that had viewings", () => {

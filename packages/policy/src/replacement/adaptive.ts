@@ -5,9 +5,9 @@ import { ReturnRates, type Waiting } from "./return-rates.ts";
 
 const PARTS = 10;
 /** How many of a title's own viewings it takes to count as much as everyone's habits. */
-const HABIT_WEIGHT = 3;
+const HABIT_WEIGHT = 10;
 /** A newcomer gets the benefit of the doubt, but not so much that one long film could empty the disk. */
-const DOUBT = 4;
+const DOUBT = 2;
 
 interface Known {
   viewings: number;

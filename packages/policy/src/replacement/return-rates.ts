@@ -2,7 +2,7 @@ const CLASSES = 12;
 const AGES = 28;
 /** How many returns a guess counts for in each cell, and the guess that a viewing more doubles the rate. */
 const FIRST_GUESS_WEIGHT = 0.5;
-const GUESS_WEIGHT = 20;
+const GUESS_WEIGHT = 10;
 const [FIRST_STEP, STEP_WEIGHT] = [2, 4];
 const GUESS_SCALE = 50;
 /** When this many returns have been seen, all that was learnt counts for half. */
