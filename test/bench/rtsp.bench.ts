@@ -64,26 +64,8 @@ async function hold({ url, pid }: Server, count: number, transport: "tcp" | "udp
   };
 }
 
-test("from connecting to the first packet, beside GStreamer's server", async () => {
-  const servers = { Covey: await startCovey(filmAt(4000)), GStreamer: await startGStreamer(filmAt(4000)) };
-  const figures: Figure[] = [];
-  for (const transport of ["udp", "tcp"] as const) {
-    const times = await alternate(servers, async ({ url }) => {
-      const totals = new Reception();
-      for (let i = 0; i < 21; i++) {
-        const stop = await startViewer(url, transport, totals);
-        await sleep(50);
-        await stop();
-      }
-      return median(totals.firstPacketMs);
-    });
-    for (const [name, value] of Object.entries(times))
-      figures.push({ name: `${transport}: ${name}`, value, unit: "ms", under: name === "Covey" ? 5 : undefined });
-  }
-  report("rtsp: from connecting to the first packet, one viewer after another; medians of alternating runs", figures);
-});
-
 // Each round has a new server that may use any core. A warm process on a core of its own would flatter Covey.
+// It comes first because the others pin this process, and so all that it starts.
 test("thirty viewers, beside GStreamer's server", async () => {
   const figures: Figure[] = [];
   for (const [transport, factor] of [
@@ -112,6 +94,26 @@ test("thirty viewers, beside GStreamer's server", async () => {
     );
   }
   report("rtsp: 30 viewers of a 4 Mbit/s title; medians of alternating runs", figures);
+});
+
+test("from connecting to the first packet, beside GStreamer's server", async () => {
+  const servers = { Covey: await startCovey(filmAt(4000)), GStreamer: await startGStreamer(filmAt(4000)) };
+  for (const { pid } of Object.values(servers)) pin(pid);
+  const figures: Figure[] = [];
+  for (const transport of ["udp", "tcp"] as const) {
+    const times = await alternate(servers, async ({ url }) => {
+      const totals = new Reception();
+      for (let i = 0; i < 21; i++) {
+        const stop = await startViewer(url, transport, totals);
+        await sleep(50);
+        await stop();
+      }
+      return median(totals.firstPacketMs);
+    });
+    for (const [name, value] of Object.entries(times))
+      figures.push({ name: `${transport}: ${name}`, value, unit: "ms", under: name === "Covey" ? 5 : undefined });
+  }
+  report("rtsp: from connecting to the first packet, one viewer after another; medians of alternating runs", figures);
 });
 
 test("a thousand viewers", async () => {

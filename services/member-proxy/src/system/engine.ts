@@ -1,15 +1,15 @@
 import { setFlagsFromString } from "node:v8";
 
-/** The flags below are those of Node 20's V8. Later versions lack the first, and would complain of it. */
-const HAS_FLAGS = process.versions.v8.startsWith("11.3.");
-const USUAL = "--interrupt-budget=67584 --memory-reducer";
-const PACED = "--interrupt-budget=1000000 --no-memory-reducer";
+/** The flag is that of Node 20's V8. Later versions lack it, and would complain. */
+const HAS_FLAG = process.versions.v8.startsWith("11.3.");
+/** How much bytecode a function runs before V8 considers optimizing it. */
+const [USUAL_BUDGET, PACED_BUDGET] = [67_584, 1_000_000];
 
 /**
  * Suits V8 to paced sending, which is a little work several times a second. Left alone, it spends more on optimizing
- * such code than the code costs to run, and takes the process for idle, so that it stops it to compact the heap.
- * Loops over packets, and whatever else is really hot, are still optimized.
+ * such code than the code costs to run. Loops over packets, and whatever else is really hot, are still optimized.
  */
 export function tuneEngineForPacing(isPacing: boolean): void {
-  if (HAS_FLAGS) setFlagsFromString(isPacing ? PACED : USUAL);
+  // Deferred, so that no viewer's first packet waits for it.
+  if (HAS_FLAG) setImmediate(setFlagsFromString, `--interrupt-budget=${isPacing ? PACED_BUDGET : USUAL_BUDGET}`);
 }
