@@ -12,6 +12,11 @@ const LAG_BORNE = 0.002;
 /** The parts of the disks for first and for further copies: at the least, more with each point of lead, at the most. */
 const FIRST_COPIES = { least: 0.1, perLead: 20, most: 0.5 };
 const FURTHER_COPIES = { least: 0, perLead: 60, most: 0.3 };
+/**
+ * On full disks, a further copy counts this many times more against that part with each halving of its title's
+ * popularity. Such a copy takes the same room as a hit's, and spreads far less load.
+ */
+const PRICE_PER_TIER = 4;
 
 /**
  * Plans the openings that are surely worth their room, and leaves the rest of the disks to the members. The planned
@@ -56,8 +61,9 @@ export function* defaultWishes(input: PlacementInput, ranked: readonly Candidate
       firstBudget -= bytes;
       wishes.push({ title, bytes, count: 1, isEvictable });
     }
-    const firm = Math.min(title.replicas - 1, Math.floor(furtherBudget / bytes));
-    furtherBudget -= firm * bytes;
+    const price = isRoomy || replicas === "load" ? bytes : bytes * PRICE_PER_TIER ** title.tier;
+    const firm = Math.min(title.replicas - 1, Math.floor(furtherBudget / price));
+    furtherBudget -= firm * price;
     if (firm > 0) further.push({ title, bytes, count: firm, isEvictable: false });
     if (isRoomy && firm < title.replicas - 1)
       further.push({ title, bytes, count: title.replicas - 1 - firm, isEvictable: true });
