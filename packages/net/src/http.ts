@@ -2,7 +2,7 @@ import { createServer, type IncomingMessage, type RequestListener, type Server }
 import { createServer as createSecureServer } from "node:https";
 import { followCertificate, type Identity } from "./tls.ts";
 
-const LIMITS = {
+export const WEB_LIMITS = {
   maxHeaderSize: 16 * 1024,
   headersTimeout: 10_000,
   requestTimeout: 30_000,
@@ -13,8 +13,8 @@ const LIMITS = {
 /** An HTTP or HTTPS server that a slow or silent client cannot hold on to. */
 export function createWebServer(tls: Identity | undefined, listener: RequestListener): Server {
   return tls
-    ? followCertificate(createSecureServer({ ...LIMITS, ...tls }, listener), tls)
-    : createServer(LIMITS, listener);
+    ? followCertificate(createSecureServer({ ...WEB_LIMITS, ...tls }, listener), tls)
+    : createServer(WEB_LIMITS, listener);
 }
 
 /** A request that is answered with an error status of our choosing. */

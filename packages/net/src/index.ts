@@ -1,7 +1,7 @@
 export { type AdminRoutes, serveAdmin } from "./admin.ts";
 export { connectGrpc, GrpcLine, grpcIdentityOf, type SocketOf, secureGrpc, serveGrpc } from "./grpc.ts";
 export { askGrpc, receiveStream, sendStream, silenceError } from "./grpc-calls.ts";
-export { createWebServer, Refusal, readBody, wholeNumberIn } from "./http.ts";
+export { createWebServer, Refusal, readBody, WEB_LIMITS, wholeNumberIn } from "./http.ts";
 export { parseRanges } from "./http-ranges.ts";
 export { type Binding, hostAndPort, isLoopback, listen, reachableHost } from "./listen.ts";
 export { type Group, groupNumberOf, type MulticastSettings, nthGroup, openMulticastSender } from "./multicast.ts";

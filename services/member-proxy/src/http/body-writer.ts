@@ -1,4 +1,4 @@
-import type { ServerResponse } from "node:http";
+import type { HttpResponse } from "./exchange.ts";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { copyPiece, type Piece, restOf } from "../system/piece.ts";
 import { SpareBuffers } from "../system/spare-buffers.ts";
@@ -10,7 +10,7 @@ const COPY_BYTES = 128 * 1024;
 /** Other viewers get a turn after this many bytes, however fast this one reads. */
 const TURN_BYTES = 4 * 1024 * 1024;
 /** A viewer that takes nothing for this long is cut off. Players reconnect when they resume. */
-const STALL_MS = 5 * 60_000;
+export const STALL_MS = 5 * 60_000;
 
 const spares = new SpareBuffers(64);
 
@@ -22,7 +22,7 @@ export class BodyWriter {
   #isRefused = false;
 
   constructor(
-    private readonly response: ServerResponse,
+    private readonly response: HttpResponse,
     private readonly system: SystemCalls | undefined,
   ) {}
 

@@ -1,11 +1,34 @@
-import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
+import type { IncomingMessage, OutgoingHttpHeaders } from "node:http";
+import type { Socket } from "node:net";
 import { hasQuery, querySegment } from "@covey/library";
 import type { Title } from "@covey/proto";
 
+/** As much of Node's request as the routes use, so that `direct/` can stand in for it. */
+export type HttpRequest = Pick<IncomingMessage, "method" | "url" | "httpVersion" | "headers" | "socket">;
+
+/** The same for Node's response. */
+export interface HttpResponse {
+  readonly req: HttpRequest;
+  /** Null while it waits behind the answers to earlier requests. */
+  readonly socket: Socket | null;
+  readonly statusCode: number;
+  readonly headersSent: boolean;
+  readonly writableLength: number;
+  /** Its head waits for the first bytes of the body, to share a packet with them. */
+  readonly joinsHeadToBody?: boolean;
+  setHeader(name: string, value: string): unknown;
+  /** An array has names and values in turn. */
+  writeHead(status: number, headers: OutgoingHttpHeaders | string[]): this;
+  flushHeaders(): void;
+  write(bytes: Buffer, onWritten: (error?: Error | null) => void): unknown;
+  end(body?: Buffer): unknown;
+  destroy(): unknown;
+}
+
 /** One request, and what is needed to answer it. */
 export interface Exchange {
-  request: IncomingMessage;
-  response: ServerResponse;
+  request: HttpRequest;
+  response: HttpResponse;
   /** The client's. */
   address: string;
   /** The URL's signed prefix, if it has one. It must not be logged. */
@@ -35,11 +58,11 @@ export const COMMON_HEADERS = {
   "X-Content-Type-Options": "nosniff",
 };
 
-export function writeHead(response: ServerResponse, status: number, headers: OutgoingHttpHeaders): ServerResponse {
+export function writeHead(response: HttpResponse, status: number, headers: OutgoingHttpHeaders): HttpResponse {
   return response.writeHead(status, { ...COMMON_HEADERS, ...headers });
 }
 
-export function sendText(response: ServerResponse, status: number, text: string, headers?: OutgoingHttpHeaders): void {
+export function sendText(response: HttpResponse, status: number, text: string, headers?: OutgoingHttpHeaders): void {
   const body = Buffer.from(`${text}\n`);
   const own = {
     "Content-Type": "text/plain; charset=utf-8",

@@ -107,7 +107,7 @@ class ReplySender {
     while (this.#unsent.next && this.#writer.canSendNow) {
       const piece = this.#pieceAtHand();
       if (!piece) break;
-      this.#writer.cork(true);
+      this.#writer.cork(this.reply.body.length > 1 || !this.exchange.response.joinsHeadToBody);
       this.#begin();
       const sent = this.#writer.sendNow(piece);
       this.#advance(sent, !Buffer.isBuffer(piece));

@@ -1,5 +1,5 @@
 import { once, setMaxListeners } from "node:events";
-import type { IncomingMessage, ServerResponse } from "node:http";
+import { DirectConnections } from "./direct/connections.ts";
 import type { Socket } from "node:net";
 import { decodePath, takeQuerySegment, upstreamQuery } from "@covey/library";
 import { createWebServer, listen, Refusal, splitSigned, tlsOf } from "@covey/net";
@@ -10,7 +10,7 @@ import { describeFailure } from "../viewing/failure-status.ts";
 import { watchExchange } from "./access.ts";
 import { type ApiParts, serveDescription, serveSearch } from "./api.ts";
 import { serveDash } from "./dash.ts";
-import { type Exchange, sendText, writeHead } from "./exchange.ts";
+import { type Exchange, type HttpRequest, type HttpResponse, sendText, writeHead } from "./exchange.ts";
 import { type HlsParts, serveHls } from "./hls.ts";
 import { serveMedia } from "./media.ts";
 import { type ReceiveParts, serveReceive } from "./receive.ts";
@@ -39,21 +39,21 @@ export async function serveHttp(
   let isClosing = false;
 
   const tls = tlsOf(settings);
-  const server = createWebServer(tls, (request, response) => {
+  const serve = (request: HttpRequest, response: HttpResponse): Promise<void> | undefined => {
     const connection = connections.get(request.socket);
     if (!connection || connection.requests >= MAX_PIPELINED) return void request.socket.destroy();
     connection.requests++;
     const exchange = toExchange(request, response, connection.closed.signal);
     const logAccess = parts.accessLog && watchExchange(parts.accessLog, exchange);
-    const finish = (): void => {
+    const finish = (): undefined => {
       logAccess?.();
       connection.requests--;
       if (isClosing) setImmediate(() => server.closeIdleConnections());
     };
-    const answering = answer(parts, exchange);
-    if (answering) void answering.then(finish);
-    else finish();
-  });
+    return answer(parts, exchange)?.then(finish) ?? finish();
+  };
+  const server = createWebServer(tls, serve);
+  const direct = !tls && parts.system ? DirectConnections.takeOver(server, serve) : undefined;
   server.maxConnections = settings.maxConnections;
   server.on(tls ? "secureConnection" : "connection", (socket: Socket) => {
     const closed = new AbortController();
@@ -66,7 +66,11 @@ export async function serveHttp(
     port: await listen(server, bindingOf(settings, "httpPort")),
     async close() {
       isClosing = true;
-      const cutOff = setTimeout(() => server.closeAllConnections(), settings.shutdownGrace);
+      direct?.closeWhenIdle();
+      const cutOff = setTimeout(() => {
+        direct?.closeAll();
+        server.closeAllConnections();
+      }, settings.shutdownGrace);
       await once(server.close(), "close");
       clearTimeout(cutOff);
     },
@@ -74,7 +78,7 @@ export async function serveHttp(
 }
 
 /** By hand, because the URL class would resolve the dot segments that we must refuse. */
-function toExchange(request: IncomingMessage, response: ServerResponse, signal: AbortSignal): Exchange {
+function toExchange(request: HttpRequest, response: HttpResponse, signal: AbortSignal): Exchange {
   const [, wholePath, query] = /^(?:https?:\/\/[^/?]*)?([^?]*)\??(.*)$/is.exec(request.url ?? "") ?? [];
   const [signature, unsigned] = splitSigned(wholePath);
   const [rawPath, sent = query] = takeQuerySegment(unsigned);
