@@ -16,6 +16,7 @@ const { metafile } = await build({
   format: "esm",
   platform: "node",
   target: "node20",
+  inject: ["scripts/fast-globals.mjs"],
   metafile: true,
   logLevel: "warning",
   // The CommonJS libraries in the bundle load Node's own modules with `require`.

@@ -37,6 +37,7 @@ import { MemberLibrary } from "./grpc/member-library.ts";
 import { memberService } from "./grpc/member-service.ts";
 import { relaySchedule } from "./grpc/relay-schedule.ts";
 import { seedService } from "./grpc/seed-service.ts";
+import { HOT_SPELL_MS, HotSegments } from "./http/hot-segments.ts";
 import { PlayerClocks } from "./http/player-clocks.ts";
 import { serveHttp } from "./http/server.ts";
 import { Indexes } from "./indexes/indexes.ts";
@@ -269,9 +270,11 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
     metrics,
     log,
   };
+  const hotSegments = new HotSegments(readPath, system);
+  life.repeat("dropping copies of segments", HOT_SPELL_MS, () => hotSegments.sweep());
   const http = life.own(
     await serveHttp(
-      { ...serving, ...site, subtitles, ladders, steering, lan, clocks: new PlayerClocks(indexes) },
+      { ...serving, ...site, subtitles, ladders, steering, lan, hotSegments, clocks: new PlayerClocks(indexes) },
       settings,
     ),
   );

@@ -1,3 +1,4 @@
+import { IncomingMessage } from "node:http";
 import { encodePath } from "@covey/library";
 import { readBody, wholeNumberIn } from "@covey/net";
 import { Description } from "@covey/proto";
@@ -24,7 +25,7 @@ export async function serveSearch(
 ): Promise<void> {
   access.admitSearch(address);
   const asked =
-    request.method === "POST" ? queryOf(readMpeg7(await readBody(request, MAX_QUERY_BYTES))) : (query.get("q") ?? "");
+    request instanceof IncomingMessage && request.method === "POST" ? queryOf(readMpeg7(await readBody(request, MAX_QUERY_BYTES))) : (query.get("q") ?? "");
   const found = await search.find(asked, wholeNumberIn(query, "offset"), wholeNumberIn(query, "limit"));
   writeHead(response, 200, { "Content-Type": "application/json", "Cache-Control": "no-store" }).end(
     `${JSON.stringify(found)}\n`,

@@ -1,5 +1,6 @@
 import type { HttpResponse } from "./exchange.ts";
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { ByteRange } from "@covey/media";
 import { copyPiece, type Piece, restOf } from "../system/piece.ts";
 import { SpareBuffers } from "../system/spare-buffers.ts";
 import { plainDescriptorOf, type SystemCalls } from "../system/system-calls.ts";
@@ -38,14 +39,16 @@ export class BodyWriter {
     this.#isCorked = isOn;
   }
 
-  /** Returns how many bytes the kernel took, without waiting. */
-  sendNow(piece: Piece): number {
+  /** Returns how many bytes the kernel took, without waiting. `ranges` of a borrowed file go in place of its piece. */
+  sendNow(piece: Piece, ranges?: readonly ByteRange[]): number {
     const descriptor = plainDescriptorOf(this.response.socket);
     // Whatever Node still has to send must go first.
     if (!this.system || descriptor === undefined || this.response.writableLength > 0) return 0;
     const sent = Buffer.isBuffer(piece)
       ? this.system.send(descriptor, piece, piece.length)
-      : this.system.sendFile(descriptor, piece.file, piece.position, piece.length);
+      : ranges
+        ? this.system.sendRanges(descriptor, piece.file, ranges)
+        : this.system.sendFile(descriptor, piece.file, piece.position, piece.length);
     this.#isRefused ||= sent === undefined;
     this.#sinceTurn += sent ?? 0;
     return sent ?? 0;

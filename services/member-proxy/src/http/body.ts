@@ -73,16 +73,32 @@ export class Unsent {
     return partialBlocks;
   }
 
-  advance(bytes: number): void {
+  /** The next ranges as offsets from `base`, for as long as they ascend and begin before `to`, where the last is cut. */
+  ascendingUpTo(to: number, base: number, most: number): ByteRange[] {
+    const ranges: ByteRange[] = [];
+    for (let i = this.#parts.length - 1, reached = base; i >= 0 && ranges.length < most; i--) {
+      const part = this.#parts[i];
+      if (!isRange(part) || part.start < reached || part.start >= to) break;
+      ranges.push({ start: part.start - base, end: Math.min(part.end, to) - base });
+      reached = part.end;
+    }
+    return ranges;
+  }
+
+  /** Returns how many of these bytes were the title's. */
+  advance(bytes: number): number {
+    let titleBytes = 0;
     for (let left = bytes; left > 0; ) {
       const part = this.#parts.pop() as BodyPart;
       if (left < lengthOfPart(part))
         this.#parts.push(isRange(part) ? { start: part.start + left, end: part.end } : part.subarray(left));
+      if (isRange(part)) titleBytes += Math.min(left, lengthOfPart(part));
       left -= lengthOfPart(part);
     }
+    return titleBytes;
   }
 }
 
-function isRange(part: BodyPart): part is ByteRange {
+export function isRange(part: BodyPart): part is ByteRange {
   return !Buffer.isBuffer(part);
 }

@@ -6,7 +6,7 @@ import { Freshness, type Title } from "@covey/proto";
 import { LRUCache } from "lru-cache";
 import { type BodyPart, lengthOf, sliceBody } from "./body.ts";
 import { failedPrecondition, rangeApplies, type Validators } from "./conditions.ts";
-import { type Exchange, sendText, writeHead } from "./exchange.ts";
+import { COMMON_HEADERS, type Exchange, sendText, writeHead } from "./exchange.ts";
 import { type Content, type ReplyParts, sendReply } from "./reply.ts";
 
 /** What a URL stands for: a title, or something made from one version of it. */
@@ -78,7 +78,8 @@ export function sendRanges(
   const { protocol, isOpening, segment } = entity;
   return sendReply(parts, exchange, title, {
     status: ranges ? 206 : 200,
-    headers: describe(title, entity).flat.concat(headers),
+    fixedHeaders: describe(title, entity).flat,
+    headers,
     body,
     protocol,
     isOpening,
@@ -109,7 +110,7 @@ function describe(title: Title, { isImmutable = false, digest }: Entity): About 
     // A page in the library must not run as one of the member's own.
     ...(/html|xml|svg/.test(contentType) && { "Content-Security-Policy": "sandbox allow-scripts" }),
   };
-  const about = { etag: headers.ETag, modifiedMs, headers, flat: Object.entries(headers).flat() };
+  const about = { etag: headers.ETag, modifiedMs, headers, flat: Object.entries({ ...COMMON_HEADERS, ...headers }).flat() };
   if (!digest) abouts[Number(isImmutable)].set(title, about);
   return about;
 }

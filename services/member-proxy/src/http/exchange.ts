@@ -17,11 +17,13 @@ export interface HttpResponse {
   /** Its head waits for the first bytes of the body, to share a packet with them. */
   readonly joinsHeadToBody?: boolean;
   setHeader(name: string, value: string): unknown;
+  /** Takes headers that other responses have had, from the same array, so that they are formatted only once. */
+  setFixedHeaders?(headers: readonly string[]): void;
   /** An array has names and values in turn. */
   writeHead(status: number, headers: OutgoingHttpHeaders | string[]): this;
   flushHeaders(): void;
-  write(bytes: Buffer, onWritten: (error?: Error | null) => void): unknown;
-  end(body?: Buffer): unknown;
+  write(bytes: Buffer | string, onWritten?: (error?: Error | null) => void): unknown;
+  end(body?: Buffer | string): unknown;
   destroy(): unknown;
 }
 
@@ -60,6 +62,11 @@ export const COMMON_HEADERS = {
 
 export function writeHead(response: HttpResponse, status: number, headers: OutgoingHttpHeaders): HttpResponse {
   return response.writeHead(status, { ...COMMON_HEADERS, ...headers });
+}
+
+export function writeFixedHead(response: HttpResponse, status: number, fixed: readonly string[], own: string[]): HttpResponse {
+  response.setFixedHeaders?.(fixed);
+  return response.writeHead(status, response.setFixedHeaders ? own : fixed.concat(own));
 }
 
 export function sendText(response: HttpResponse, status: number, text: string, headers?: OutgoingHttpHeaders): void {

@@ -8,11 +8,13 @@ import type { Pace } from "../sources/pace.ts";
 import type { Cache } from "../store/cache.ts";
 import type { MemberMetrics } from "../system/metrics.ts";
 import type { Piece } from "../system/piece.ts";
+import { MAX_RANGES, WINDOW_BYTES } from "../system/range-writer.ts";
 import type { SystemCalls } from "../system/system-calls.ts";
 import type { Viewings } from "../viewing/viewings.ts";
 import { type BodyPart, lengthOf, Unsent } from "./body.ts";
 import { BodyWriter } from "./body-writer.ts";
-import { COMMON_HEADERS, type Exchange } from "./exchange.ts";
+import { type Exchange, writeFixedHead } from "./exchange.ts";
+import type { HotSegments } from "./hot-segments.ts";
 import type { PlayerClock, PlayerClocks, Segment } from "./player-clocks.ts";
 
 const MAX_BLOCKS_AHEAD = 8;
@@ -25,7 +27,8 @@ const UNSENT_BYTES = 128 * 1024;
 const STALLED_MS = 1000;
 /** Smaller files that are not media, such as posters and subtitles, do not make a viewer. */
 const VIEWED_BYTES = 1024 * 1024;
-const COMMON = Object.entries(COMMON_HEADERS).flat();
+/** Ranges that are fewer or longer than this are cheaper sent one by one, with no copy. */
+const [FEW_RANGES, SHORT_BYTES] = [3, 8 * 1024];
 
 export interface ReplyParts {
   id: string;
@@ -33,13 +36,15 @@ export interface ReplyParts {
   readPath: ReadPath;
   viewings: Viewings;
   clocks: PlayerClocks;
+  hotSegments: HotSegments;
   system: SystemCalls | undefined;
   metrics: MemberMetrics;
 }
 
 export interface Content {
   status: number;
-  /** Names and values in turn. */
+  /** Names and values in turn: first those that many replies share, as one array, and then its own. */
+  fixedHeaders: readonly string[];
   headers: readonly string[];
   body: readonly BodyPart[];
   protocol: "http" | "hls";
@@ -69,6 +74,7 @@ class ReplySender {
   readonly #unsent: Unsent;
   /** The block that the policies were last told of. */
   #reached = -1;
+  #hasReachedAll = false;
   /** The block whose file was last borrowed, until the next wait. */
   #borrowed: { block: number; file: number | undefined } | undefined;
   /** Undefined while the whole title is here, and so no deadline matters. */
@@ -94,25 +100,25 @@ class ReplySender {
   }
 
   writeHead(): Exchange["response"] {
-    const { status, headers, body } = this.reply;
-    return this.exchange.response.writeHead(
-      status,
-      COMMON.concat(headers, "Content-Length", `${lengthOf(body)}`, "Cache-Status", this.#cacheStatus()),
-    );
+    const { status, fixedHeaders, headers, body } = this.reply;
+    const own = [...headers, "Content-Length", `${lengthOf(body)}`, "Cache-Status", this.#cacheStatus()];
+    return writeFixedHead(this.exchange.response, status, fixedHeaders, own);
   }
 
   /** Sends for as long as neither the disk nor the socket would make us wait. True if that has ended the reply. */
   sendAtHand(): boolean {
-    let mediaBytes = 0;
-    while (this.#unsent.next && this.#writer.canSendNow) {
+    const copiedBytes = this.#sendFromCopy();
+    let mediaBytes = copiedBytes ?? 0;
+    while (copiedBytes === undefined && this.#unsent.next && this.#writer.canSendNow) {
       const piece = this.#pieceAtHand();
       if (!piece) break;
       this.#writer.cork(this.reply.body.length > 1 || !this.exchange.response.joinsHeadToBody);
       this.#begin();
-      const sent = this.#writer.sendNow(piece);
+      const ranges = Buffer.isBuffer(piece) ? undefined : this.#shortRangesAt(piece.position);
+      const sent = this.#writer.sendNow(piece, ranges);
       this.#advance(sent, !Buffer.isBuffer(piece));
       if (!Buffer.isBuffer(piece)) mediaBytes += sent;
-      if (sent < piece.length) break;
+      if (sent < (ranges ? lengthOf(ranges) : piece.length)) break;
     }
     if (mediaBytes > 0) this.parts.viewings.sent(this.title, mediaBytes);
     this.#writer.cork(false);
@@ -148,6 +154,25 @@ class ReplySender {
     }
   }
 
+  /** Returns how many of the title's bytes went; undefined unless this is a hot segment, all of which is here. */
+  #sendFromCopy(): number | undefined {
+    const { parts, title, exchange } = this;
+    const { body, segment, status } = this.reply;
+    if (!segment || status !== 200 || !this.#unsent.next || !this.#writer.canSendNow) return undefined;
+    const isNew = !exchange.response.headersSent;
+    if (isNew && !this.#cacheStatus().endsWith("hit")) return undefined;
+    if (isNew) parts.hotSegments.note(title, body);
+    const copy = isNew || this.#hasReachedAll ? parts.hotSegments.borrow(body) : undefined;
+    if (!copy) return undefined;
+    if (isNew) for (const [block, bytes] of copy.blocks) parts.viewings.reach(title, block, bytes);
+    this.#hasReachedAll = true;
+    this.#begin();
+    const position = exchange.sentBytes;
+    const sent = this.#writer.sendNow({ file: copy.file, position, length: copy.length - position });
+    exchange.sentBytes += sent;
+    return this.#unsent.advance(sent);
+  }
+
   /** The head waits for the title's first bytes, so that a failure to get them can still be an error. */
   #pieceAtHand(): Piece | undefined {
     const { next, nextRange: range } = this.#unsent;
@@ -161,6 +186,15 @@ class ReplySender {
     this.#reach(block);
     const position = range.start - block * readPath.blockSize;
     return { file, position, length: Math.min(range.end - range.start, readPath.blockSize - position) };
+  }
+
+  /** The coming ranges of the borrowed block, if they are short enough to be worth sending together. */
+  #shortRangesAt(position: number): ByteRange[] | undefined {
+    if (this.reply.body.length < FEW_RANGES) return undefined;
+    const { blockSize } = this.parts.readPath;
+    const base = this.#reached * blockSize;
+    const ranges = this.#unsent.ascendingUpTo(base + Math.min(blockSize, position + WINDOW_BYTES), base, MAX_RANGES);
+    return ranges.length < FEW_RANGES || lengthOf(ranges) > ranges.length * SHORT_BYTES ? undefined : ranges;
   }
 
   /** False if there is something to fetch ahead. */
@@ -246,6 +280,7 @@ class ReplySender {
   #reach(block: number): void {
     if (block === this.#reached) return;
     this.#reached = block;
+    if (this.#hasReachedAll) return;
     const { viewings, readPath } = this.parts;
     const bytes = this.#unsent.bytesWithin(block * readPath.blockSize, (block + 1) * readPath.blockSize);
     viewings.reach(this.title, block, bytes);
@@ -254,6 +289,7 @@ class ReplySender {
   /** RFC 9211. */
   #cacheStatus(): string {
     const { id, cache } = this.parts;
+    if (cache.coverage(this.title) === "all") return `covey-${id}; hit`;
     let [hasAll, hasSome] = [true, false];
     for (const part of this.reply.body) {
       const coverage = Buffer.isBuffer(part) ? undefined : cache.coverage(this.title, part.start, part.end);

@@ -1,8 +1,8 @@
 import { once, setMaxListeners } from "node:events";
 import { DirectConnections } from "./direct/connections.ts";
 import type { Socket } from "node:net";
-import { decodePath, takeQuerySegment, upstreamQuery } from "@covey/library";
-import { createWebServer, listen, Refusal, splitSigned, tlsOf } from "@covey/net";
+import { decodePath } from "@covey/library";
+import { createWebServer, listen, Refusal, tlsOf } from "@covey/net";
 import { type Log, messageOf } from "@covey/runtime";
 import { bindingOf, type Settings } from "@covey/settings";
 import type { AccessLog } from "../viewing/access-log.ts";
@@ -16,9 +16,9 @@ import { serveMedia } from "./media.ts";
 import { type ReceiveParts, serveReceive } from "./receive.ts";
 import { type SiteParts, serveSite } from "./site/routes.ts";
 import { serveSubtitles } from "./subtitles.ts";
+import { type Target, targetOf } from "./target.ts";
 
 const MAX_PIPELINED = 64;
-const NO_QUERY = new URLSearchParams();
 const ALLOWED = "GET, HEAD, OPTIONS";
 
 type HttpParts = HlsParts & ApiParts & ReceiveParts & SiteParts & { log: Log; accessLog: AccessLog | undefined };
@@ -43,14 +43,15 @@ export async function serveHttp(
     const connection = connections.get(request.socket);
     if (!connection || connection.requests >= MAX_PIPELINED) return void request.socket.destroy();
     connection.requests++;
-    const exchange = toExchange(request, response, connection.closed.signal);
+    const target = targetOf(request.url ?? "");
+    const exchange = toExchange(request, response, target, connection.closed.signal);
     const logAccess = parts.accessLog && watchExchange(parts.accessLog, exchange);
     const finish = (): undefined => {
       logAccess?.();
       connection.requests--;
       if (isClosing) setImmediate(() => server.closeIdleConnections());
     };
-    return answer(parts, exchange)?.then(finish) ?? finish();
+    return answer(parts, exchange, target)?.then(finish) ?? finish();
   };
   const server = createWebServer(tls, serve);
   const direct = !tls && parts.system ? DirectConnections.takeOver(server, serve) : undefined;
@@ -77,19 +78,16 @@ export async function serveHttp(
   };
 }
 
-/** By hand, because the URL class would resolve the dot segments that we must refuse. */
-function toExchange(request: HttpRequest, response: HttpResponse, signal: AbortSignal): Exchange {
-  const [, wholePath, query] = /^(?:https?:\/\/[^/?]*)?([^?]*)\??(.*)$/is.exec(request.url ?? "") ?? [];
-  const [signature, unsigned] = splitSigned(wholePath);
-  const [rawPath, sent = query] = takeQuerySegment(unsigned);
+function toExchange(request: HttpRequest, response: HttpResponse, target: Target, signal: AbortSignal): Exchange {
+  const { signature, rawPath, query, titleQuery } = target;
   return {
     request,
     response,
     address: request.socket.remoteAddress ?? "",
     signature,
     rawPath,
-    query: query ? new URLSearchParams(query) : NO_QUERY,
-    titleQuery: sent && upstreamQuery(sent),
+    query,
+    titleQuery,
     signal,
     beganMs: performance.now(),
     sentBytes: 0,
@@ -98,9 +96,9 @@ function toExchange(request: HttpRequest, response: HttpResponse, signal: AbortS
 }
 
 /** Promises are made only where there is something to wait for, which keeps a cache hit cheap. */
-function answer(parts: HttpParts, exchange: Exchange): Promise<void> | undefined {
+function answer(parts: HttpParts, exchange: Exchange, target: Target): Promise<void> | undefined {
   try {
-    return route(parts, exchange)?.catch((error) => fail(parts, exchange, error));
+    return route(parts, exchange, target)?.catch((error) => fail(parts, exchange, error));
   } catch (error) {
     return void fail(parts, exchange, error);
   }
@@ -115,7 +113,7 @@ function fail({ log }: HttpParts, { request, response, rawPath, signal }: Exchan
   else sendText(response, status, message, headers);
 }
 
-function route(parts: HttpParts, exchange: Exchange): Promise<void> | undefined {
+function route(parts: HttpParts, exchange: Exchange, target: Target): Promise<void> | undefined {
   const { request, response, rawPath } = exchange;
   parts.access.spend(exchange.address, "any");
   if (request.method === "OPTIONS") {
@@ -130,13 +128,13 @@ function route(parts: HttpParts, exchange: Exchange): Promise<void> | undefined 
   if (request.method !== "GET" && request.method !== "HEAD") {
     throw new Refusal(405, `${request.method} is not allowed`, { Allow: ALLOWED });
   }
-  if (rawPath.startsWith("/media/")) return serveMedia(parts, exchange, decodePath(rawPath.slice("/media/".length)));
-  if (rawPath.startsWith("/dash/")) return serveDash(parts, exchange, decodePath(rawPath.slice("/dash/".length)));
-  if (rawPath.startsWith("/hls/")) return serveHls(parts, exchange, decodePath(rawPath.slice("/hls/".length)));
+  if (rawPath.startsWith("/media/")) return serveMedia(parts, exchange, target.path);
+  if (rawPath.startsWith("/dash/")) return serveDash(parts, exchange, target.path);
+  if (rawPath.startsWith("/hls/")) return serveHls(parts, exchange, target.path);
   if (rawPath.startsWith("/subtitles/"))
-    return serveSubtitles(parts, exchange, decodePath(rawPath.slice("/subtitles/".length)));
+    return serveSubtitles(parts, exchange, target.path);
   if (rawPath.startsWith("/receive/"))
-    return serveReceive(parts, exchange, decodePath(rawPath.slice("/receive/".length)));
+    return serveReceive(parts, exchange, target.path);
   if (rawPath === "/api/search") return serveSearch(parts, exchange);
   if (rawPath.startsWith("/api/description/"))
     return serveDescription(parts, exchange, decodePath(rawPath.slice("/api/description/".length)));

@@ -11,6 +11,7 @@ const CLOSE = "Connection: close\r\n\r\n";
 
 /** Used only between two waits, so one serves every response. */
 const outbox = Buffer.allocUnsafeSlow(16 * 1024);
+const fixedLines = new WeakMap<readonly string[], string>();
 let date = { second: 0, line: "" };
 
 /** A response that goes straight to the kernel. Only what the kernel will not take at once is left to Node's stream. */
@@ -41,6 +42,16 @@ export class DirectResponse implements HttpResponse {
     this.#head += this.#line(name, value);
   }
 
+  setFixedHeaders(headers: readonly string[]): void {
+    let lines = fixedLines.get(headers);
+    if (lines === undefined) {
+      // Joined, and so one flat string, which is quicker to copy than a chain of pieces.
+      lines = headers.map((name, i) => (i % 2 === 0 ? this.#line(name, headers[i + 1]) : "")).join("");
+      fixedLines.set(headers, lines);
+    }
+    this.#head += lines;
+  }
+
   writeHead(status: number, headers: OutgoingHttpHeaders | string[]): this {
     let head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${this.#head}`;
     if (Array.isArray(headers)) for (let i = 0; i < headers.length; i += 2) head += this.#line(headers[i], headers[i + 1]);
@@ -61,12 +72,13 @@ export class DirectResponse implements HttpResponse {
     else this.#send(outbox, outbox.write(head, "latin1"), hasBody);
   }
 
-  write(bytes: Buffer, onWritten: (error?: Error | null) => void): void {
+  write(bytes: Buffer | string, onWritten?: (error?: Error | null) => void): void {
     this.flushHeaders();
     this.socket.write(bytes, onWritten);
   }
 
-  end(body?: Buffer): void {
+  end(content?: Buffer | string): void {
+    const body = typeof content === "string" ? Buffer.from(content) : content;
     this.isEnded = true;
     if (this.#head !== "" && this.#length === undefined && this.#mayHaveBody)
       this.setHeader("Content-Length", `${body?.length ?? 0}`);
@@ -84,6 +96,11 @@ export class DirectResponse implements HttpResponse {
 
   #line(name: string, value: string): string {
     if (BAD_VALUE.test(value)) throw new Error(`the ${name} header has a character that HTTP does not allow`);
+    // It is written last, by `flushHeaders`.
+    if (name === "Connection") {
+      this.isLast ||= value === "close";
+      return "";
+    }
     if (name === "Content-Length") this.#length = Number(value);
     return `${name}: ${value}\r\n`;
   }
