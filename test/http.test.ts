@@ -1,11 +1,17 @@
 import { renameSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
+import { once } from "node:events";
+import { connect } from "node:net";
+import { metric } from "./support/covey.ts";
+import { clip } from "./support/ffmpeg.ts";
+import { withoutKoffi } from "./support/without-koffi.ts";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { startUp, suiteScope } from "./support/cluster.ts";
-import { ask, hash, mediaUrl, noise, sendRaw, watch } from "./support/http.ts";
+import { ask, hash, hlsUrl, mediaUrl, noise, sendRaw, watch } from "./support/http.ts";
 
 const BLOCK = 64 * 1024;
 const film = noise(10 * BLOCK + 123);
+describe.each(["the member's own sockets", "node:http"])("over %s", (way) => {
 const scope = suiteScope();
 let cluster: Awaited<ReturnType<typeof startUp>>;
 const get = (headers = {}, path = "film.mp4", method = "GET") =>
@@ -16,11 +22,16 @@ beforeAll(async () => {
     "film.mp4": film,
     // Bytes of its own, or they would be taken from the film that is here already.
     "cold.mp4": noise(film.length, "cold"),
+    "clip.mp4": clip({ seconds: 2 }),
     "empty.txt": Buffer.alloc(0),
     "a b/é+#%.MOV": film,
     ".secret": film,
   };
   cluster = await startUp(files, { members: 1, "block-size": "64KiB" }, scope.defer);
+  if (way !== "node:http") return;
+  await cluster.process.stop();
+  cluster.process.script = withoutKoffi(join(cluster.folder, "portable"));
+  await cluster.process.start();
 });
 afterAll(scope.cleanUp);
 
@@ -169,4 +180,39 @@ describe("bad input", () => {
     );
     expect((await get({}, "film.mp4", "DELETE")).status).toBe(405);
   });
+});
+
+test("a connection may mix plain requests with others, whole or in pieces", async () => {
+  const socket = connect({ port: Number(new URL(cluster.members[0].http).port), host: "127.0.0.1", noDelay: true });
+  let heard = "";
+  socket.on("data", (bytes) => (heard += bytes.toString("latin1")));
+  const request = (i, more = "") => `GET /media/film.mp4 HTTP/1.1\r\nHost: a\r\nRange: bytes=${i}-${i}\r\n${more}\r\n`;
+  const ranges = () => Array.from(heard.matchAll(/Content-Range: bytes (\d)/g), ([, i]) => Number(i));
+  // The body looks like a request, and must not be answered.
+  const withBody = request(3, `Content-Length: ${request(9).length}\r\n`);
+  const sends = [request(1), request(2), withBody.slice(0, 20), withBody.slice(20) + request(9), request(4)];
+  for (const [i, text] of sends.entries()) {
+    socket.write(text);
+    await expect.poll(() => ranges().length, { interval: 5 }).toBe([1, 2, 2, 3, 4][i]);
+  }
+  socket.write(request(5, "Connection: close\r\n"));
+  await once(socket, "close");
+  expect(ranges()).toEqual([1, 2, 3, 4, 5]);
+});
+
+test("a segment is the same, and counts the same, however often it is asked for", async () => {
+  const [member] = cluster.members;
+  const tracks = (await ask(hlsUrl(member, "clip.mp4"))).body.toString().match(/v-[\w-]+\/\d+\//g);
+  expect(tracks).toHaveLength(2);
+  const served = () => metric(member, "covey_served_bytes_total");
+  for (const track of tracks) {
+    const outcomes = new Set();
+    for (let i = 0; i < 7; i++) {
+      const before = await served();
+      const { status, body } = await ask(`${member.http}/hls/clip.mp4/${track}0.m4s`);
+      outcomes.add(`${status} ${hash(body)} ${(await served()) - before}`);
+    }
+    expect([...outcomes]).toEqual([expect.stringMatching(/^200 \w+ [1-9]/)]);
+  }
+});
 });

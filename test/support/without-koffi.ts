@@ -3,9 +3,8 @@ import { dirname, join } from "node:path";
 import { COVEY } from "./covey.ts";
 import { scratchFolder } from "./scratch.ts";
 
-/** The script of a copy of the build that cannot load koffi. It lasts as long as the test. */
-export function withoutKoffi() {
-  const folder = scratchFolder();
+/** The script of a copy of the build that cannot load koffi. Unless given a folder, it lasts as long as the test. */
+export function withoutKoffi(folder = scratchFolder()) {
   cpSync(dirname(COVEY), join(folder, "dist"), { recursive: true });
   cpSync(join(dirname(COVEY), "..", "package.json"), join(folder, "package.json"));
   // Leaving it out is not enough: pnpm's launchers set NODE_PATH, where the real one may be found.
