@@ -25,7 +25,9 @@ export async function serveSearch(
 ): Promise<void> {
   access.admitSearch(address);
   const asked =
-    request instanceof IncomingMessage && request.method === "POST" ? queryOf(readMpeg7(await readBody(request, MAX_QUERY_BYTES))) : (query.get("q") ?? "");
+    request instanceof IncomingMessage && request.method === "POST"
+      ? queryOf(readMpeg7(await readBody(request, MAX_QUERY_BYTES)))
+      : (query.get("q") ?? "");
   const found = await search.find(asked, wholeNumberIn(query, "offset"), wholeNumberIn(query, "limit"));
   writeHead(response, 200, { "Content-Type": "application/json", "Cache-Control": "no-store" }).end(
     `${JSON.stringify(found)}\n`,

@@ -1,9 +1,9 @@
-import type { HttpResponse } from "./exchange.ts";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { ByteRange } from "@covey/media";
 import { copyPiece, type Piece, restOf } from "../system/piece.ts";
 import { SpareBuffers } from "../system/spare-buffers.ts";
 import { plainDescriptorOf, type SystemCalls } from "../system/system-calls.ts";
+import type { HttpResponse } from "./exchange.ts";
 
 /** When the socket is full, this much goes through Node, whose callback tells us that there is room again. */
 const WAKE_BYTES = 4 * 1024;

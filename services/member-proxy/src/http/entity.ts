@@ -110,7 +110,12 @@ function describe(title: Title, { isImmutable = false, digest }: Entity): About 
     // A page in the library must not run as one of the member's own.
     ...(/html|xml|svg/.test(contentType) && { "Content-Security-Policy": "sandbox allow-scripts" }),
   };
-  const about = { etag: headers.ETag, modifiedMs, headers, flat: Object.entries({ ...COMMON_HEADERS, ...headers }).flat() };
+  const about = {
+    etag: headers.ETag,
+    modifiedMs,
+    headers,
+    flat: Object.entries({ ...COMMON_HEADERS, ...headers }).flat(),
+  };
   if (!digest) abouts[Number(isImmutable)].set(title, about);
   return about;
 }

@@ -64,7 +64,12 @@ export function writeHead(response: HttpResponse, status: number, headers: Outgo
   return response.writeHead(status, { ...COMMON_HEADERS, ...headers });
 }
 
-export function writeFixedHead(response: HttpResponse, status: number, fixed: readonly string[], own: string[]): HttpResponse {
+export function writeFixedHead(
+  response: HttpResponse,
+  status: number,
+  fixed: readonly string[],
+  own: string[],
+): HttpResponse {
   response.setFixedHeaders?.(fixed);
   return response.writeHead(status, response.setFixedHeaders ? own : fixed.concat(own));
 }

@@ -1,5 +1,4 @@
 import { once, setMaxListeners } from "node:events";
-import { DirectConnections } from "./direct/connections.ts";
 import type { Socket } from "node:net";
 import { decodePath } from "@covey/library";
 import { createWebServer, listen, Refusal, tlsOf } from "@covey/net";
@@ -10,6 +9,7 @@ import { describeFailure } from "../viewing/failure-status.ts";
 import { watchExchange } from "./access.ts";
 import { type ApiParts, serveDescription, serveSearch } from "./api.ts";
 import { serveDash } from "./dash.ts";
+import { DirectConnections } from "./direct/connections.ts";
 import { type Exchange, type HttpRequest, type HttpResponse, sendText, writeHead } from "./exchange.ts";
 import { type HlsParts, serveHls } from "./hls.ts";
 import { serveMedia } from "./media.ts";
@@ -131,10 +131,8 @@ function route(parts: HttpParts, exchange: Exchange, target: Target): Promise<vo
   if (rawPath.startsWith("/media/")) return serveMedia(parts, exchange, target.path);
   if (rawPath.startsWith("/dash/")) return serveDash(parts, exchange, target.path);
   if (rawPath.startsWith("/hls/")) return serveHls(parts, exchange, target.path);
-  if (rawPath.startsWith("/subtitles/"))
-    return serveSubtitles(parts, exchange, target.path);
-  if (rawPath.startsWith("/receive/"))
-    return serveReceive(parts, exchange, target.path);
+  if (rawPath.startsWith("/subtitles/")) return serveSubtitles(parts, exchange, target.path);
+  if (rawPath.startsWith("/receive/")) return serveReceive(parts, exchange, target.path);
   if (rawPath === "/api/search") return serveSearch(parts, exchange);
   if (rawPath.startsWith("/api/description/"))
     return serveDescription(parts, exchange, decodePath(rawPath.slice("/api/description/".length)));

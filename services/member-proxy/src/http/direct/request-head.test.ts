@@ -24,9 +24,30 @@ async function parseByNode(text) {
 
 const lines = fc.oneof(
   fc.constantFrom(
-    ...["Range: bytes=0-1", "range:bytes=5-", "Accept: */*\t ", "X-Empty:", "Cookie: a=b", "constructor: 1", "TE: trailers"],
-    ...["Connection: close", "Connection: Keep-Alive", "Connection: close, upgrade", "Proxy-Connection: close", "Host: b"],
-    ...["Content-Length: 5", "content-length : 5", "Transfer-Encoding: chunked", "Upgrade: h2c", " folded", "Set-Cookie: a"],
+    ...[
+      "Range: bytes=0-1",
+      "range:bytes=5-",
+      "Accept: */*\t ",
+      "X-Empty:",
+      "Cookie: a=b",
+      "constructor: 1",
+      "TE: trailers",
+    ],
+    ...[
+      "Connection: close",
+      "Connection: Keep-Alive",
+      "Connection: close, upgrade",
+      "Proxy-Connection: close",
+      "Host: b",
+    ],
+    ...[
+      "Content-Length: 5",
+      "content-length : 5",
+      "Transfer-Encoding: chunked",
+      "Upgrade: h2c",
+      " folded",
+      "Set-Cookie: a",
+    ],
   ),
   fc.stringMatching(/^[a-zA-Z-]{1,8}:[ -~]{0,12}$/),
 );
@@ -40,7 +61,8 @@ const requests = fc
   )
   .map(([method, url, headers, slips]) =>
     slips.reduce(
-      (text, [at, added, removed]) => text.slice(0, at % text.length) + added + text.slice((at % text.length) + removed),
+      (text, [at, added, removed]) =>
+        text.slice(0, at % text.length) + added + text.slice((at % text.length) + removed),
       [`${method} ${url} HTTP/1.1`, "Host: a", ...headers, "", ""].join("\r\n"),
     ),
   );

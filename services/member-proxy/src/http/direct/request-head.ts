@@ -9,7 +9,14 @@ export interface RequestHead {
 
 const WHOLE_HEAD = /^(?:GET|HEAD) \/[!-~]* HTTP\/1\.1\r\n(?:[A-Za-z0-9-]+:[\t -~]*\r\n){1,100}\r\n$/;
 /** These say that a body or another protocol follows, or have rules of their own. */
-const NOT_PLAIN = new Set(["content-length", "transfer-encoding", "upgrade", "expect", "proxy-connection", "set-cookie"]);
+const NOT_PLAIN = new Set([
+  "content-length",
+  "transfer-encoding",
+  "upgrade",
+  "expect",
+  "proxy-connection",
+  "set-cookie",
+]);
 
 /**
  * Reads text that is exactly one plain request: GET or HEAD, in HTTP/1.1, with no body and no header given twice.

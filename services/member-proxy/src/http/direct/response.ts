@@ -54,7 +54,8 @@ export class DirectResponse implements HttpResponse {
 
   writeHead(status: number, headers: OutgoingHttpHeaders | string[]): this {
     let head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${this.#head}`;
-    if (Array.isArray(headers)) for (let i = 0; i < headers.length; i += 2) head += this.#line(headers[i], headers[i + 1]);
+    if (Array.isArray(headers))
+      for (let i = 0; i < headers.length; i += 2) head += this.#line(headers[i], headers[i + 1]);
     else for (const [name, value] of Object.entries(headers)) head += this.#line(name, `${value}`);
     this.#head = head + dateLine();
     this.statusCode = status;
