@@ -77,5 +77,5 @@ export function isCostlyToIndex(title: Title): boolean {
 
 /** A path as it is, and then in any other Unicode normal form: macOS has long stored "é" as "e" and an accent. */
 export function spellingsOf(path: string): string[] {
-  return /\P{ASCII}/u.test(path) ? [...new Set([path, path.normalize("NFC"), path.normalize("NFD")])] : [path];
+  return /[\u0080-\uffff]/.test(path) ? [...new Set([path, path.normalize("NFC"), path.normalize("NFD")])] : [path];
 }

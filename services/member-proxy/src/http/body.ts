@@ -7,8 +7,17 @@ const BATCH_BYTES = 256 * 1024;
 /** A body is made of ranges of a title and of bytes made for the occasion. */
 export type BodyPart = ByteRange | Buffer;
 
+/** A segment has hundreds of parts, and is measured several times for each request. */
+const lengths = new WeakMap<readonly BodyPart[], number>();
+
 export function lengthOf(body: readonly BodyPart[]): number {
-  return body.reduce((sum, part) => sum + lengthOfPart(part), 0);
+  if (body.length === 1) return lengthOfPart(body[0]);
+  let length = lengths.get(body);
+  if (length === undefined) {
+    length = body.reduce((sum: number, part) => sum + lengthOfPart(part), 0);
+    lengths.set(body, length);
+  }
+  return length;
 }
 
 export function sliceBody(body: readonly BodyPart[], { start, end }: ByteRange): BodyPart[] {
@@ -30,11 +39,18 @@ function lengthOfPart(part: BodyPart): number {
 
 /** What is left to send of a body. */
 export class Unsent {
-  /** The next part is the last. */
-  readonly #parts: BodyPart[];
+  /** The next part is the last. Made when first needed, which for a segment sent from its copy is never. */
+  #left: BodyPart[] | undefined;
 
-  constructor(body: readonly BodyPart[]) {
-    this.#parts = body.filter((part) => lengthOfPart(part) > 0).reverse();
+  constructor(private readonly body: readonly BodyPart[]) {}
+
+  get #parts(): BodyPart[] {
+    this.#left ??= this.body.filter((part) => lengthOfPart(part) > 0).reverse();
+    return this.#left;
+  }
+
+  clear(): void {
+    this.#left = [];
   }
 
   get next(): BodyPart | undefined {

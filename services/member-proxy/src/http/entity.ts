@@ -23,13 +23,18 @@ export interface Entity {
   segment?: Content["segment"];
 }
 
-export async function sendEntity(parts: ReplyParts, exchange: Exchange, title: Title, entity: Entity): Promise<void> {
+export function sendEntity(
+  parts: ReplyParts,
+  exchange: Exchange,
+  title: Title,
+  entity: Entity,
+): Promise<void> | undefined {
   const ranges = selectRanges(parts, exchange, title, entity);
-  if (ranges !== "answered") await sendRanges(parts, exchange, title, entity, ranges);
+  return ranges === "answered" ? undefined : sendRanges(parts, exchange, title, entity, ranges);
 }
 
 /** Sends something small that can change while the title does not. */
-export function sendGenerated(
+export async function sendGenerated(
   parts: ReplyParts,
   exchange: Exchange,
   title: Title,

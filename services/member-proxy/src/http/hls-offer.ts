@@ -19,6 +19,11 @@ export interface Offer {
 
 const offers = new WeakMap<TitleIndex, Offer>();
 
+export function offerAtHand({ indexes }: { indexes: Indexes }, title: Title): Offer | undefined {
+  const index = indexes.atHand(title);
+  return index && offers.get(index);
+}
+
 export async function offerOf({ indexes }: { indexes: Indexes }, title: Title): Promise<Offer> {
   checkHttp(title);
   const index = await indexes.open(title);

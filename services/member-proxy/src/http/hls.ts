@@ -15,7 +15,7 @@ import type { BodyPart } from "./body.ts";
 import { type Entity, sendEntity } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
 import { type MasterParts, serveMaster } from "./hls-master.ts";
-import { type Offer, type Offered, offerOf, PLAYLIST_TYPE } from "./hls-offer.ts";
+import { type Offer, type Offered, offerAtHand, offerOf, PLAYLIST_TYPE } from "./hls-offer.ts";
 import { SUBTITLE_FILE, serveSubtitleFile } from "./subtitles.ts";
 
 const MASTER = "/index.m3u8";
@@ -38,30 +38,39 @@ const bodies = new LRUCache<string, BodyPart[]>({
 });
 
 /** GET and HEAD of anything under /hls/. */
-export async function serveHls(parts: HlsParts, exchange: Exchange, address: string): Promise<void> {
-  const subtitle = SUBTITLE_FILE.exec(address);
+export function serveHls(parts: HlsParts, exchange: Exchange, address: string): Promise<void> | undefined {
+  const withVersion = (path: string, version: string, use: (title: Title) => Promise<void> | undefined) =>
+    andThen(parts.admission.admit(exchange, path), (name) => andThen(findVersion(parts, name, version), use));
+  const subtitle = !address.endsWith(".m4s") && SUBTITLE_FILE.exec(address);
   if (subtitle) {
     const [, path, version, id, file] = subtitle;
-    const name = await parts.admission.admit(exchange, path);
-    return serveSubtitleFile(parts, exchange, await findVersion(parts, name, version), { id, file });
+    return withVersion(path, version, (title) => serveSubtitleFile(parts, exchange, title, { id, file }));
   }
   const [, path, version, late = 0, trackId, file] = TRACK_FILE.exec(address) ?? [];
   if (file) {
-    const name = await parts.admission.admit(exchange, path);
     const wanted = { trackId: Number(trackId), lateSeconds: Number(late) / 1e6, file };
-    return serveTrackFile(parts, exchange, await findVersion(parts, name, version), wanted);
+    return withVersion(path, version, (title) =>
+      andThen(offerAtHand(parts, title) ?? offerOf(parts, title), (offer) =>
+        serveTrackFile(parts, exchange, title, offer, wanted),
+      ),
+    );
   }
   if (!address.endsWith(MASTER)) throw new LibraryError("not-found", "a title's playlist is /hls/PATH/index.m3u8");
   return serveMaster(parts, exchange, address.slice(0, -MASTER.length));
 }
 
-async function serveTrackFile(
+/** As `await`, but it makes no promise for a value that is at hand, which keeps a cache hit cheap. */
+function andThen<T>(value: T | Promise<T>, use: (value: T) => Promise<void> | undefined): Promise<void> | undefined {
+  return value instanceof Promise ? value.then(use) : use(value);
+}
+
+function serveTrackFile(
   parts: HlsParts,
   exchange: Exchange,
   title: Title,
+  offer: Offer,
   { trackId, lateSeconds, file }: { trackId: number; lateSeconds: number; file: string },
-): Promise<void> {
-  const offer = await offerOf(parts, title);
+): Promise<void> | undefined {
   const { index, renditions } = offer;
   const rendition = renditions.find(({ track }) => track.id === trackId);
   const segment = Number.parseInt(file, 10);
@@ -69,16 +78,21 @@ async function serveTrackFile(
     throw new LibraryError("not-found", `${title.path} has no ${file} in a track ${trackId}`);
   }
   const key = `${trackId} ${lateSeconds} ${file} ${titleKey(title)}`;
-  const body = bodies.get(key) ?? (await bodyOf(offer, delayed(rendition, lateSeconds), file));
-  bodies.set(key, body);
-  await sendEntity(parts, exchange, title, {
-    body,
-    contentType: file.endsWith(".m3u8") ? PLAYLIST_TYPE : `${rendition.track.kind}/mp4`,
-    protocol: "hls",
-    isImmutable: title.freshness !== Freshness.STRICT,
-    isOpening: segment === 0 && rendition === renditions[0],
-    segment: Number.isNaN(segment) ? undefined : timingOf(index, rendition, segment),
-  });
+  const make = async (): Promise<BodyPart[]> => {
+    const body = await bodyOf(offer, delayed(rendition, lateSeconds), file);
+    bodies.set(key, body);
+    return body;
+  };
+  return andThen(bodies.get(key) ?? make(), (body) =>
+    sendEntity(parts, exchange, title, {
+      body,
+      contentType: file.endsWith(".m3u8") ? PLAYLIST_TYPE : `${rendition.track.kind}/mp4`,
+      protocol: "hls",
+      isImmutable: title.freshness !== Freshness.STRICT,
+      isOpening: segment === 0 && rendition === renditions[0],
+      segment: Number.isNaN(segment) ? undefined : timingOf(index, rendition, segment),
+    }),
+  );
 }
 
 function timingOf(index: TitleIndex, rendition: Offered, segment: number): Entity["segment"] {
@@ -116,10 +130,19 @@ function pagesFor({ track, starts }: Offered, segment: number, count = 1): PageE
 }
 
 /** A viewer may finish a replaced version for as long as we hold it. */
-async function findVersion({ cache, titles }: HlsParts, typed: string, version: string): Promise<Title> {
-  const path = titles.spellings.resolve(typed);
+function findVersion(parts: HlsParts, typed: string, version: string): Title | Promise<Title> {
+  const path = parts.titles.spellings.resolve(typed);
+  const isStrict = parts.titles.catalogue.get(path)?.freshness === Freshness.STRICT;
+  return (!isStrict && parts.cache.find({ path, version })) || askForVersion(parts, { path, version }, isStrict);
+}
+
+async function askForVersion(
+  { cache, titles }: HlsParts,
+  { path, version }: Pick<Title, "path" | "version">,
+  isStrict: boolean,
+): Promise<Title> {
   try {
-    if (titles.catalogue.get(path)?.freshness === Freshness.STRICT) await titles.find(path);
+    if (isStrict) await titles.find(path);
     return cache.find({ path, version }) ?? (await titles.findVersion({ path, version }));
   } catch (error) {
     throw failureOf(error) === "replaced" ? new LibraryError("not-found", `${path} has been replaced`) : error;

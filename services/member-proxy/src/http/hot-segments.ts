@@ -1,6 +1,6 @@
 import { closeSync, writeSync } from "node:fs";
 import { totalmem } from "node:os";
-import { cutIntoBlocks } from "@covey/library";
+import { bytesIn, cutIntoBlocks } from "@covey/library";
 import type { Title } from "@covey/proto";
 import type { ReadPath } from "../read/read-path.ts";
 import { copyPiece } from "../system/piece.ts";
@@ -19,7 +19,8 @@ export const HOT_SPELL_MS = 5000;
 export interface SegmentCopy {
   file: number;
   length: number;
-  /** How many of its bytes come from each block. */
+  /** How many of its bytes come from the title, and from each of its blocks. */
+  titleBytes: number;
   blocks: ReadonlyMap<number, number>;
 }
 
@@ -71,7 +72,14 @@ export class HotSegments {
     if (file === undefined) return;
     try {
       if (writeSync(file, this.#assemble(title, body, length)) < length) throw new Error("no memory for it");
-      this.#copies.set(body, { file, length, blocks: this.readPath.blocksOf(body.filter(isRange)), isUsed: true });
+      const ranges = body.filter(isRange);
+      this.#copies.set(body, {
+        file,
+        length,
+        titleBytes: bytesIn(ranges),
+        blocks: this.readPath.blocksOf(ranges),
+        isUsed: true,
+      });
       this.#bytes += length;
     } catch {
       // The segment is sent from its blocks, which meets any fault in them and deals with it.

@@ -1,4 +1,4 @@
-import { originalOf, spanOf, unitOf } from "@covey/library";
+import { bytesIn, originalOf, spanOf, unitOf } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { limitUnsent } from "@covey/net";
 import type { Title } from "@covey/proto";
@@ -118,7 +118,7 @@ class ReplySender {
       const sent = this.#writer.sendNow(piece, ranges);
       this.#advance(sent, !Buffer.isBuffer(piece));
       if (!Buffer.isBuffer(piece)) mediaBytes += sent;
-      if (sent < (ranges ? lengthOf(ranges) : piece.length)) break;
+      if (sent < (ranges ? bytesIn(ranges) : piece.length)) break;
     }
     if (mediaBytes > 0) this.parts.viewings.sent(this.title, mediaBytes);
     this.#writer.cork(false);
@@ -158,19 +158,21 @@ class ReplySender {
   #sendFromCopy(): number | undefined {
     const { parts, title, exchange } = this;
     const { body, segment, status } = this.reply;
-    if (!segment || status !== 200 || !this.#unsent.next || !this.#writer.canSendNow) return undefined;
+    if (!segment || status !== 200 || !this.#writer.canSendNow) return undefined;
     const isNew = !exchange.response.headersSent;
     if (isNew && !this.#cacheStatus().endsWith("hit")) return undefined;
     if (isNew) parts.hotSegments.note(title, body);
     const copy = isNew || this.#hasReachedAll ? parts.hotSegments.borrow(body) : undefined;
-    if (!copy) return undefined;
+    if (!copy || exchange.sentBytes === copy.length) return undefined;
     if (isNew) for (const [block, bytes] of copy.blocks) parts.viewings.reach(title, block, bytes);
     this.#hasReachedAll = true;
     this.#begin();
     const position = exchange.sentBytes;
     const sent = this.#writer.sendNow({ file: copy.file, position, length: copy.length - position });
     exchange.sentBytes += sent;
-    return this.#unsent.advance(sent);
+    if (sent < copy.length) return this.#unsent.advance(sent);
+    this.#unsent.clear();
+    return copy.titleBytes;
   }
 
   /** The head waits for the title's first bytes, so that a failure to get them can still be an error. */
@@ -194,7 +196,7 @@ class ReplySender {
     const { blockSize } = this.parts.readPath;
     const base = this.#reached * blockSize;
     const ranges = this.#unsent.ascendingUpTo(base + Math.min(blockSize, position + WINDOW_BYTES), base, MAX_RANGES);
-    return ranges.length < FEW_RANGES || lengthOf(ranges) > ranges.length * SHORT_BYTES ? undefined : ranges;
+    return ranges.length < FEW_RANGES || bytesIn(ranges) > ranges.length * SHORT_BYTES ? undefined : ranges;
   }
 
   /** False if there is something to fetch ahead. */

@@ -70,7 +70,7 @@ export class Indexes {
 
   /** If its header is in memory. */
   atHand(title: Title): TitleIndex | undefined {
-    return this.#open.peek(titleKey(title));
+    return this.#open.get(titleKey(title));
   }
 
   async open(title: Title, asking: Asking = {}): Promise<TitleIndex> {

@@ -62,9 +62,9 @@ export function loadSystemCalls(onFailure?: (error: unknown) => void): SystemCal
 
 function bind(koffi: typeof Koffi): SystemCalls {
   const libc = koffi.load(null);
-  const sendfile = libc.func("long sendfile(int, int, void *, size_t)");
+  const sendfile = libc.func("long sendfile(int, int, uintptr_t, size_t)");
   const preadv2 = libc.func("long preadv2(int, void *, int, long, int)");
-  const statx = libc.func("int statx(int, void *, int, int, void *)");
+  const statx = libc.func("int statx(int, uintptr_t, int, int, uintptr_t)");
   const memfdCreate = libc.func("int memfd_create(const char *, int)");
   const flock = libc.func("int flock(int, int)");
   const setsockopt = libc.func("int setsockopt(int, int, int, void *, int)");
@@ -72,7 +72,10 @@ function bind(koffi: typeof Koffi): SystemCalls {
   const sendmmsg = libc.func("int sendmmsg(int, void *, unsigned int, int)");
 
   // Each is a 64-bit number, or several, as pairs of words.
-  const [offset, status, noPath] = [new Uint32Array(2), new Uint32Array(64), new Uint8Array(1)];
+  const memory = Buffer.allocUnsafeSlow(512).fill(0);
+  const [status, offset] = [new Uint32Array(memory.buffer, 0, 64), new Uint32Array(memory.buffer, 256, 2)];
+  // koffi takes an address more quickly than a buffer. The last is that of an empty string.
+  const [statusAt, offsetAt, noPath] = [0, 256, 264].map((at) => Number(koffi.address(memory)) + at);
   const oneByteVector = new BigUint64Array([koffi.address(koffi.alloc("uint8_t", 1)), 1n]);
   const datagrams = new Datagrams((bytes) => Number(koffi.address(bytes)));
 
@@ -85,13 +88,13 @@ function bind(koffi: typeof Koffi): SystemCalls {
     sendFile(socket, file, position, length) {
       offset[0] = position;
       offset[1] = position / 2 ** 32;
-      const sent: number = sendfile(socket, file, offset, length);
+      const sent: number = sendfile(socket, file, offsetAt, length);
       if (sent > 0) return sent;
       return sent < 0 && koffi.errno() === EAGAIN ? 0 : undefined;
     },
     isInPageCache: (file, position) => preadv2(file, oneByteVector, 1, position, RWF_NOWAIT) === 1,
     isUnchanged: (file, size, changedMs) =>
-      statx(file, noPath, AT_EMPTY_PATH, STATX_CTIME_SIZE, status) === 0 &&
+      statx(file, noPath, AT_EMPTY_PATH, STATX_CTIME_SIZE, statusAt) === 0 &&
       status[10] === size &&
       Math.abs(1000 * status[24] + status[26] / 1e6 - changedMs) < 0.001,
     cork: (socket, isOn) => setsockopt(socket, SOL_TCP, TCP_CORK, isOn ? ON : OFF, 4),

@@ -26,15 +26,24 @@ interface Viewer {
 
 /** Who is watching what, and who is kept waiting. A viewer is an address, a title and a protocol. */
 export class Audience {
-  readonly #viewers = new Map<string, Viewer>();
+  readonly #viewers = new Set<Viewer>();
+  /** By path and address, since making one key of them would be a good part of a cache hit's cost. */
+  readonly #index: Record<Protocol, Map<string, Map<string, Viewer>>> = {
+    http: new Map(),
+    hls: new Map(),
+    rtsp: new Map(),
+  };
 
   /** Notes a request. Past the bound, further viewers are served but not listed. */
   note(address: string, path: string, protocol: Protocol, nowMs: number): Viewer {
-    const key = `${address} ${protocol} ${path}`;
-    let viewer = this.#viewers.get(key);
+    const byAddress = this.#index[protocol].get(path);
+    let viewer = byAddress?.get(address);
     if (!viewer) {
       viewer = { address, path, protocol, beganMs: nowMs, activeMs: nowMs, stalledAtMs: -Infinity, stalledSeconds: 0 };
-      if (this.#viewers.size < MAX_VIEWERS) this.#viewers.set(key, viewer);
+      if (this.#viewers.size < MAX_VIEWERS) {
+        this.#viewers.add(viewer);
+        this.#index[protocol].set(path, (byAddress ?? new Map()).set(address, viewer));
+      }
     }
     viewer.activeMs = nowMs;
     return viewer;
@@ -49,10 +58,10 @@ export class Audience {
 
   /** To be called every `AUDIENCE_LOOK_MS`. */
   look(nowMs: number): void {
-    for (const [key, viewer] of this.#viewers) {
+    for (const viewer of this.#viewers) {
       const playbacks = [...(viewer.playbacks ?? [])];
       if (playbacks.length > 0) viewer.activeMs = nowMs;
-      else if (viewer.protocol === "rtsp" || nowMs - viewer.activeMs > BETWEEN_REQUESTS_MS) this.#viewers.delete(key);
+      else if (viewer.protocol === "rtsp" || nowMs - viewer.activeMs > BETWEEN_REQUESTS_MS) this.#forget(viewer);
       if (!playbacks.some((playback) => playback.isStalled(nowMs))) continue;
       viewer.stalledAtMs = nowMs;
       viewer.stalledSeconds += AUDIENCE_LOOK_MS / 1000;
@@ -69,5 +78,12 @@ export class Audience {
       stalledSeconds,
       isStalling: nowMs - stalledAtMs < STALL_SHOWN_MS,
     })).sort((a, b) => Number(b.isStalling) - Number(a.isStalling));
+  }
+
+  #forget(viewer: Viewer): void {
+    const byPath = this.#index[viewer.protocol];
+    this.#viewers.delete(viewer);
+    byPath.get(viewer.path)?.delete(viewer.address);
+    if (byPath.get(viewer.path)?.size === 0) byPath.delete(viewer.path);
   }
 }
