@@ -208,7 +208,7 @@ describe.each(["the member's own sockets", "node:http"])("over %s", (way) => {
     const served = () => metric(member, "covey_served_bytes_total");
     for (const track of tracks) {
       const outcomes = new Set();
-      for (let i = 0; i < 7; i++) {
+      for (let i = 0; i < 8; i++) {
         const before = await served();
         const { status, body } = await ask(`${member.http}/hls/clip.mp4/${track}0.m4s`);
         outcomes.add(`${status} ${hash(body)} ${(await served()) - before}`);

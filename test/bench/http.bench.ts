@@ -13,7 +13,7 @@ import { startNginxCache, startVarnish } from "./peers.ts";
 
 const SECONDS = dimension("SECONDS", 4);
 /** Node compiles its hot code during the first ten thousand requests or so. */
-const WARM_UP_SECONDS = 20;
+const WARM_UP_SECONDS = dimension("WARM_UP_SECONDS", 10);
 const SIZE = 256 * MIB;
 
 interface Server {
@@ -63,7 +63,10 @@ async function fromDisk({ url, pid, folder }: Server) {
 
 test("server CPU for cached HTTP, beside nginx and Varnish", async () => {
   const tls = certificate();
-  const files = { "large.bin": noise(SIZE), "whole.bin": noise(32 * MIB, "w"), "film.mp4": filmAt(4000) };
+  const film = filmAt(4000);
+  const copies = Array.from({ length: 8 }, (_, i) => `film-${i}.mp4`);
+  const films = Object.fromEntries(copies.map((path) => [path, film]));
+  const files = { "large.bin": noise(SIZE), "whole.bin": noise(32 * MIB, "w"), ...films };
   const cluster = await startCluster(files, { members: 1 });
   await cluster.addMember("m2", { cluster: "tls", "tls-cert": tls.cert, "tls-key": tls.key });
   const [covey, secureCovey] = cluster.memberProcesses.map(({ addresses, child }) => ({
@@ -79,13 +82,20 @@ test("server CPU for cached HTTP, beside nginx and Varnish", async () => {
   ]);
   for (const { pid } of [covey, secureCovey, nginx, secureNginx, varnish]) pin(pid);
 
-  const video = (await ask(hlsUrl(cluster.members[0], "film.mp4"))).body.toString().match(/^v-.*\//m)?.[0];
+  const segments: Request[] = [];
+  for (const film of copies) {
+    const video = (await ask(hlsUrl(cluster.members[0], film))).body.toString().match(/^v-.*\//m)?.[0];
+    for (let i = 0; i < 8; i++) segments.push([`/hls/${film}/${video}${i}.m4s`]);
+  }
   const plain = { Covey: covey, nginx, Varnish: varnish };
   const workloads: [string, Request[], Record<string, Server>, Record<string, number>?][] = [
-    ["2 MiB ranges", ranges(2 * MIB, 128), plain, { nginx: 1.2, Varnish: 0.6 }],
-    ["16 KiB ranges", ranges(16 * 1024, 256), plain],
+    ["2 MiB ranges", ranges(2 * MIB, 128), plain, { nginx: 1 }],
+    ["one 2 MiB range", ranges(2 * MIB, 1), plain, { nginx: 1 }],
+    ["16 KiB ranges", ranges(16 * 1024, 256), plain, { nginx: 1.3 }],
+    ["one 16 KiB range", ranges(16 * 1024, 2).slice(1), plain, { nginx: 1.3 }],
     ["whole files of 32 MiB", [["/media/whole.bin"]], plain],
-    ["HLS segments", Array.from({ length: 8 }, (_, i) => [`/hls/film.mp4/${video}${i}.m4s`]), plain],
+    ["HLS segments", segments, plain, { nginx: 1.3 }],
+    ["one HLS segment", segments.slice(1, 2), plain, { nginx: 1.3 }],
     ["2 MiB ranges over TLS", ranges(2 * MIB, 128), { Covey: secureCovey, nginx: secureNginx }],
   ];
   const figures: Figure[] = [];

@@ -270,7 +270,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
     metrics,
     log,
   };
-  const hotSegments = new HotSegments(readPath, system);
+  const hotSegments = new HotSegments(readPath, dataDir);
   life.repeat("dropping copies of segments", HOT_SPELL_MS, () => hotSegments.sweep());
   const http = life.own(
     await serveHttp(

@@ -1,14 +1,18 @@
-import { closeSync, writeSync } from "node:fs";
-import { totalmem } from "node:os";
+import { randomUUID } from "node:crypto";
+import { closeSync, open, writeFile } from "node:fs";
+import { unlink } from "node:fs/promises";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { UNFINISHED_SUFFIX } from "@covey/runtime";
 import { bytesIn, cutIntoBlocks } from "@covey/library";
 import type { Title } from "@covey/proto";
 import type { ReadPath } from "../read/read-path.ts";
 import { copyPiece } from "../system/piece.ts";
-import type { SystemCalls } from "../system/system-calls.ts";
 import { type BodyPart, isRange, lengthOf } from "./body.ts";
 
 const MIB = 2 ** 20;
-const MAX_BYTES = Math.min(256 * MIB, Math.min(totalmem(), process.constrainedMemory() || totalmem()) / 8);
+const MAX_BYTES = 256 * MIB;
+const MAX_MAKING = 4;
 const MAX_COPIES = 512;
 const MAX_SEGMENT_BYTES = 16 * MIB;
 /** A copy costs about two sendings, so it is made only for a segment that is asked for this often in one spell. */
@@ -25,17 +29,19 @@ export interface SegmentCopy {
 }
 
 /**
- * Copies, in memory, of the segments that a crowd is asking for. A segment lies in its film as hundreds of short
+ * Copies of the segments that a crowd is asking for. A segment lies in its film as hundreds of short
  * ranges, and sending those costs three times as much as one `sendfile`. When there is no room, nothing is evicted.
  */
 export class HotSegments {
   readonly #copies = new Map<readonly BodyPart[], SegmentCopy & { isUsed: boolean }>();
   #requests = new WeakMap<readonly BodyPart[], number>();
+  readonly #making = new Set<readonly BodyPart[]>();
   #bytes = 0;
 
   constructor(
     private readonly readPath: Pick<ReadPath, "blockSize" | "blocksOf" | "borrow">,
-    private readonly system: Pick<SystemCalls, "memoryFile"> | undefined,
+    /** The copies are files there that have no name, and so go with the process. */
+    private readonly folder: string,
   ) {}
 
   /** Counts a request for a segment whose blocks are all here. It is known by its array of parts. */
@@ -43,7 +49,7 @@ export class HotSegments {
     if (this.#copies.has(body)) return;
     const requests = (this.#requests.get(body) ?? 0) + 1;
     this.#requests.set(body, requests % HOT_REQUESTS);
-    if (requests === HOT_REQUESTS) this.#copy(title, body);
+    if (requests === HOT_REQUESTS) void this.#copy(title, body);
   }
 
   borrow(body: readonly BodyPart[]): SegmentCopy | undefined {
@@ -65,26 +71,28 @@ export class HotSegments {
     }
   }
 
-  #copy(title: Title, body: readonly BodyPart[]): void {
+  async #copy(title: Title, body: readonly BodyPart[]): Promise<void> {
     const length = lengthOf(body);
     if (length > MAX_SEGMENT_BYTES || this.#bytes + length > MAX_BYTES || this.#copies.size >= MAX_COPIES) return;
-    const file = this.system?.memoryFile();
-    if (file === undefined) return;
+    if (this.#making.size >= MAX_MAKING || this.#making.has(body)) return;
+    this.#making.add(body);
+    this.#bytes += length;
+    let file: number | undefined;
     try {
-      if (writeSync(file, this.#assemble(title, body, length)) < length) throw new Error("no memory for it");
+      const bytes = this.#assemble(title, body, length);
+      const path = join(this.folder, randomUUID() + UNFINISHED_SUFFIX);
+      file = await promisify(open)(path, "wx+");
+      await unlink(path);
+      await promisify(writeFile)(file, bytes);
       const ranges = body.filter(isRange);
-      this.#copies.set(body, {
-        file,
-        length,
-        titleBytes: bytesIn(ranges),
-        blocks: this.readPath.blocksOf(ranges),
-        isUsed: true,
-      });
-      this.#bytes += length;
+      const blocks = this.readPath.blocksOf(ranges);
+      this.#copies.set(body, { file, length, titleBytes: bytesIn(ranges), blocks, isUsed: true });
     } catch {
-      // The segment is sent from its blocks, which meets any fault in them and deals with it.
-      closeSync(file);
+      // The segment is sent from its blocks, which meets any fault in them or in the disk and deals with it.
+      if (file !== undefined) closeSync(file);
+      this.#bytes -= length;
     }
+    this.#making.delete(body);
   }
 
   #assemble(title: Title, body: readonly BodyPart[], length: number): Buffer {

@@ -11,8 +11,6 @@ export interface SystemCalls {
   /** Bytes sent: 0 when the socket is full, and undefined on any failure. */
   sendFile(socket: number, file: number, position: number, length: number): number | undefined;
   sendRanges: SendRanges;
-  /** A new file that lives in memory until it is closed. */
-  memoryFile(): number | undefined;
   /** Whether the byte can be read without waiting for the disk. */
   isInPageCache(file: number, position: number): boolean;
   /** Whether an open file still has this size and change time. It allocates nothing, unlike `fstat`. */
@@ -41,7 +39,6 @@ export interface SystemCalls {
 
 const RWF_NOWAIT = 8;
 const [AT_EMPTY_PATH, STATX_CTIME_SIZE] = [0x1000, 0x280];
-const MFD_CLOEXEC = 1;
 const LOCK_EX_NB = 2 | 4;
 const MSG_NOSIGNAL = 0x4000;
 const [SOL_TCP, TCP_CORK] = [6, 3];
@@ -65,7 +62,6 @@ function bind(koffi: typeof Koffi): SystemCalls {
   const sendfile = libc.func("long sendfile(int, int, uintptr_t, size_t)");
   const preadv2 = libc.func("long preadv2(int, void *, int, long, int)");
   const statx = libc.func("int statx(int, uintptr_t, int, int, uintptr_t)");
-  const memfdCreate = libc.func("int memfd_create(const char *, int)");
   const flock = libc.func("int flock(int, int)");
   const setsockopt = libc.func("int setsockopt(int, int, int, void *, int)");
   const send = libc.func("long send(int, void *, size_t, int)");
@@ -81,10 +77,6 @@ function bind(koffi: typeof Koffi): SystemCalls {
 
   return {
     sendRanges: bindSendRanges(koffi),
-    memoryFile() {
-      const file: number = memfdCreate("covey", MFD_CLOEXEC);
-      return file < 0 ? undefined : file;
-    },
     sendFile(socket, file, position, length) {
       offset[0] = position;
       offset[1] = position / 2 ** 32;
