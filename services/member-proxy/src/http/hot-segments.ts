@@ -3,9 +3,9 @@ import { closeSync, open, writeFile } from "node:fs";
 import { unlink } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { UNFINISHED_SUFFIX } from "@covey/runtime";
 import { bytesIn, cutIntoBlocks } from "@covey/library";
 import type { Title } from "@covey/proto";
+import { UNFINISHED_SUFFIX } from "@covey/runtime";
 import type { ReadPath } from "../read/read-path.ts";
 import { copyPiece } from "../system/piece.ts";
 import { type BodyPart, isRange, lengthOf } from "./body.ts";
@@ -80,7 +80,7 @@ export class HotSegments {
     let file: number | undefined;
     try {
       const bytes = this.#assemble(title, body, length);
-      const path = join(this.folder, randomUUID() + UNFINISHED_SUFFIX);
+      const path = join(this.folder, `segment.${randomUUID()}${UNFINISHED_SUFFIX}`);
       file = await promisify(open)(path, "wx+");
       await unlink(path);
       await promisify(writeFile)(file, bytes);
