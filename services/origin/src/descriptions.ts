@@ -74,23 +74,32 @@ export class Descriptions {
   #note(path: string): void {
     const title = this.source.catalogue.get(path);
     const before = this.catalogue.get(path);
+    const endings = DESCRIPTION_ENDINGS.filter((ending) => path.endsWith(ending));
+    const isDescribed = title && endings.length === 0 && (!title.tree || title.tree === path);
     if (title) {
       const { description } = (before?.version === title.version ? before : this.memory.fileOf(title)) ?? {};
-      this.catalogue.set({ ...title, description });
+      this.catalogue.set({ ...title, description: description ?? (isDescribed ? this.#presumed(title) : undefined) });
     } else {
       this.catalogue.delete(path);
       this.#failed.delete(path);
     }
 
-    const endings = DESCRIPTION_ENDINGS.filter((ending) => path.endsWith(ending));
     for (const ending of endings)
       for (const about of this.#byStem.get(path.slice(0, -ending.length)) ?? []) this.#due.add(about);
     if (endings.length > 0) return;
-    const isDescribed = title && (!title.tree || title.tree === path);
     const others = (this.#byStem.get(stemOf(path)) ?? []).filter((other) => other !== path);
     if (isDescribed || others.length > 0) this.#byStem.set(stemOf(path), isDescribed ? [...others, path] : others);
     else this.#byStem.delete(stemOf(path));
     if (isDescribed) this.#due.add(path);
+  }
+
+  /**
+   * A file that may have nothing to say is listed as saying nothing, so that finding as much sends it to no member again.
+   * Others are listed with no description, which leaves members the one that they have.
+   */
+  #presumed(title: Title): Description | undefined {
+    const isMp4 = isIndexed(title) && !isMatroska(title);
+    return isMp4 || this.#sidecarOf(title.path) ? undefined : Description.create();
   }
 
   #sidecarOf(path: string): Title | undefined {
