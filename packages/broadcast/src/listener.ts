@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { ByteRange } from "@covey/media";
 import type { Reception } from "@covey/proto";
 import { Notifier, pause } from "@covey/runtime";
@@ -93,6 +94,8 @@ export class Listener {
         hearing.end,
         this.timetable.placeAt(nowSeconds() - zeroAt + (hasChannel ? -GUARD_SECONDS : GUARD_SECONDS)),
       );
+      // After a hold-up, timers run before sockets are read, and packets that wait there would be taken for lost.
+      await setImmediate();
       void this.#repair(hearing.next, due);
       hearing.next = Math.max(hearing.next, due);
       await pause(TICK_MS, signal);

@@ -5,7 +5,7 @@ import { titleKey } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { GrpcLine, receiveStream } from "@covey/net";
 import { BroadcastServiceClient, type Title, type TuneResponse } from "@covey/proto";
-import { type Log, messageOf, pause } from "@covey/runtime";
+import { type Log, messageOf, within } from "@covey/runtime";
 import type { Reassembly } from "@covey/uplink";
 import { LRUCache } from "lru-cache";
 import type { Indexes } from "../indexes/indexes.ts";
@@ -14,8 +14,8 @@ import { SuffixStore, type SuffixStoreParts } from "./suffix-store.ts";
 
 const HEARD_BYTES = 128 * 1024 * 1024;
 const SILENCE_MS = 20_000;
-/** A reader waits this long to learn whether its block is coming by broadcast. */
-const PATIENCE_MS = 1000;
+/** A reader waits this long to learn whether its block is coming by broadcast: longer the more it has to play meanwhile. */
+const PATIENCE_MS = { least: 1000, most: 10_000 };
 /** With no reader for this long, a title's viewers are taken to have left. */
 const DESERTED_MS = 15_000;
 const MAX_TUNINGS = 8192;
@@ -34,7 +34,8 @@ interface Station {
   listeners: Map<number, Listener>;
   /** The blocks that readers are waiting for. */
   awaited: Set<number>;
-  latest: Promise<unknown>;
+  /** The origin's answer to the latest viewer, and when it was asked for. */
+  latest: { told: Promise<unknown>; askedMs: number };
   tunings: number;
   /** Receivers on the LAN hear the origin's channels themselves, and read nothing here. */
   receivers: number;
@@ -77,8 +78,8 @@ export class Tuner {
           station.tunings--;
         });
     });
-    station.latest = Promise.race([told, pause(PATIENCE_MS)]);
-    return station.latest as typeof told;
+    station.latest = { told, askedMs: performance.now() };
+    return within(PATIENCE_MS.least, told);
   }
 
   noteReader(title: Title): void {
@@ -111,7 +112,8 @@ export class Tuner {
     let listener: Listener | undefined;
     station.awaited.add(block);
     try {
-      await station.latest;
+      const { told, askedMs } = station.latest;
+      await within(Math.max(0, askedMs + this.#patienceMs(transfer) - performance.now()), told);
       while (!station.deserted.signal.aborted) {
         parts ??= station.store.partsOf(block);
         const here = parts?.bytes.subarray(transfer.received, parts.gaps.next(transfer.received));
@@ -132,6 +134,17 @@ export class Tuner {
     this.line.close();
   }
 
+  /** Half of the time that the cached opening plays for, which leaves the other half to fetch what follows it. */
+  #patienceMs(transfer: Transfer): number {
+    const { cache } = this.parts;
+    const { title, block } = transfer;
+    if (transfer.holdsUpSeek(performance.now())) return PATIENCE_MS.least;
+    const blockMs = (1000 * (title.description?.durationSeconds ?? 0) * cache.blockSize) / title.sizeBytes;
+    let ms = 0;
+    for (let held = 0; held < block && ms < PATIENCE_MS.most && cache.has(title, held); held++) ms += blockMs / 2;
+    return Math.min(PATIENCE_MS.most, Math.max(PATIENCE_MS.least, ms));
+  }
+
   #open(title: Title): Station {
     const { activeReads, cache, origin } = this.parts;
     const key = titleKey(title);
@@ -140,7 +153,7 @@ export class Tuner {
       store,
       listeners: new Map(),
       awaited: new Set<number>(),
-      latest: Promise.resolve(),
+      latest: { told: Promise.resolve(), askedMs: 0 },
       tunings: 0,
       receivers: 0,
       wantedMs: 0,
