@@ -1,13 +1,16 @@
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { startCluster } from "./support/cluster.ts";
 import { metric } from "./support/covey.ts";
 import { ask, noise, watch } from "./support/http.ts";
+import { expect, overlapTests } from "./support/running-test.ts";
 import { startRedis } from "./support/servers.ts";
+
+overlapTests(2);
 
 const files = { "a.mp4": noise(5000, "a"), "b.mp4": noise(5000, "b") };
 const head = { period: "500ms", lease: "2s" };
 
-test("a standby answers for the leader, and takes over with the history and a higher epoch", async () => {
+test.concurrent("a standby answers for the leader, and takes over with the history and a higher epoch", async () => {
   const cluster = await startCluster(files, { members: 2, head });
   await expect.poll(() => metric(cluster.head, "covey_head_leader")).toBe(1);
   const standby = await cluster.addHead(head);
@@ -28,7 +31,7 @@ test("a standby answers for the leader, and takes over with the history and a hi
   expect(await metric(standby.addresses, "covey_head_epoch")).toBeGreaterThan(epoch);
 });
 
-test("a Redis that comes back empty is given the history again, and does not turn the epoch back", async () => {
+test.concurrent("a Redis that comes back empty is given the history again, and does not turn the epoch back", async () => {
   const cluster = await startCluster(files, { members: 1, head });
   await watch(cluster.members[0], "a.mp4");
   await expect.poll(async () => (await cluster.placed("a.mp4"))?.holders).toEqual(["m1"]);

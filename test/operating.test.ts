@@ -1,21 +1,24 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { type Cluster, startCluster } from "./support/cluster.ts";
 import { COVEY, metric, runCovey } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
 import { act, ask, hash, mediaUrl, noise, rtspUrl, watch } from "./support/http.ts";
 import { mpeg7 } from "./support/mpeg7.ts";
 import { RtspClient } from "./support/rtsp-client.ts";
+import { expect, overlapTests } from "./support/running-test.ts";
 import { scratchFolder } from "./support/scratch.ts";
+
+overlapTests(2);
 
 const command = (cluster: Cluster, ...args: string[]) => runCovey([...args, "--head", cluster.head.admin]);
 const json = async (cluster: Cluster, ...args: string[]) =>
   JSON.parse((await command(cluster, ...args, "--json")).stdout);
 const blockFolders = (cluster: Cluster, id: string) => readdirSync(`${cluster.dataDir(id)}/titles`);
 
-test("titles are found by description, tags or name, over HTTP and RTSP, also with the origin down", async () => {
+test.concurrent("titles are found by description, tags or name, over HTTP and RTSP, also with the origin down", async () => {
   const files = {
     "a.mp4": clip({ seconds: 2 }),
     "a.mpeg7.xml": Buffer.from(
@@ -52,7 +55,7 @@ test("titles are found by description, tags or name, over HTTP and RTSP, also wi
   expect((await command(cluster, "search", "icebergs")).stdout).toMatch(/^b\.mp4 +Icebergs/m);
 });
 
-test("prefetch, pin, ls and status; and a purge reaches a member that was down", async () => {
+test.concurrent("prefetch, pin, ls and status; and a purge reaches a member that was down", async () => {
   const [path, film] = ["odd\x1b[31m.bin", noise(3_000_000)];
   const cluster = await startCluster(
     { [path]: film, "other.bin": noise(10) },
@@ -88,7 +91,7 @@ test("prefetch, pin, ls and status; and a purge reaches a member that was down",
   expect(blockFolders(cluster, "m2")).toHaveLength(1);
 });
 
-test("a drain moves sole copies away, sends new viewers elsewhere and waits for those under way", async () => {
+test.concurrent("a drain moves sole copies away, sends new viewers elsewhere and waits for those under way", async () => {
   const files = {
     ...Object.fromEntries([..."abcdef"].map((name) => [name, noise(1_500_000, name)])),
     "film.mp4": clip({ seconds: 5 }),
@@ -108,7 +111,7 @@ test("a drain moves sole copies away, sends new viewers elsewhere and waits for 
   expect(await json(cluster, "drain", "m1", "--undo")).toMatchObject({ draining: false });
 });
 
-test("folders and globs: all or nothing, with sidecars, new files and a start time", async () => {
+test.concurrent("folders and globs: all or nothing, with sidecars, new files and a start time", async () => {
   const names = ["Week 1/a.bin", "Week 10/a.bin", "Week [1]/a.bin", "e\u0301te\u0301/a.bin", "b.en.vtt"];
   const files = {
     ...Object.fromEntries(names.map((name) => [name, noise(1000, name)])),

@@ -1,18 +1,21 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { describe, expect, test } from "vitest";
+import { describe, test } from "vitest";
 import { startUp } from "./support/cluster.ts";
 import { metric } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
 import { gstFileHashes, gstRtspHashes } from "./support/gst-player.ts";
 import { hash, rtspUrl, watch } from "./support/http.ts";
 import { publicFiles } from "./support/public-data.ts";
+import { expect, overlapTests } from "./support/running-test.ts";
 import { warm } from "./support/warm.ts";
+
+overlapTests(3);
 
 const bunny = publicFiles("mp4").filter((file) => file.endsWith("long-bbb-30s-h264-aac51.mp4"));
 
 describe.each([["a clip", clip()], ...bunny.map((file) => ["Big Buck Bunny", file])])("%s", (_, file) => {
-  test("plays in ffmpeg over TCP and UDP, cold, warm and redirected, and is exact over HTTP", async () => {
+  test.concurrent("plays in ffmpeg over TCP and UDP, cold, warm and redirected, and is exact over HTTP", async () => {
     // A title each, so that all six viewings can run at once.
     const cluster = await startUp({ "cold-tcp.mp4": file, "cold-udp.mp4": file, "warm.mp4": file });
     const original = await play(file);
@@ -37,7 +40,7 @@ describe.each([["a clip", clip()], ...bunny.map((file) => ["Big Buck Bunny", fil
     expect(sent + reused).toBeGreaterThanOrEqual(3 * readFileSync(file).length);
   });
 
-  test("plays in GStreamer to its end", async () => {
+  test.concurrent("plays in GStreamer to its end", async () => {
     const cluster = await startUp({ "film.mp4": file }, { members: 1 });
     const original = await gstFileHashes(file);
     expect(original?.length).toBeGreaterThan(50);
@@ -46,7 +49,7 @@ describe.each([["a clip", clip()], ...bunny.map((file) => ["Big Buck Bunny", fil
   });
 });
 
-test("GStreamer gets the last frames of a film that has stalled on the way", async () => {
+test.concurrent("GStreamer gets the last frames of a film that has stalled on the way", async () => {
   const file = clip({ seconds: 6 });
   const cluster = await startUp({ "film.mp4": file }, { members: 1 });
   const [member] = cluster.members;

@@ -1,9 +1,12 @@
 import { renameSync, utimesSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { type Cluster, startCluster, startUp } from "./support/cluster.ts";
 import { runCovey } from "./support/covey.ts";
 import { act, ask, noise, watch } from "./support/http.ts";
+import { expect, overlapTests } from "./support/running-test.ts";
+
+overlapTests(2);
 
 const move = (cluster: Cluster, from: string, to: string) =>
   renameSync(join(cluster.library, from), join(cluster.library, to));
@@ -11,7 +14,7 @@ const move = (cluster: Cluster, from: string, to: string) =>
 const stateOfTitles = async (cluster: Cluster) =>
   Object.fromEntries((await cluster.placement()).map(({ path, viewings, pinned }) => [path, { viewings, pinned }]));
 
-test("popularity and pins follow a folder of 1,000 like titles and a tree, renamed while everything was down", async () => {
+test.concurrent("popularity and pins follow a folder of 1,000 like titles and a tree, renamed while everything was down", async () => {
   const lectures = Array.from({ length: 1000 }, (_, i) => `${i}.bin`);
   const cluster = await startUp(
     {
@@ -42,7 +45,7 @@ test("popularity and pins follow a folder of 1,000 like titles and a tree, renam
   await expect.poll(() => stateOfTitles(cluster)).toEqual(under("autumn"));
 });
 
-test("a rename outlasts the member that saw it while no head was up, and status tells of a lost origin", async () => {
+test.concurrent("a rename outlasts the member that saw it while no head was up, and status tells of a lost origin", async () => {
   const cluster = await startCluster({ "a.bin": noise(1000), "back.bin": noise(2000) }, { members: 1 });
   const [[head], [member]] = [cluster.headProcesses, cluster.memberProcesses];
   const lists = async () =>

@@ -4,7 +4,7 @@ import { request } from "node:http";
 import { connect } from "node:net";
 import { signedPrefix } from "@covey/net";
 import { authorization } from "@covey/rtsp";
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { openPage } from "./support/browser.ts";
 import { certificate } from "./support/certificate.ts";
 import { startCluster, startUp } from "./support/cluster.ts";
@@ -13,13 +13,29 @@ import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
 import { act, ask, hlsUrl, mediaUrl, noise, rtspUrl, sendRaw, watch } from "./support/http.ts";
 import { Namespace, namespaceTest } from "./support/namespaces.ts";
 import { RtspClient } from "./support/rtsp-client.ts";
+import { expect, overlapTests } from "./support/running-test.ts";
 import { scratchFolder } from "./support/scratch.ts";
 import { startServer } from "./support/servers.ts";
 import { warm } from "./support/warm.ts";
 
+overlapTests(3);
+
 const [TOKEN, KEY] = ["token-0123456789abcdef", "key-0123456789abcdef"];
 
-test("with TLS and credentials on every link, titles play, and a stranger's service is kept out", async () => {
+test.concurrent("too many requests, too large a head or body, and a silent client are each turned away", async () => {
+  const {
+    members: [member],
+  } = await startUp({ "a.bin": noise(9), "page.html": Buffer.from("<p>") }, { members: 1, "request-rate": 2 });
+  const silent = once(connect(Number(new URL(member.http).port), "127.0.0.1").resume(), "close");
+  expect((await ask(mediaUrl(member, "page.html"))).headers["content-security-policy"]).toContain("sandbox");
+  expect(await sendRaw(member.http, `GET / HTTP/1.1\r\nHost: a\r\nX: ${"x".repeat(17_000)}\r\n\r\n`)).toContain("431");
+  expect((await fetch(`${member.http}/api/search`, { method: "POST", body: Buffer.alloc(270_000) })).status).toBe(413);
+  await expect.poll(async () => (await ask(mediaUrl(member, "a.bin"))).status, { interval: 1 }).toBe(429);
+  await silent;
+  expect(await watch(member, "a.bin")).toHaveLength(9);
+});
+
+test.concurrent("with TLS and credentials on every link, titles play, and a stranger's service is kept out", async () => {
   const [{ cert, key }, stranger, film] = [certificate(), certificate(), clip({ seconds: 2 })];
   const cluster = await startCluster({ "film.mp4": film }, { members: 0 });
   await cluster.headProcesses.pop()?.stop();
@@ -95,7 +111,7 @@ test("with TLS and credentials on every link, titles play, and a stranger's serv
   ).toMatchObject({ status: 2, stderr: expect.stringContaining("--tls-key") });
 });
 
-test("admin actions need the token, on a standby too, and the console asks for it", async () => {
+test.concurrent("admin actions need the token, on a standby too, and the console asks for it", async () => {
   const head = { "admin-token": TOKEN };
   const cluster = await startCluster({ "film.mp4": clip({ seconds: 1 }) }, { members: 1, head });
   await expect.poll(() => metric(cluster.head, "covey_head_leader")).toBe(1);
@@ -117,7 +133,7 @@ test("admin actions need the token, on a standby too, and the console asks for i
   expect((await runCovey(["up", "--admin-token", "short-secret"])).stderr).not.toContain("short-secret");
 });
 
-test("without a token, another site's page cannot act on a head on loopback", async () => {
+test.concurrent("without a token, another site's page cannot act on a head on loopback", async () => {
   const { head } = await startUp({ "a.bin": noise(9) }, { members: 1 });
   const post = async (headers: object) => {
     const sent = request(`${head.admin}/api/pin`, {
@@ -138,7 +154,7 @@ test("without a token, another site's page cannot act on a head on loopback", as
   ).toEqual([415, 403, 403, 200]);
 });
 
-namespaceTest("a head beyond loopback with no token refuses admin actions, and says why", async () => {
+namespaceTest.concurrent("a head beyond loopback with no token refuses admin actions, and says why", async () => {
   const island = new Namespace();
   const flags = { host: "0.0.0.0", advertise: "127.0.0.1", members: 1, "data-dir": scratchFolder() };
   const { addresses } = await startWithin<{ head: { admin: string } }>(island, ["up"], flags);
@@ -156,7 +172,7 @@ namespaceTest("a head beyond loopback with no token refuses admin actions, and s
   expect(stdout).toMatch(/listens on 0.0.0.0 and has no --admin-token/);
 });
 
-test("a signed URL opens one title until it expires, through redirects and for every segment", async () => {
+test.concurrent("a signed URL opens one title until it expires, through redirects and for every segment", async () => {
   const film = clip({ seconds: 2 });
   const cluster = await startUp(
     { "a b.mp4": film, "other.mp4": film },
@@ -194,7 +210,7 @@ test("a signed URL opens one title until it expires, through redirects and for e
   expect(cluster.log).not.toMatch(/signed\/|key-0/);
 });
 
-test("RTSP Digest lets users in, through a redirect too, and an answer opens no other title or connection", async () => {
+test.concurrent("RTSP Digest lets users in, through a redirect too, and an answer opens no other title or connection", async () => {
   const film = clip({ seconds: 1 });
   const cluster = await startUp({ "a.mp4": film, "b.mp4": film }, { "rtsp-user": "ada:pass word", "url-key": KEY });
   const member = await warm(cluster, "a.mp4", signedPrefix(KEY, "a.mp4", Date.now() + 60_000));
@@ -217,7 +233,7 @@ test("RTSP Digest lets users in, through a redirect too, and an answer opens no 
   expect((await client.ask("SETUP", headers, `${url}/trackID=1`)).status).toBe(200);
 });
 
-test("at capacity a member redirects new viewers, and then refuses them", async () => {
+test.concurrent("at capacity a member redirects new viewers, and then refuses them", async () => {
   const cluster = await startUp({ "a.mp4": clip() }, { members: 2, "max-viewers": 1 });
   const [first, second] = cluster.members;
   await new RtspClient(`${rtspUrl(first, "a.mp4")}?via=test`).setUp();
@@ -228,17 +244,4 @@ test("at capacity a member redirects new viewers, and then refuses them", async 
     .toMatchObject({ status: 503, headers: { "retry-after": "5" } });
   expect((await new RtspClient(rtspUrl(first, "a.mp4")).ask("DESCRIBE")).status).toBe(453);
   expect((await ask(mediaUrl(first, "a.mp4"), { range: "bytes=30000-" })).status).toBe(206);
-});
-
-test("too many requests, too large a head or body, and a silent client are each turned away", async () => {
-  const {
-    members: [member],
-  } = await startUp({ "a.bin": noise(9), "page.html": Buffer.from("<p>") }, { members: 1, "request-rate": 2 });
-  const silent = once(connect(Number(new URL(member.http).port), "127.0.0.1").resume(), "close");
-  expect((await ask(mediaUrl(member, "page.html"))).headers["content-security-policy"]).toContain("sandbox");
-  expect(await sendRaw(member.http, `GET / HTTP/1.1\r\nHost: a\r\nX: ${"x".repeat(17_000)}\r\n\r\n`)).toContain("431");
-  expect((await fetch(`${member.http}/api/search`, { method: "POST", body: Buffer.alloc(270_000) })).status).toBe(413);
-  await expect.poll(async () => (await ask(mediaUrl(member, "a.bin"))).status, { interval: 1 }).toBe(429);
-  await silent;
-  expect(await watch(member, "a.bin")).toHaveLength(9);
 });

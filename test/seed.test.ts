@@ -1,14 +1,17 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { test } from "vitest";
 import { certificate } from "./support/certificate.ts";
 import { type Cluster, startCluster, startUp } from "./support/cluster.ts";
 import { metric, runCovey } from "./support/covey.ts";
 import { clip } from "./support/ffmpeg.ts";
 import { act, ask, hash, hlsUrl, noise, watch } from "./support/http.ts";
 import { startNginx } from "./support/nginx.ts";
+import { expect, onTestFinished, overlapTests } from "./support/running-test.ts";
 import { scratchFolder } from "./support/scratch.ts";
+
+overlapTests(2);
 
 const [BLOCK, MiB] = [64 * 1024, 2 ** 20];
 type Contents = Record<string, Buffer>;
@@ -39,7 +42,7 @@ async function expectServed(cluster: Cluster, files: Contents) {
 const blocks = (name: string, count: number) => noise(count * BLOCK, name);
 const hashed = (cluster: Cluster) => metric(cluster.origin, "covey_origin_hashed_bytes_total");
 
-test("an untidy drive gives every block that still matches, once, and nothing else is served", async () => {
+test.concurrent("an untidy drive gives every block that still matches, once, and nothing else is served", async () => {
   const library = {
     "term/film.mp4": readFileSync(clip({ seconds: 2 })),
     "term/damaged.bin": blocks("damaged", 20),
@@ -89,7 +92,7 @@ test("an untidy drive gives every block that still matches, once, and nothing el
   expect(await hashed(cluster)).toBe(before);
 });
 
-test("a namesake at the site does not hide the title that a file is a copy of", async () => {
+test.concurrent("a namesake at the site does not hide the title that a file is a copy of", async () => {
   const library = { "one/a.bin": blocks("1", 4), "two/a.bin": blocks("2", 4) };
   const cluster = await startUp(library, { members: 1 });
   for (const [path, bytes] of Object.entries(library))
@@ -98,7 +101,7 @@ test("a namesake at the site does not hide the title that a file is a copy of", 
     ]);
 });
 
-test("seeding spills to the next member and evicts nothing; with --pin it makes room and fetches only the rest", async () => {
+test.concurrent("seeding spills to the next member and evicts nothing; with --pin it makes room and fetches only the rest", async () => {
   const watched = { "watched.bin": blocks("watched", 10) };
   const [big, kept] = [{ "big.bin": blocks("big", 70) }, { "a.bin": blocks("a", 30), "b.bin": blocks("b", 30) }];
   const flags = { members: 2, "block-size": "64KiB", "cache-size": "2MiB" };
@@ -119,7 +122,7 @@ test("seeding spills to the next member and evicts nothing; with --pin it makes 
   expect(await cluster.originSent()).toBe(11 * BLOCK);
 });
 
-test("a pin that awaits an interrupted seeding fetches nothing, through a restart, until it is pinned again", async () => {
+test.concurrent("a pin that awaits an interrupted seeding fetches nothing, through a restart, until it is pinned again", async () => {
   const cluster = await startUp({ "a.bin": blocks("a", 4), "b.bin": blocks("b", 1) }, { members: 1 });
   await act(cluster.head, "seed/pin", { titles: [{ path: "a.bin", sizeBytes: 4 * BLOCK }], awaited: true });
   await cluster.process.stop();
@@ -130,7 +133,7 @@ test("a pin that awaits an interrupted seeding fetches nothing, through a restar
   await expect.poll(() => cluster.originSent()).toBe(5 * BLOCK);
 });
 
-test("separate services take a drive through a standby head, with TLS, a token and unlike blocks", async () => {
+test.concurrent("separate services take a drive through a standby head, with TLS, a token and unlike blocks", async () => {
   const { cert, key } = certificate();
   const mutual = { "grpc-cert": cert, "grpc-key": key, "grpc-ca": cert };
   const library = { "a.bin": noise(20 * MiB + 5) };
@@ -167,7 +170,7 @@ test("separate services take a drive through a standby head, with TLS, a token a
   });
 });
 
-test("a missing folder, an absent head and a web library that cannot confirm are each named", async () => {
+test.concurrent("a missing folder, an absent head and a web library that cannot confirm are each named", async () => {
   const drive = driveWith({ "copy/a.bin": blocks("a", 2) });
   const nginx = await startNginx(`location / { root ${drive}/copy; }`);
   onTestFinished(nginx.stop);

@@ -1,6 +1,6 @@
 import { readdirSync, renameSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { type MemberAddresses, startCluster } from "./support/cluster.ts";
 import { metric, startWithin } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
@@ -8,15 +8,20 @@ import { gstServerProgram, LIVE_PIPELINE, startGstServer, startRtspTap, storedPi
 import { ask, mediaUrl, rtspUrl } from "./support/http.ts";
 import { Namespace, namespaceTest } from "./support/namespaces.ts";
 import { RtspClient } from "./support/rtsp-client.ts";
+import { expect, overlapTests } from "./support/running-test.ts";
 import { scratchFolder } from "./support/scratch.ts";
 
-test.each([
+overlapTests(3);
+
+// Made ahead, since making one would hold up the taps of the tests that are running.
+const [film, shortFilm] = [clip({ seconds: 6 }), clip({ seconds: 1 })];
+
+test.concurrent.each([
   ["throughout", (packet: number) => packet % 20 === 0],
   ["late in the film", (packet: number) => packet >= 200 && packet < 204],
 ])(
   "a title recorded from GStreamer with packets lost %s plays whole, and seeks, once that server is gone",
   async (_, loses) => {
-    const film = clip({ seconds: 6 });
     const server = await startGstServer(storedPipeline(film), { credentials: ["camera", "p@ss"] });
     const tap = await startRtspTap(server.port, loses);
     const origin = { source: `talks/one=rtsp://camera:p%40ss@${tap.host}/title`, "data-dir": scratchFolder() };
@@ -50,8 +55,7 @@ test.each([
   },
 );
 
-test("a viewer who comes while a title is being recorded gets it from the start", async () => {
-  const film = clip({ seconds: 6 });
+test.concurrent("a viewer who comes while a title is being recorded gets it from the start", async () => {
   const server = await startGstServer(storedPipeline(film));
   const cluster = await startCluster(
     {},
@@ -60,8 +64,8 @@ test("a viewer who comes while a title is being recorded gets it from the start"
   expectSameFilm(await playRtsp(rtspUrl(cluster.members[0], "one"), "tcp"), { ...(await play(film)), audio: [] });
 });
 
-test("a recording that cannot be read is reported, and is not recorded over", async () => {
-  const server = await startGstServer(storedPipeline(clip({ seconds: 1 })));
+test.concurrent("a recording that cannot be read is reported, and is not recorded over", async () => {
+  const server = await startGstServer(storedPipeline(shortFilm));
   const cluster = await startCluster({}, { members: 0, origin: { source: `one=${server.url}/title` } });
   const origin = cluster.originProcess;
   await expect.poll(() => origin.log).toContain('"recorded"');

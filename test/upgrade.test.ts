@@ -1,14 +1,17 @@
 import { chmodSync, readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { beforeAll, describe, test } from "vitest";
 import { cannotRun } from "./support/cannot-run.ts";
 import { type Cluster, type MemberAddresses, startCluster } from "./support/cluster.ts";
 import { COVEY, metric, runCovey } from "./support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "./support/ffmpeg.ts";
 import { ask, hash, hlsUrl, mediaUrl, noise, rtspUrl, watch } from "./support/http.ts";
 import { BUILD_MS, buildReleased, canBuildReleased, RELEASED_COMMIT } from "./support/released.ts";
+import { expect, onTestFinished, overlapTests } from "./support/running-test.ts";
 import { readyMadeTree } from "./support/trees.ts";
 import { startWebServer } from "./support/web-server.ts";
+
+overlapTests(2);
 
 const MiB = 2 ** 20;
 /** Part of the way through the second block. */
@@ -63,11 +66,11 @@ function besideReleased() {
     builds.released = await buildReleased();
   }, BUILD_MS);
 
-  test("a released member reads from the current origin over gRPC", async () => {
+  test.concurrent("a released member reads from the current origin over gRPC", async () => {
     await readFromOrigin({ origin: builds.current, member: builds.released }, "grpc");
   });
 
-  test("neither a released peer nor a released origin makes a query give another film", async () => {
+  test.concurrent("neither a released peer nor a released origin makes a query give another film", async () => {
     const filmOf = (query: string) => noise(5000, query);
     const { url: library } = await startWebServer(onTestFinished, ({ search }) => [200, {}, filmOf(search)]);
     const cluster = await startCluster({}, { members: 1, library });
@@ -94,7 +97,7 @@ function besideReleased() {
     expect(await metric(member, "covey_feed_up")).toBe(1);
   });
 
-  test.each(["origin", "member"])(
+  test.concurrent.each(["origin", "member"])(
     "a released member gets each segment of a tree from a current %s",
     async (upstream) => {
       const files = readyMadeTree("film", 20);
@@ -113,11 +116,14 @@ function besideReleased() {
     },
   );
 
-  test.each(["grpc", "rtp"])("a current member with --uplink %s reads from a released origin", async (uplink) => {
-    await readFromOrigin({ origin: builds.released, member: builds.current }, uplink);
-  });
+  test.concurrent.each(["grpc", "rtp"])(
+    "a current member with --uplink %s reads from a released origin",
+    async (uplink) => {
+      await readFromOrigin({ origin: builds.released, member: builds.current }, uplink);
+    },
+  );
 
-  test("a warm site that is upgraded in the documented order fetches nothing again, nor after changes of metadata", async () => {
+  test.concurrent("a warm site that is upgraded in the documented order fetches nothing again, nor after changes of metadata", async () => {
     const film = clip({ seconds: 2 });
     const files = { "film.mp4": readFileSync(film), "a.bin": noise(5 * MiB, "a"), "term/b.bin": noise(3 * MiB, "b") };
     const scripts = { origin: builds.released, head: builds.released, member: builds.released };
@@ -144,7 +150,7 @@ function besideReleased() {
     expect(await cluster.originSent()).toBeLessThan(0.01 * totalBytes(files));
   });
 
-  test.each(["origin", "member", "head"])(
+  test.concurrent.each(["origin", "member", "head"])(
     "covey seed names a released %s as what must be upgraded",
     async (service) => {
       const cluster = await startCluster(
@@ -157,7 +163,7 @@ function besideReleased() {
     },
   );
 
-  test.each(["current", "released"] as const)(
+  test.concurrent.each(["current", "released"] as const)(
     "under a %s origin and head, members of both builds read through one another, and each byte leaves the origin once",
     async (build) => {
       // Enough titles for each member that some have their home at the other.

@@ -1,18 +1,21 @@
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { Audience } from "../support/audience.ts";
 import { startCluster } from "../support/cluster.ts";
 import { metric } from "../support/covey.ts";
 import { clip, expectSameFilm, play, playRtsp } from "../support/ffmpeg.ts";
 import { act, ask, hash, hlsUrl, mediaUrl, noise, rtspUrl, watch } from "../support/http.ts";
 import { startLink } from "../support/link.ts";
+import { expect, overlapTests } from "../support/running-test.ts";
 import { freePort, startNats, startRedis } from "../support/servers.ts";
+
+overlapTests(2);
 
 const library = (count: number, bytes = 300_000) =>
   Object.fromEntries(Array.from({ length: count }, (_, i) => [`${i}.bin`, noise(bytes, `${i}`)]));
 const head = { period: "500ms", lease: "2s" };
 const SMALL_BLOCKS = { "block-size": "32KiB" };
 
-test("cached titles play without a hitch while the origin, the head, NATS and Redis are killed, and afterwards all recovers", async () => {
+test.concurrent("cached titles play without a hitch while the origin, the head, NATS and Redis are killed, and afterwards all recovers", async () => {
   const [files, film] = [library(4), clip({ seconds: 6 })];
   const cluster = await startCluster(
     { ...files, "film.mp4": film, "later.bin": noise(99) },
@@ -37,7 +40,7 @@ test("cached titles play without a hitch while the origin, the head, NATS and Re
   expectSameFilm(await viewing, await play(film));
 });
 
-test("a member killed again and again in mid-write gives no wrong byte, and is soon sent no viewers", async () => {
+test.concurrent("a member killed again and again in mid-write gives no wrong byte, and is soon sent no viewers", async () => {
   const files = library(12);
   const cluster = await startCluster(files, { members: 2, head, member: { ...SMALL_BLOCKS, "cache-size": "1MiB" } });
   const [victim, survivor] = cluster.memberProcesses;
@@ -56,7 +59,7 @@ test("a member killed again and again in mid-write gives no wrong byte, and is s
     await expect.poll(async () => hash((await ask(mediaUrl(survivor.addresses, path))).body)).toBe(hash(file));
 });
 
-test("a head that is frozen past its lease wakes as a standby, and the history and pins are intact", async () => {
+test.concurrent("a head that is frozen past its lease wakes as a standby, and the history and pins are intact", async () => {
   const files = library(2);
   const cluster = await startCluster(files, { members: 2, head });
   await expect.poll(() => metric(cluster.head, "covey_head_leader")).toBe(1);
@@ -83,7 +86,7 @@ test("a head that is frozen past its lease wakes as a standby, and the history a
   expect(await audience.leave()).toBe(0);
 });
 
-test("a member cut off from NATS and the origin plays what it has, and rejoins", async () => {
+test.concurrent("a member cut off from NATS and the origin plays what it has, and rejoins", async () => {
   const files = library(3);
   const cluster = await startCluster(files, { members: 1, head });
   const links = await Promise.all([cluster.nats.url, cluster.origin.grpc].map((target) => startLink(target, {})));
@@ -103,7 +106,7 @@ test("a member cut off from NATS and the origin plays what it has, and rejoins",
   expect(await audience.leave()).toBe(0);
 });
 
-test("a peer that hangs costs a wait, and no viewing", async () => {
+test.concurrent("a peer that hangs costs a wait, and no viewing", async () => {
   const files = library(8);
   const cluster = await startCluster(files, { members: 2, member: { ...SMALL_BLOCKS, redirect: "off" } });
   const [hanging, waiting] = cluster.memberProcesses;
@@ -116,7 +119,7 @@ test("a peer that hangs costs a wait, and no viewing", async () => {
   expect(await audience.leave()).toBe(0);
 });
 
-test("HLS viewers get every segment through a rolling restart of all members", async () => {
+test.concurrent("HLS viewers get every segment through a rolling restart of all members", async () => {
   const cluster = await startCluster({ "film.mp4": clip({ seconds: 20, size: "160x120" }) }, { members: 0 });
   const fixed = { ...SMALL_BLOCKS, "any-port": false, "admin-port": 0, "grpc-port": 0, "rtsp-port": 0 };
   for (const id of ["m1", "m2", "m3"]) await cluster.addMember(id, { ...fixed, "http-port": await freePort() });

@@ -1,15 +1,19 @@
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { startBehindLink } from "../support/cluster.ts";
 import { metric } from "../support/covey.ts";
 import { clip } from "../support/ffmpeg.ts";
 import { hash, mediaUrl, noise, rtspUrl } from "../support/http.ts";
 import { RtspClient } from "../support/rtsp-client.ts";
+import { expect, overlapTests } from "../support/running-test.ts";
+
+overlapTests(3);
 
 const SMALL_BLOCKS = { "block-size": "16KiB" };
+// Made ahead, since making one would hold up the links of the tests that are running.
+const [silentFilm, longFilm] = [clip({ seconds: 3, more: "-an" }), clip({ seconds: 40 })];
 
-test("a viewer who pauses and resumes during a stall goes on from where the film stalled", async () => {
-  const film = clip({ seconds: 3, more: "-an" });
-  const { link, member } = await startBehindLink({ "film.mp4": film }, { rate: 10_000 }, SMALL_BLOCKS);
+test.concurrent("a viewer who pauses and resumes during a stall goes on from where the film stalled", async () => {
+  const { link, member } = await startBehindLink({ "film.mp4": silentFilm }, { rate: 10_000 }, SMALL_BLOCKS);
   const client = await new RtspClient(rtspUrl(member, "film.mp4")).setUp();
   const [video] = client.tracks;
   await client.play();
@@ -31,8 +35,8 @@ test("a viewer who pauses and resumes during a stall goes on from where the film
   expect([video.frames, video.gaps]).toEqual([75, 0]);
 });
 
-test("a seek that fails leaves the film playing", async () => {
-  const { cluster, member } = await startBehindLink({ "film.mp4": clip({ seconds: 40 }) }, {}, SMALL_BLOCKS);
+test.concurrent("a seek that fails leaves the film playing", async () => {
+  const { cluster, member } = await startBehindLink({ "film.mp4": longFilm }, {}, SMALL_BLOCKS);
   const client = await new RtspClient(rtspUrl(member, "film.mp4")).setUp();
   const [video] = client.tracks;
   await client.play();
@@ -45,7 +49,7 @@ test("a seek that fails leaves the film playing", async () => {
   expect(video.gaps).toBe(0);
 });
 
-test("a member that is told to stop finishes a response that it is still fetching", async () => {
+test.concurrent("a member that is told to stop finishes a response that it is still fetching", async () => {
   const film = noise(200_000);
   const { member, service } = await startBehindLink({ "film.bin": film }, { rate: 200_000 }, SMALL_BLOCKS);
   const response = await fetch(mediaUrl(member, "film.bin"));

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, onTestFinished } from "vitest";
 import { mediaUrl } from "./http.ts";
 import { seeded } from "./link.ts";
+import { expect, onTestFinished } from "./running-test.ts";
 
 /** Viewers who watch ranges of titles at random until the test ends, and check every byte that they are sent. */
 export class Audience {

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { chromium } from "playwright-core";
-import { onTestFinished } from "vitest";
+import { onTestFinished } from "./running-test.ts";
 
 /** The system's Chromium, which resolves no name. */
 export function launchBrowser() {

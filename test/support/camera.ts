@@ -3,8 +3,8 @@ import { readFileSync } from "node:fs";
 import { type AddressInfo, createServer, type Socket } from "node:net";
 import { createServer as createTlsServer } from "node:tls";
 import { digestFields, digestResponse, MessageParser, type RtspRequest, writeRtpHeader } from "@covey/rtsp";
-import { onTestFinished } from "vitest";
 import { render } from "./ffmpeg.ts";
+import { onTestFinished } from "./running-test.ts";
 
 const FRAGMENT_BYTES = 1200;
 const CODECS = {

@@ -1,9 +1,9 @@
 import { copyFileSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { onTestFinished } from "vitest";
 import { COVEY, type Flags, metric, Service } from "./covey.ts";
 import { type LinkShape, startLink } from "./link.ts";
+import { onTestFinished } from "./running-test.ts";
 import { freePort, startNats, startRedis } from "./servers.ts";
 
 export type MemberAddresses = { id: string; rtsp: string; http: string; admin: string; grpc: string };

@@ -2,7 +2,7 @@ import { type ChildProcess, execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import { onTestFinished } from "vitest";
+import { onTestFinished } from "./running-test.ts";
 import { stopProcess } from "./servers.ts";
 
 export const COVEY = fileURLToPath(new URL("../../dist/covey.js", import.meta.url));

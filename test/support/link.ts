@@ -1,7 +1,7 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { type AddressInfo, connect, createServer, type Socket } from "node:net";
-import { onTestFinished } from "vitest";
+import { onTestFinished } from "./running-test.ts";
 
 export interface LinkShape {
   /** Towards the caller, in bytes a second. */

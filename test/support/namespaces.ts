@@ -2,9 +2,10 @@ import { execFileSync, spawn } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { closeSync, openSync } from "node:fs";
 import { loadKoffi } from "@covey/net";
-import { onTestFinished, test } from "vitest";
+import { test } from "vitest";
 import { cannotRun } from "./cannot-run.ts";
 import { runProgram } from "./covey.ts";
+import { onTestFinished } from "./running-test.ts";
 import { stopProcess } from "./servers.ts";
 
 const ip = (command: string) => execFileSync("ip", command.split(" "), { stdio: "pipe" });
@@ -82,11 +83,13 @@ export class Namespace {
 }
 
 /** A test that needs namespaces, which need root on Linux. */
-export function namespaceTest(name: string, run: () => Promise<void>) {
+export function namespaceTest(name: string, run: () => Promise<void>, concurrent = false) {
   try {
     execFileSync("unshare", ["--net", "ip", "link"], { stdio: "pipe" });
   } catch {
     return cannotRun(name, "it needs network namespaces, and so root on Linux");
   }
-  test(name, run);
+  test(name, { concurrent }, run);
 }
+
+namespaceTest.concurrent = (name: string, run: () => Promise<void>) => namespaceTest(name, run, true);

@@ -2,7 +2,7 @@ import { createSocket, type Socket as UdpSocket } from "node:dgram";
 import { once } from "node:events";
 import { connect } from "node:net";
 import { MessageParser, type RtspResponse } from "@covey/rtsp";
-import { onTestFinished } from "vitest";
+import { onTestFinished } from "./running-test.ts";
 
 export interface Packet {
   sequence: number;

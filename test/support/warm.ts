@@ -1,7 +1,7 @@
-import { expect } from "vitest";
 import type { Cluster } from "./cluster.ts";
 import { metric } from "./covey.ts";
 import { ask, mediaUrl, watch } from "./http.ts";
+import { expect } from "./running-test.ts";
 
 /** Has the first member fetch a title, and returns a member that then holds none of it. */
 export async function warm(cluster: Cluster, path: string, signature = "") {
