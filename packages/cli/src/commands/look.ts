@@ -1,4 +1,5 @@
 import type { SearchView, TitlesView, TitleView } from "@covey/console";
+import { extractedFrom } from "@covey/library";
 import { formatBytes, StartError } from "@covey/runtime";
 import type { Settings } from "@covey/settings";
 import { askHead } from "../ask-head.ts";
@@ -30,15 +31,17 @@ export async function ls(patterns: readonly string[], settings: Settings<"ls">):
       .map(([id, bytes]) => (bytes >= sizeBytes ? id : `${id} (${Math.floor((100 * bytes) / sizeBytes)}%)`))
       .join(", ");
   print(settings, { total, sizeBytes, titles }, () => {
-    const rows = titles.map((title) => [
-      title.path,
-      formatBytes(title.sizeBytes),
-      title.viewings,
-      percent(title.popularityIndex),
-      title.planned.length,
-      title.pinned ? "yes" : "",
-      heldBy(title),
-    ]);
+    const rows = titles
+      .filter(({ path }) => !extractedFrom(path))
+      .map((title) => [
+        title.path,
+        formatBytes(title.sizeBytes),
+        title.viewings,
+        percent(title.popularityIndex),
+        title.planned.length,
+        title.pinned ? "yes" : "",
+        heldBy(title),
+      ]);
     return rows.length > 0
       ? table(["title", "size", "viewings", "popularity", "planned", "pinned", "held by"], rows)
       : cached

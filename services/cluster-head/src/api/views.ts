@@ -1,6 +1,6 @@
 import type { Peer } from "@covey/cluster";
 import type { ClusterView, SearchView, TitlesView, TitleView } from "@covey/console";
-import { addressOf, extractedFrom, signedText } from "@covey/library";
+import { addressOf, signedText, thumbnailAt } from "@covey/library";
 import { signedPrefix, wholeNumberIn } from "@covey/net";
 import type { Term } from "../term.ts";
 import { search } from "./ask-members.ts";
@@ -120,7 +120,7 @@ async function titles({ term, members, selector }: Situation, query: URLSearchPa
     const paths = query.has("path")
       ? query.getAll("path")
       : [...new Set([...adminState.pins.keys(), ...members.flatMap(({ heldBytes }) => [...heldBytes.keys()])])].filter(
-          (path) => !extractedFrom(path),
+          (path) => !thumbnailAt(path),
         );
     const ranked = paths
       .map((path) => ({ path, viewings: viewingsOf(path) }))
