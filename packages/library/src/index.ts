@@ -12,6 +12,7 @@ export {
   checkPath,
   decodePath,
   encodePath,
+  folderOf,
   isCostlyToIndex,
   isIndexed,
   isMatroska,
@@ -20,6 +21,7 @@ export {
   spellingsOf,
   titleKey,
   unitOf,
+  watchedPathOf,
 } from "./paths.ts";
 export { globMatcher, nameMatcher, tidyPattern } from "./patterns.ts";
 export { isPlaylist, linksOf, MAX_PLAYLIST_BYTES, matchesTemplate, piecesOfTemplate } from "./playlist-links.ts";

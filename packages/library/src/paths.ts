@@ -42,6 +42,16 @@ export function originalOf({ path, madeFrom }: Pick<Title, "path" | "madeFrom">)
   return madeFrom ? path.slice(0, path.lastIndexOf("/")) : undefined;
 }
 
+/** What a viewer would say that a file is part of: its original, or else its tree, or else itself. */
+export function watchedPathOf(title: Pick<Title, "path" | "tree" | "madeFrom">): string {
+  return originalOf(title) ?? unitOf(title);
+}
+
+/** "" is the top of the library. */
+export function folderOf(path: string): string {
+  return path.slice(0, Math.max(0, path.lastIndexOf("/")));
+}
+
 /** A key is looked up many times for each request, and a string is hashed only once. */
 const keys = new WeakMap<object, string>();
 

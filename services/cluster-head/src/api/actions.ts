@@ -1,6 +1,6 @@
 import { Refusal } from "@covey/net";
 import { lookUp } from "./ask-members.ts";
-import { PREFETCH_MS } from "./bulk-actions.ts";
+import { disksOf, PREFETCH_MS } from "./bulk-actions.ts";
 import type { Situation } from "./views.ts";
 
 type Body = Record<string, unknown>;
@@ -51,10 +51,10 @@ export const ACTIONS: Record<string, (situation: Situation, body: Body) => unkno
   },
 };
 
-async function keep({ term: { adminState }, members }: Situation, body: Body, untilMs: number): Promise<object> {
-  const { path, sizeBytes } = await lookUp(members, textOf(body, "path"));
-  const disks = members.filter(({ draining }) => !draining).map(({ info }) => info.capacityBytes);
-  adminState.pin(path, sizeBytes, disks, untilMs);
+async function keep(situation: Situation, body: Body, untilMs: number): Promise<object> {
+  const { adminState } = situation.term;
+  const { path, sizeBytes } = await lookUp(situation.members, textOf(body, "path"));
+  adminState.pin(path, sizeBytes, disksOf(situation), untilMs);
   return { path, sizeBytes, pinned: adminState.isPinned(path) };
 }
 

@@ -1,4 +1,4 @@
-import { type Catalogue, hasQuery, isFilm, type Sidecars } from "@covey/library";
+import { type Catalogue, folderOf, hasQuery, isFilm, type Sidecars } from "@covey/library";
 import { type Title, TitleKind } from "@covey/proto";
 import { timeSlices } from "@covey/runtime";
 import { inNaturalOrder } from "@covey/search";
@@ -35,11 +35,6 @@ export function isListed({ path, tree, madeFrom }: Title): boolean {
 
 export function isPlayable(title: Title): boolean {
   return isFilm(title) || title.kind !== TitleKind.FILE;
-}
-
-/** "" is the top of the library. */
-export function folderOf(path: string): string {
-  return path.slice(0, Math.max(0, path.lastIndexOf("/")));
 }
 
 /** The catalogue as a tree of folders. A folder is sorted when it is first opened after a change. */

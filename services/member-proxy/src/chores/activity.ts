@@ -23,7 +23,8 @@ interface ActivityParts {
 /** Tells a head that asks who is watching here, and what is being fetched and why. */
 export function reportActivity(parts: ActivityParts, life: Lifetime): void {
   const { id, audience, downloads, plan, titles, metrics, bus } = parts;
-  const stalling = (): number => audience.list(performance.now()).filter(({ isStalling }) => isStalling).length;
+  const stalling = (viewers = audience.list(performance.now())): number =>
+    viewers.filter(({ isStalling }) => isStalling).length;
   const reasonFor = (path: string, urgency: Urgency): string => {
     if (urgency !== Urgency.FILL) return urgency === Urgency.READ_AHEAD ? "read-ahead" : "viewer";
     const title = titles.get(path);
@@ -37,14 +38,14 @@ export function reportActivity(parts: ActivityParts, life: Lifetime): void {
     bus.publish(ACTIVITY_REPORTS, {
       memberId: id,
       watching: viewers.length,
-      stalling: stalling(),
+      stalling: stalling(viewers),
       viewers: viewers.slice(0, MAX_VIEWERS),
       fetches: fetches
         .slice(0, MAX_FETCHES)
         .map(({ path, urgency, bytesPerSecond }) => ({ path, reason: reasonFor(path, urgency), bytesPerSecond })),
     });
   };
-  metrics.gauge("covey_stalling_viewers", "Viewers, of any protocol, kept waiting in the last 10 s", stalling);
+  metrics.gauge("covey_stalling_viewers", "Viewers, of any protocol, kept waiting in the last 10 s", () => stalling());
   life.repeat("looking for stalls", AUDIENCE_LOOK_MS, () => audience.look(performance.now()));
   life.own(bus.subscribe(ACTIVITY_REQUESTS, report));
 }

@@ -1,4 +1,4 @@
-import { bytesIn, originalOf, spanOf, unitOf } from "@covey/library";
+import { bytesIn, spanOf, watchedPathOf } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 import { limitUnsent } from "@covey/net";
 import type { Title } from "@covey/proto";
@@ -63,7 +63,7 @@ export function sendReply(
   if (exchange.request.method === "HEAD") return void sender.writeHead().end();
   const { audience } = parts.viewings;
   const isViewed = title.sizeBytes > VIEWED_BYTES || title.tree || /^(video|audio)\//.test(title.contentType);
-  const path = originalOf(title) ?? unitOf(title);
+  const path = watchedPathOf(title);
   const viewer = isViewed && audience.note(exchange.address, path, reply.protocol, performance.now());
   if (sender.sendAtHand()) return undefined;
   return sender.sendRest().finally(viewer ? audience.follow(viewer, sender) : undefined);
@@ -101,7 +101,13 @@ class ReplySender {
 
   writeHead(): Exchange["response"] {
     const { status, fixedHeaders, headers, body } = this.reply;
-    const own = [...headers, "Content-Length", `${lengthOf(body)}`, "Cache-Status", this.#cacheStatus()];
+    const own = [
+      ...headers,
+      "Content-Length",
+      `${lengthOf(body)}`,
+      "Cache-Status",
+      `covey-${this.parts.id}; ${this.#cacheStatus()}`,
+    ];
     return writeFixedHead(this.exchange.response, status, fixedHeaders, own);
   }
 
@@ -160,7 +166,7 @@ class ReplySender {
     const { body, segment, status } = this.reply;
     if (!segment || status !== 200 || !this.#writer.canSendNow) return undefined;
     const isNew = !exchange.response.headersSent;
-    if (isNew && !this.#cacheStatus().endsWith("hit")) return undefined;
+    if (isNew && this.#cacheStatus() !== "hit") return undefined;
     if (isNew) parts.hotSegments.note(title, body);
     const copy = isNew || this.#hasReachedAll ? parts.hotSegments.borrow(body) : undefined;
     if (!copy || exchange.sentBytes === copy.length) return undefined;
@@ -289,15 +295,15 @@ class ReplySender {
   }
 
   /** RFC 9211. */
-  #cacheStatus(): string {
-    const { id, cache } = this.parts;
-    if (cache.coverage(this.title) === "all") return `covey-${id}; hit`;
+  #cacheStatus(): "hit" | "fwd=partial" | "fwd=miss" {
+    const { cache } = this.parts;
+    if (cache.coverage(this.title) === "all") return "hit";
     let [hasAll, hasSome] = [true, false];
     for (const part of this.reply.body) {
       const coverage = Buffer.isBuffer(part) ? undefined : cache.coverage(this.title, part.start, part.end);
       hasAll &&= coverage === undefined || coverage === "all";
       hasSome ||= coverage === "some" || coverage === "all";
     }
-    return `covey-${id}; ${hasAll ? "hit" : hasSome ? "fwd=partial" : "fwd=miss"}`;
+    return hasAll ? "hit" : hasSome ? "fwd=partial" : "fwd=miss";
   }
 }

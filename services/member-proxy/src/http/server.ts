@@ -54,7 +54,7 @@ export async function serveHttp(
     return answer(parts, exchange, target)?.then(finish) ?? finish();
   };
   const server = createWebServer(tls, serve);
-  const direct = !tls && parts.system ? DirectConnections.takeOver(server, serve) : undefined;
+  const direct = !tls && parts.system ? DirectConnections.takeOver(server, parts.system, serve) : undefined;
   server.maxConnections = settings.maxConnections;
   server.on(tls ? "secureConnection" : "connection", (socket: Socket) => {
     const closed = new AbortController();

@@ -2,20 +2,17 @@ import { closeSync } from "node:fs";
 import { constants } from "node:os";
 import { loadKoffi } from "@covey/net";
 
-/** Reads and writes sockets that Node has accepted but is not reading, with no stream and no object for each call. */
+/** Reads sockets that Node has accepted but is not reading, with no stream and no object for each call. */
 export interface SocketPoller {
   /** False if the kernel has no room for another. A socket that closes is forgotten by itself. */
   watch(socket: number): boolean;
   forget(socket: number): void;
   /** Bytes read: 0 if none have come, and undefined once the peer has hung up. */
   receive(socket: number, into: Buffer): number | undefined;
-  /** Bytes that the kernel took at once. With `hasMore`, they wait to share a packet with what is sent next. */
-  send(socket: number, bytes: Buffer, length: number, hasMore: boolean): number;
   close(): void;
 }
 
 const [EPOLL_CLOEXEC, EPOLLIN, EPOLL_CTL_ADD, EPOLL_CTL_DEL] = [0x80000, 1, 1, 2];
-const [MSG_NOSIGNAL, MSG_MORE] = [0x4000, 0x8000];
 /** `struct epoll_event` in 32-bit words. It is packed on x64 alone. */
 const [EVENT_WORDS, DATA_WORD] = process.arch === "x64" ? [3, 1] : [4, 2];
 /** The event loop has a turn between batches. */
@@ -30,7 +27,6 @@ export function pollSockets(onReadable: (socket: number) => void): SocketPoller 
   const control = libc.func("int epoll_ctl(int, int, int, void *)");
   const wait = libc.func("int epoll_wait(int, void *, int, int)");
   const recv = libc.func("long recv(int, void *, size_t, int)");
-  const send = libc.func("long send(int, void *, size_t, int)");
   const epoll: number = libc.func("int epoll_create1(int)")(EPOLL_CLOEXEC);
   if (epoll < 0) return undefined;
 
@@ -51,8 +47,6 @@ export function pollSockets(onReadable: (socket: number) => void): SocketPoller 
       if (bytes > 0) return bytes;
       return bytes < 0 && [EAGAIN, EINTR].includes(koffi.errno()) ? 0 : undefined;
     },
-    send: (socket, bytes, length, hasMore) =>
-      Math.max(0, send(socket, bytes, length, MSG_NOSIGNAL | (hasMore ? MSG_MORE : 0))),
     close() {
       handle.close();
       closeSync(epoll);

@@ -21,8 +21,8 @@ export interface SystemCalls {
   lock(file: number): boolean;
   /** Whether the kernel can cut one send on a UDP socket into many datagrams. */
   canSegment(socket: number): boolean;
-  /** Bytes that the kernel took at once; 0 on any failure. */
-  send(socket: number, bytes: Buffer, length: number): number;
+  /** Bytes that the kernel took at once; 0 on any failure. With `hasMore`, they wait to share a packet with the next. */
+  send(socket: number, bytes: Buffer, length: number, hasMore?: boolean): number;
   /**
    * Sends packets `from` up to `to`, each a datagram, in one call. Returns how many went, which is too few if the socket
    * is full, or -1 if the first failed. With `isSegmenting`, equal neighbours pass through the kernel as one.
@@ -40,7 +40,7 @@ export interface SystemCalls {
 const RWF_NOWAIT = 8;
 const [AT_EMPTY_PATH, STATX_CTIME_SIZE] = [0x1000, 0x280];
 const LOCK_EX_NB = 2 | 4;
-const MSG_NOSIGNAL = 0x4000;
+const [MSG_NOSIGNAL, MSG_MORE] = [0x4000, 0x8000];
 const [SOL_TCP, TCP_CORK] = [6, 3];
 const [OFF, ON] = [Int32Array.of(0), Int32Array.of(1)];
 const [AF_INET, AF_INET6] = [2, 10];
@@ -93,7 +93,8 @@ function bind(koffi: typeof Koffi): SystemCalls {
     // A file system without locks fails in some other way, and that is no reason to refuse it.
     lock: (file) => flock(file, LOCK_EX_NB) === 0 || koffi.errno() !== EAGAIN,
     canSegment: (socket) => setsockopt(socket, SOL_UDP, UDP_SEGMENT, OFF, 4) === 0,
-    send: (socket, bytes, length) => Math.max(0, send(socket, bytes, length, MSG_NOSIGNAL)),
+    send: (socket, bytes, length, hasMore) =>
+      Math.max(0, send(socket, bytes, length, MSG_NOSIGNAL | (hasMore ? MSG_MORE : 0))),
     sendDatagrams(socket, packets, from, to, address, isSegmenting) {
       const sent: number = sendmmsg(
         socket,

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { originalOf, spellingsOf, unitOf } from "@covey/library";
+import { spellingsOf, watchedPathOf } from "@covey/library";
 import { expiryOf, isSameSecret, Refusal, whyNotValid } from "@covey/net";
 import type { Title } from "@covey/proto";
 import { digestFields, digestResponse, type RtspRequest } from "@covey/rtsp";
@@ -98,7 +98,7 @@ export class AccessControl {
   /** A signature for a tree's playlist opens the tree's files, and one for a film its renditions and sidecars. */
   #namesOpening(path: string, title: Title | undefined): string[] {
     const { sidecars } = this.titles;
-    const paths = new Set([path, ...(title ? [originalOf(title) ?? unitOf(title)] : []), ...sidecars.ownersOf(path)]);
+    const paths = new Set([path, ...(title ? [watchedPathOf(title)] : []), ...sidecars.ownersOf(path)]);
     // Where two files differ only in their normal form, each has its own signature.
     return [...paths].flatMap((own) => spellingsOf(own).filter((form) => form === own || !this.titles.entryFor(form)));
   }

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { addressOf, originalOf, unitOf } from "@covey/library";
+import { addressOf, watchedPathOf } from "@covey/library";
 import type { Title } from "@covey/proto";
 import { type Lifetime, type Log, messageOf, onReload, StartError } from "@covey/runtime";
 import { LogFile } from "../system/log-file.ts";
@@ -66,7 +66,7 @@ function withoutSecrets(url: string): string {
 
 /** Films that a query chooses are told apart by a hash of it. */
 function nameOf(title: NonNullable<Access["viewed"]>): string {
-  const { file, query } = addressOf(originalOf(title) ?? unitOf(title));
+  const { file, query } = addressOf(watchedPathOf(title));
   const name = file.replace(/[^\w./~-]+/g, (text) => hexOf(Buffer.from(text), "%"));
   return `/${name}${query && `?${createHash("sha256").update(query).digest("hex").slice(0, 12)}`}`;
 }

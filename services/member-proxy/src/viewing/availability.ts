@@ -1,8 +1,8 @@
 import type { Peer, Roster } from "@covey/cluster";
-import { originalOf } from "@covey/library";
+import { folderOf, originalOf } from "@covey/library";
 import type { Title } from "@covey/proto";
 import { timeSlices } from "@covey/runtime";
-import { folderOf, isListed, isPlayable } from "../catalogue/folders.ts";
+import { isListed, isPlayable } from "../catalogue/folders.ts";
 import type { Ladders } from "../catalogue/ladders.ts";
 import type { Titles } from "../catalogue/titles.ts";
 import type { Uplink } from "../sources/uplink.ts";

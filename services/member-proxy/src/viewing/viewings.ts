@@ -1,5 +1,5 @@
 import { heldBytes, type Peer, type Roster } from "@covey/cluster";
-import { hasQuery, originalOf, unitOf } from "@covey/library";
+import { hasQuery, watchedPathOf } from "@covey/library";
 import { Refusal } from "@covey/net";
 import type { MemberInfo, Title } from "@covey/proto";
 import { awakeMs } from "@covey/runtime";
@@ -89,7 +89,7 @@ export class Viewings {
   count(title: Title, isRedirected = false): void {
     const { cache, usage, metrics } = this.parts;
     usage.add(title, { viewings: 1 });
-    const path = originalOf(title) ?? unitOf(title);
+    const path = watchedPathOf(title);
     this.counts.set(path, (this.counts.get(path) ?? 0) + 1);
     metrics.viewings(isRedirected ? "redirected" : cache.coverage(title) === "all" ? "local" : "relayed");
   }

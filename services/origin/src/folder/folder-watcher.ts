@@ -1,6 +1,7 @@
 import { type Dirent, type FSWatcher, watch } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { join, posix } from "node:path";
+import { folderOf } from "@covey/library";
 import { Freshness } from "@covey/proto";
 import { isPlaylist } from "../trees/playlist.ts";
 import type { FolderFiles } from "./folder-files.ts";
@@ -212,8 +213,6 @@ export class FolderWatcher {
     this.#pending.add(this.#pending.size < MAX_PENDING ? path : "");
   }
 }
-
-const folderOf = (path: string): string => path.slice(0, Math.max(0, path.lastIndexOf("/")));
 
 function pathsOf(folder: string, entries: readonly Dirent[]): string[] {
   return entries.filter(({ name }) => !name.startsWith(".")).map(({ name }) => (folder ? `${folder}/${name}` : name));

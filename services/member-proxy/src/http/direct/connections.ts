@@ -2,7 +2,7 @@ import type { Server } from "node:http";
 import type { Socket } from "node:net";
 import { WEB_LIMITS } from "@covey/net";
 import { pollSockets, type SocketPoller } from "../../system/socket-poller.ts";
-import { descriptorOf } from "../../system/system-calls.ts";
+import { descriptorOf, type SystemCalls } from "../../system/system-calls.ts";
 import { STALL_MS } from "../body-writer.ts";
 import type { HttpRequest, HttpResponse } from "../exchange.ts";
 import { parsePlainRequest } from "./request-head.ts";
@@ -38,11 +38,11 @@ export class DirectConnections {
   #isClosing = false;
 
   /** Undefined where there is no epoll, and the server is then left as it was. */
-  static takeOver(server: Server, answer: Answer): DirectConnections | undefined {
+  static takeOver(server: Server, system: SystemCalls, answer: Answer): DirectConnections | undefined {
     const poller = pollSockets((descriptor) => direct.#read(descriptor));
     if (!poller) return undefined;
     const [nodeListener] = server.listeners("connection") as ((socket: Socket) => void)[];
-    const direct: DirectConnections = new DirectConnections(poller, answer, nodeListener.bind(server));
+    const direct: DirectConnections = new DirectConnections(poller, system, answer, nodeListener.bind(server));
     Object.assign(server, { pauseOnConnect: true });
     server.off("connection", nodeListener).on("connection", (socket) => direct.#accept(socket));
     server.once("close", () => {
@@ -54,6 +54,7 @@ export class DirectConnections {
 
   private constructor(
     private readonly poller: SocketPoller,
+    private readonly system: SystemCalls,
     private readonly answer: Answer,
     private readonly giveToNode: (socket: Socket) => void,
   ) {}
@@ -96,7 +97,7 @@ export class DirectConnections {
     const head = text.length <= inbox.length && socket.writableLength === 0 && parsePlainRequest(text);
     if (!head) return void this.#handOver(connection, text);
     const request = { method: head.method, url: head.url, httpVersion: "1.1", headers: head.headers, socket };
-    const response = new DirectResponse(request, this.poller, head.isLast);
+    const response = new DirectResponse(request, this.system, head.isLast);
     connection.isAnswering = true;
     const answering = this.answer(request, response);
     if (answering) void answering.then(() => this.#finish(connection, response));

@@ -1,8 +1,7 @@
 import { type OutgoingHttpHeaders, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
 import { WEB_LIMITS } from "@covey/net";
-import type { SocketPoller } from "../../system/socket-poller.ts";
-import { descriptorOf } from "../../system/system-calls.ts";
+import { descriptorOf, type SystemCalls } from "../../system/system-calls.ts";
 import type { HttpRequest, HttpResponse } from "../exchange.ts";
 
 const BAD_VALUE = /[^\t\x20-\x7e\x80-\xff]/;
@@ -27,7 +26,7 @@ export class DirectResponse implements HttpResponse {
 
   constructor(
     readonly req: HttpRequest,
-    private readonly poller: SocketPoller,
+    private readonly system: SystemCalls,
     /** The connection closes after it. */
     public isLast: boolean,
   ) {
@@ -110,7 +109,7 @@ export class DirectResponse implements HttpResponse {
     const { socket } = this;
     const descriptor = descriptorOf(socket);
     if (descriptor === undefined) return;
-    const sent = socket.writableLength === 0 ? this.poller.send(descriptor, bytes, length, hasMore) : 0;
+    const sent = socket.writableLength === 0 ? this.system.send(descriptor, bytes, length, hasMore) : 0;
     // Node takes the rest, and so is the one to meet any error.
     if (sent < length) socket.write(Buffer.from(bytes.subarray(sent, length)));
   }

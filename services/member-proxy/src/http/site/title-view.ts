@@ -1,8 +1,8 @@
-import { addressOf, encodePath, failureOf, isCostlyToIndex, isIndexed } from "@covey/library";
+import { addressOf, encodePath, failureOf, folderOf, isCostlyToIndex, isIndexed } from "@covey/library";
 import type { Title } from "@covey/proto";
 import { within } from "@covey/runtime";
 import type { TitleView } from "@covey/site";
-import { type Folders, folderOf, isListed } from "../../catalogue/folders.ts";
+import { type Folders, isListed } from "../../catalogue/folders.ts";
 import type { AccessControl } from "../../viewing/access-control.ts";
 import type { Search } from "../../viewing/search.ts";
 import { type Exchange, wayOf } from "../exchange.ts";
