@@ -160,6 +160,7 @@ export class EvictionManager {
     while (!this.hasFreeRoom(bid.bytes)) {
       const entry = this.#onDemand.least(worthOf, passedOver);
       const worth = entry ? worthOf(entry) : Number.POSITIVE_INFINITY;
+      if (entry && newcomer && Number.isFinite(bid.worth)) replacement.contest?.(newcomer.entry, entry);
       if (!entry || worth >= bid.worth) return false;
       const isSpared = replacement.sparesTitlesInUse && (entry === newcomer?.entry || isInUse(entry.layout.key));
       // While its worth does not rise it is still the least, and need not be searched for again.

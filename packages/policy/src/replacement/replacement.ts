@@ -19,6 +19,8 @@ export interface Replacement {
   cut(entry: CacheEntry): number;
   /** What a new block offers for room; undefined if it is not wanted even where there is some. */
   bid(entry: CacheEntry, rank: number, nowMs: number): Bid | undefined;
+  /** A new block's bid is about to be compared with the title of least worth. */
+  contest?(newcomer: CacheEntry, incumbent: CacheEntry): void;
 }
 
 /** How many titles a policy remembers, cached or not. */

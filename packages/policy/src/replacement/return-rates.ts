@@ -1,104 +1,86 @@
-const CLASSES = 12;
-const AGES = 28;
-/** How many returns a guess counts for in each cell, and the guess that a viewing more doubles the rate. */
-const FIRST_GUESS_WEIGHT = 0.5;
-const GUESS_WEIGHT = 10;
-const [FIRST_STEP, STEP_WEIGHT] = [2, 4];
-const GUESS_SCALE = 50;
-/** When this many returns have been seen, all that was learnt counts for half. */
-const MAX_RETURNS = 50_000;
+/** How long a viewing takes to fade, in turns. A turn is one viewing of any title. */
+const LIFETIMES = [8, 32, 128, 512, 2048, 8192, 32_768, 131_072, 524_288];
+const FADE_PER_TURN = LIFETIMES.map((lifetime) => Math.exp(-1 / lifetime));
+const SCALES = LIFETIMES.length;
+/** Each lifetime has three predictors. They count a title's last viewing, all its viewings, and all but its first. */
+const [ALL, REPEATS, PREDICTORS] = [SCALES, 2 * SCALES, 3 * SCALES];
+const VIEWED_ONCE: readonly number[] = Array.from({ length: PREDICTORS }, (_, i) => Number(i < REPEATS));
+/** How far one return moves the weights. Predictors that agree on a title hardly move, so this can be large. */
+const STEP = 1 / 8;
+/** Each predictor keeps this much weight, from which it can recover when the traffic changes. */
+const LEAST_WEIGHT = 4e-6;
+/** A new cache is close to LRU, and counts have to prove their use. */
+const FIRST_WEIGHTS = { last: 0.1, counts: 0.005 };
+/** These keep every rate finite and above zero. */
+const [LEAST_TOTAL, MAX_AGE] = [1e-9, 50_000_000];
 
-export interface Waiting {
-  viewings: number;
-  /** In viewings of other titles since its last. */
-  age: number;
+/** What is remembered of one title's viewings. */
+export interface Trail {
+  lastTurn: number;
+  /** Each predictor's count at that turn. */
+  counts: readonly number[];
+  /** Its rate at some turn, because one eviction asks for it many times. */
+  rate: number;
+  ratedTurn: number;
 }
 
 /**
- * Learns how soon titles are viewed again, by how often and how long ago they were viewed. Where popularity is steady
- * the table comes to rank by frequency, and where it is fleeting, by recency.
+ * Estimates each title's chance of being the next to return, as a weighted mean of predictors that range from LRU to
+ * LFU. Each return moves weight to those that expected it (online expectation-maximisation), so the mean ranks by
+ * frequency where popularity is steady and by recency where it is fleeting.
  */
 export class ReturnRates {
-  readonly #returns = new Float64Array(CLASSES * AGES);
-  /** Time spent in each cell by waits that are over. */
-  readonly #waited = new Float64Array(CLASSES * AGES);
-  readonly #rates = new Float64Array(CLASSES * AGES);
-  #returnCount = 0;
+  readonly #weights = new Float64Array(PREDICTORS).fill(FIRST_WEIGHTS.last).fill(FIRST_WEIGHTS.counts, ALL);
+  /** Each predictor's counts, summed over all titles. */
+  readonly #totals = new Float64Array(PREDICTORS).fill(LEAST_TOTAL);
+  #turn = 0;
 
-  constructor() {
-    this.update([]);
+  /** Counts a title's first viewing. */
+  begin(): Trail {
+    for (let i = 0; i < PREDICTORS; i++) this.#advanceTotal(i, VIEWED_ONCE[i]);
+    return { lastTurn: ++this.#turn, counts: VIEWED_ONCE, rate: 0, ratedTurn: 0 };
   }
 
-  rateOf(viewings: number, age: number): number {
-    return this.#rates[classOf(viewings) * AGES + ageBand(age)];
-  }
-
-  /** A wait has ended: by a new viewing, or because the title is being forgotten. */
-  endWait(wait: Waiting, hasReturned: boolean): void {
-    addWait(this.#waited, wait);
-    if (!hasReturned) return;
-    this.#returns[classOf(wait.viewings) * AGES + ageBand(wait.age - 1)]++;
-    if (++this.#returnCount < MAX_RETURNS) return;
-    this.#returnCount /= 2;
-    for (const table of [this.#returns, this.#waited]) for (const cell of table.keys()) table[cell] /= 2;
-  }
-
-  /** The waits still under way count too, or titles that never return would go unnoticed. */
-  update(underWay: Iterable<Waiting>): void {
-    const waited = this.#waited.slice();
-    for (const wait of underWay) addWait(waited, wait);
-    // Each class starts from a guess: the class below it, times the step that the classes so far have shown.
-    let guesses = Array.from({ length: AGES }, (_, band) => 1 / (8 * (2 ** band + GUESS_SCALE)));
-    const step = { seen: FIRST_STEP * STEP_WEIGHT, expected: STEP_WEIGHT };
-    for (let kind = 0; kind < CLASSES; kind++) {
-      const cells = guesses.map((_, band) => ({
-        returns: this.#returns[kind * AGES + band],
-        waited: waited[kind * AGES + band],
-      }));
-      for (const [band, cell] of kind > 0 ? cells.entries() : []) {
-        step.seen += cell.returns;
-        step.expected += cell.waited * guesses[band];
+  /** Counts a further viewing, and learns from it. */
+  repeat(trail: Trail): void {
+    const rate = this.rateOf(trail);
+    const counts = trail.counts.slice();
+    for (let scale = 0; scale < SCALES; scale++) {
+      const fade = this.#fadeOf(trail, scale);
+      for (let i = scale; i < PREDICTORS; i += SCALES) {
+        const credit = (this.#termOf(trail, i) * fade) / rate;
+        this.#weights[i] += STEP * (credit + LEAST_WEIGHT - this.#weights[i]);
+        const faded = counts[i] * fade * FADE_PER_TURN[scale];
+        counts[i] = i < ALL ? 1 : faded + 1;
+        this.#advanceTotal(i, counts[i] - faded);
       }
-      const factor = kind > 0 ? Math.max(1, step.seen / step.expected) : 1;
-      const weight = kind > 0 ? GUESS_WEIGHT : FIRST_GUESS_WEIGHT;
-      guesses = fallingRates(
-        cells.map((cell, band) => ({
-          returns: cell.returns + weight,
-          waited: cell.waited + weight / (factor * guesses[band]),
-        })),
-      );
-      this.#rates.set(guesses, kind * AGES);
     }
+    trail.counts = counts;
+    trail.lastTurn = ++this.#turn;
   }
-}
 
-function classOf(viewings: number): number {
-  return Math.min(CLASSES - 1, viewings <= 4 ? Math.max(0, viewings - 1) : Math.floor(2 * Math.log2(viewings)) - 1);
-}
-
-function ageBand(age: number): number {
-  return Math.min(AGES - 1, 31 - Math.clz32(Math.max(0, age) + 1));
-}
-
-function addWait(table: Float64Array, { viewings, age }: Waiting): void {
-  const row = classOf(viewings) * AGES;
-  for (let band = ageBand(age); band >= 0; band--) table[row + band] += Math.min(age + 1, 2 << band) - (1 << band);
-}
-
-/** The best fit that never rises with age, found by pooling neighbours. Pooling is what makes few returns enough. */
-function fallingRates(cells: readonly { returns: number; waited: number }[]): number[] {
-  const pools: { returns: number; waited: number; cells: number }[] = [];
-  for (const cell of cells) {
-    const pool = { ...cell, cells: 1 };
-    for (
-      let last = pools.at(-1);
-      last && last.returns / last.waited <= pool.returns / pool.waited;
-      last = pools.at(-1)
-    ) {
-      pools.pop();
-      for (const sum of ["returns", "waited", "cells"] as const) pool[sum] += last[sum];
+  rateOf(trail: Trail): number {
+    if (trail.ratedTurn === this.#turn) return trail.rate;
+    let rate = 0;
+    for (let scale = 0; scale < SCALES; scale++) {
+      const fade = this.#fadeOf(trail, scale);
+      for (let i = scale; i < PREDICTORS; i += SCALES) rate += this.#termOf(trail, i) * fade;
     }
-    pools.push(pool);
+    trail.ratedTurn = this.#turn;
+    trail.rate = rate;
+    return rate;
   }
-  return pools.flatMap((pool) => new Array(pool.cells).fill(pool.returns / pool.waited));
+
+  #termOf({ counts }: Trail, predictor: number): number {
+    return (this.#weights[predictor] * counts[predictor]) / this.#totals[predictor];
+  }
+
+  #fadeOf({ lastTurn }: Trail, scale: number): number {
+    return Math.exp(-Math.min(MAX_AGE, this.#turn - lastTurn) / LIFETIMES[scale]);
+  }
+
+  #advanceTotal(predictor: number, added: number): void {
+    const faded = this.#totals[predictor] * FADE_PER_TURN[predictor % SCALES];
+    this.#totals[predictor] = Math.max(LEAST_TOTAL, faded + added);
+  }
 }
