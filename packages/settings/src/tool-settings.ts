@@ -51,7 +51,17 @@ export const TOOL_SETTINGS = {
 
   policy: {
     kind: kinds.list(
-      kinds.choice(["default", "paper", "lru", "hashed-lru", "hashed-sieve", "sliced-lru", "sliced-sieve", "belady"]),
+      kinds.choice([
+        "default",
+        "paper",
+        "lru",
+        "hashed-lru",
+        "hashed-sieve",
+        "sliced-lru",
+        "sliced-sieve",
+        "belady",
+        "informed",
+      ]),
     ),
     help: "The policies to run",
     on: { "simulate placement": "default" },

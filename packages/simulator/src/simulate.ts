@@ -1,13 +1,14 @@
 import type { ReplacementName } from "@covey/policy";
 import { BeladyModel } from "./belady-model.ts";
 import { CoveyModel } from "./covey-model.ts";
+import { InformedModel } from "./informed-model.ts";
 import type { Model } from "./model.ts";
 import { type Result, replay } from "./replay.ts";
 import { RIVALS, RivalModel } from "./rival-model.ts";
 import type { Workload } from "./workloads.ts";
 
 export interface PlacementOptions {
-  policy: "default" | "paper" | "belady" | keyof typeof RIVALS;
+  policy: "default" | "paper" | "belady" | "informed" | keyof typeof RIVALS;
   replicas: "popularity" | "load";
   replacement: ReplacementName;
   members: number;
@@ -22,12 +23,16 @@ export function simulatePlacement(workload: Workload, options: PlacementOptions)
   return replay(workload, modelOf(workload, options), { ...options, periodMs: options.period });
 }
 
-function modelOf({ requests, slotBytes }: Workload, options: PlacementOptions): Model {
+function modelOf({ requests, slotBytes, chanceOf }: Workload, options: PlacementOptions): Model {
   const { policy, replicas, history, members } = options;
   const capacityBytes = options.slots * slotBytes;
   if (policy === "default" || policy === "paper")
     return new CoveyModel({ ...options, capacityBytes, planning: { policy, replicas, history } });
   if (policy === "belady") return new BeladyModel(requests, members * capacityBytes);
+  if (policy === "informed") {
+    if (!chanceOf) throw new Error("the informed bound needs a workload of independent requests");
+    return new InformedModel(chanceOf, members * capacityBytes);
+  }
   return new RivalModel(RIVALS[policy], members, capacityBytes);
 }
 

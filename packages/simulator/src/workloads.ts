@@ -17,6 +17,8 @@ export interface Workload {
   countFromMs: number;
   /** The mean size of a title, which is what one slot holds. */
   slotBytes: number;
+  /** In proportion to the chance that a request reads a block. Known only where all requests are drawn alike. */
+  chanceOf?(title: Layout, block: number): number;
 }
 
 export interface WorkloadOptions {
@@ -106,7 +108,27 @@ export function makeWorkload(name: keyof typeof RECIPES, options: WorkloadOption
       blocks: Math.max(1, Math.ceil(title.blockCount * recipe.watched(random))),
     };
   });
-  return { requests, slotBytes, countFromMs: days > recipe.warmUpDays ? recipe.warmUpDays * 24 * HOUR_MS : 0 };
+  return {
+    requests,
+    slotBytes,
+    countFromMs: days > recipe.warmUpDays ? recipe.warmUpDays * 24 * HOUR_MS : 0,
+    chanceOf: recipe.turnover || recipe.bursts ? undefined : chancesIn(library, zipf, recipe),
+  };
+}
+
+function chancesIn(library: readonly Layout[], zipf: number, recipe: Recipe): Workload["chanceOf"] {
+  const popularity = new Map(library.map((title, i) => [title, (i + 1) ** -zipf]));
+  const stops = Array.from({ length: 1000 }, (_, i) => recipe.watched(() => (i + 0.5) / 1000));
+  const viewersByLength = new Map<number, number[]>();
+  for (const { blockCount } of library) {
+    if (viewersByLength.has(blockCount)) continue;
+    const viewersOf = (block: number): number => stops.filter((stop) => stop * blockCount > block).length;
+    viewersByLength.set(
+      blockCount,
+      Array.from({ length: blockCount }, (_, block) => viewersOf(block)),
+    );
+  }
+  return (title, block) => (popularity.get(title) ?? 0) * (viewersByLength.get(title.blockCount)?.[block] ?? 0);
 }
 
 /** A trace names no sizes, so all titles are alike and are watched whole. */

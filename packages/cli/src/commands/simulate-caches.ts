@@ -36,7 +36,11 @@ export function placement(settings: Settings<"simulate placement">): void {
     settings.replacement.map(
       (replacement): Contender => ({
         name: settings.replacement.length > 1 ? `${policy}, ${replacement}` : policy,
-        run: (workload, varied) => simulatePlacement(workload, { ...settings, policy, replacement, ...varied }),
+        run(workload, varied) {
+          if (policy === "informed" && !workload.chanceOf)
+            throw new UsageError("--policy informed needs steady popularity, so no trace, bursts or shifting titles");
+          return simulatePlacement(workload, { ...settings, policy, replacement, ...varied });
+        },
       }),
     ),
   );
