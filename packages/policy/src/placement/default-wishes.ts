@@ -38,6 +38,8 @@ export function* defaultWishes(input: PlacementInput, ranked: readonly Candidate
   // While all that was ever watched fits, every title is planned, and only the firmness of its copies is rationed.
   const isRoomy = neededBytes <= capacity;
   let firstBudget = isRoomy ? trust * capacity * FIRST_COPIES.most : budgetOf(FIRST_COPIES);
+  // Only the most popular titles are planned without a lead. Others are worth no more than what they would keep out.
+  const unearned = isRoomy ? 0 : firstBudget - budgetOf({ ...FIRST_COPIES, least: 0 });
   let furtherBudget = isRoomy ? (trust * (capacity - neededBytes)) / 2 : budgetOf(FURTHER_COPIES);
   if (replicas === "load") furtherBudget = Math.max(furtherBudget, capacity * FURTHER_COPIES.most);
   const eligible: Candidate[] = [];
@@ -56,7 +58,7 @@ export function* defaultWishes(input: PlacementInput, ranked: readonly Candidate
     // One viewer may be the only one ever. Where two have been, a third is expected, and a fill pays for itself.
     title.fillBytes = Math.min(bytes, openingSeenBy(title, 2));
     if (!title.isPinned) {
-      const isEvictable = firstBudget <= 0;
+      const isEvictable = firstBudget <= (title.tier === 0 ? 0 : unearned);
       if (isEvictable && !isRoomy) return;
       firstBudget -= bytes;
       wishes.push({ title, bytes, count: 1, isEvictable });

@@ -75,6 +75,13 @@ test("the plan holds as much of a title as was watched, and fills only what two 
   expect(planFor({ ...input, mayFill: false })).toMatchObject([{ fillBytes: 0 }]);
 });
 
+test("on full disks, titles with under 1% of the viewings are planned only once the cluster has a lead", () => {
+  const titles = [title("hit", 50), ...Array.from({ length: 200 }, (_, i) => title(`t${i}`, 4))];
+  const input = { titles, members: disks(500, 500) };
+  expect(countsIn(planFor(input))).toEqual({ hit: 1 });
+  expect(planFor({ ...input, lead: 0.01 }).length).toBeGreaterThan(10);
+});
+
 test("a pin goes before any hit, whole and at any hour", () => {
   const input = { titles: [title("hit", 99)], members: disks(10), pins: new Map([["pinned", 10]]), mayFill: false };
   for (const policy of ["default", "paper"])
