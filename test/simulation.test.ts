@@ -42,13 +42,19 @@ test.each([
     expect(runs.default.hitRatio).toBeGreaterThan(runs[rival].hitRatio - 0.003);
 });
 
-test("with partial viewing the default's uplink, fills included, lies between sliced caches' and Belady's", async () => {
-  const policy = "default,sliced-lru,sliced-sieve,hashed-lru,belady";
+test("with partial viewing the default's uplink, fills included, lies between sliced caches' and the bounds", async () => {
+  const policy = "default,sliced-lru,sliced-sieve,hashed-lru,informed,belady";
   const runs = await simulate("placement", { workload: "packet-cache", slots: 10, days: 0.5, policy });
   expect(runs["sliced-lru"].uplinkBytes).toBeLessThan(runs["hashed-lru"].uplinkBytes);
   expect(runs.default.uplinkBytes).toBeLessThan(0.9 * runs["sliced-lru"].uplinkBytes);
   expect(runs.default.uplinkBytes).toBeLessThan(runs["sliced-sieve"].uplinkBytes);
-  expect(runs.default.uplinkBytes).toBeGreaterThan(runs.belady.uplinkBytes);
+  expect(runs.default.uplinkBytes).toBeGreaterThan(runs.informed.uplinkBytes);
+  expect(runs.informed.uplinkBytes).toBeGreaterThan(runs.belady.uplinkBytes);
+});
+
+test("the informed bound is refused where popularity is not steady", async () => {
+  const run = simulate("placement", { workload: "bursts", days: 1, policy: "informed" });
+  await expect(run).rejects.toThrow(/^2: .*needs steady popularity/);
 });
 
 test("Belady's bound keeps the title that is needed soonest", async () => {

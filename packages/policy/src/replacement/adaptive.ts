@@ -49,7 +49,9 @@ export class Adaptive implements Replacement {
     const challenger = this.#titles.get(newcomer.layout.key);
     const holder = this.#titles.get(incumbent.layout.key);
     if (!challenger || !holder) return;
-    const odds = this.#rates.rateOf(challenger.trail) / this.#rates.rateOf(holder.trail);
+    const rates = this.#rates;
+    rates.marginalRate = rates.rateOf(holder.trail);
+    const odds = rates.rateOf(challenger.trail) / rates.marginalRate;
     this.#admission.contest(challenger, holder, odds);
   }
 

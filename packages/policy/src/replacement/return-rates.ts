@@ -7,6 +7,8 @@ const [ALL, REPEATS, PREDICTORS] = [SCALES, 2 * SCALES, 3 * SCALES];
 const VIEWED_ONCE: readonly number[] = Array.from({ length: PREDICTORS }, (_, i) => Number(i < REPEATS));
 /** How far one return moves the weights. Predictors that agree on a title hardly move, so this can be large. */
 const STEP = 1 / 8;
+/** A title this many times above the marginal rate stays whatever the weights are, so its returns count for less. */
+const SAFE_MULTIPLE = 30;
 /** Each predictor keeps this much weight, from which it can recover when the traffic changes. */
 const LEAST_WEIGHT = 4e-6;
 /** A new cache is close to LRU, and counts have to prove their use. */
@@ -30,6 +32,8 @@ export interface Trail {
  * frequency where popularity is steady and by recency where it is fleeting.
  */
 export class ReturnRates {
+  /** The rate of the title that was most recently up for eviction. */
+  marginalRate = Number.POSITIVE_INFINITY;
   readonly #weights = new Float64Array(PREDICTORS).fill(FIRST_WEIGHTS.last).fill(FIRST_WEIGHTS.counts, ALL);
   /** Each predictor's counts, summed over all titles. */
   readonly #totals = new Float64Array(PREDICTORS).fill(LEAST_TOTAL);
@@ -44,12 +48,13 @@ export class ReturnRates {
   /** Counts a further viewing, and learns from it. */
   repeat(trail: Trail): void {
     const rate = this.rateOf(trail);
+    const step = STEP * Math.min(1, (SAFE_MULTIPLE * this.marginalRate) / rate);
     const counts = trail.counts.slice();
     for (let scale = 0; scale < SCALES; scale++) {
       const fade = this.#fadeOf(trail, scale);
       for (let i = scale; i < PREDICTORS; i += SCALES) {
         const credit = (this.#termOf(trail, i) * fade) / rate;
-        this.#weights[i] += STEP * (credit + LEAST_WEIGHT - this.#weights[i]);
+        this.#weights[i] += step * (credit + LEAST_WEIGHT - this.#weights[i]);
         const faded = counts[i] * fade * FADE_PER_TURN[scale];
         counts[i] = i < ALL ? 1 : faded + 1;
         this.#advanceTotal(i, counts[i] - faded);
