@@ -102,10 +102,10 @@ export class Fetcher {
   }
 
   /** To be called by a reader that has taken the whole of a block, which then need not wait in memory. */
-  finishWith(transfer: Transfer): void {
+  finishWith(transfer: Transfer, isPeer: boolean): void {
     const { title, block } = transfer;
     transfer.isSpent =
-      this.parts.activeReads.hasLastReader(titleKey(title), block) && title.freshness !== Freshness.UNSTORED;
+      this.parts.activeReads.hasLastReader(titleKey(title), block, isPeer) && title.freshness !== Freshness.UNSTORED;
     if (transfer.isSpent) this.#unstored.delete(blockKey(title, block));
   }
 

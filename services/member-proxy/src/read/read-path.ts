@@ -182,7 +182,7 @@ export class ReadPath {
         continue;
       }
       position += bytes.length;
-      if (from === 0 && position === transfer.length) this.fetcher.finishWith(transfer);
+      if (from === 0 && position === transfer.length) this.fetcher.finishWith(transfer, reading.reach === Reach.HOME);
       if (bytes.length > 0) yield bytes;
       waitingSinceMs = performance.now();
     }

@@ -19,10 +19,15 @@ export class ActiveReads {
     return holds !== undefined && (block === undefined || holds.has(block));
   }
 
-  /** Whether one reader wants the block, and none is on its way to it. */
-  hasLastReader(key: string, block: number): boolean {
+  /**
+   * Whether one reader wants the block, and none is on its way to it. A peer asks for several blocks at once for one
+   * viewer, so to a peer's read, blocks that were wanted before this one are no sign of a second reader.
+   */
+  hasLastReader(key: string, block: number, isPeer: boolean): boolean {
     const holds = this.#titles.get(key)?.holds;
-    return holds?.get(block) === 1 && [...holds.keys()].every((other) => other >= block);
+    if (holds?.get(block) !== 1) return false;
+    const oldestFirst = [...holds.keys()];
+    return oldestFirst.slice(isPeer ? oldestFirst.indexOf(block) : 0).every((other) => other >= block);
   }
 
   /** Returns the function that lets the blocks go. */
