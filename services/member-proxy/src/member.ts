@@ -66,6 +66,7 @@ import { SavedState } from "./store/saved-state.ts";
 import { StagedTitles } from "./store/staged-titles.ts";
 import { startCache } from "./store/upkeep.ts";
 import { keepMemoryTight } from "./system/memory.ts";
+import { putEventLoopFirst } from "./system/threads.ts";
 import { MemberMetrics } from "./system/metrics.ts";
 import { loadSystemCalls } from "./system/system-calls.ts";
 import { AccessControl } from "./viewing/access-control.ts";
@@ -111,6 +112,7 @@ async function wire(settings: MemberSettings, { id, bus, log }: { id: string; bu
   const system = loadSystemCalls((error) => log.warn({ cause: messageOf(error) }, "cannot load koffi"));
   if (!system) log.info("sendfile and UDP batching are not available here; using portable stand-ins");
   keepMemoryTight(life);
+  putEventLoopFirst();
   const roster = followRoster(bus, life, log);
   const faults = new StoreFaults(metrics, log);
   const folder = life.own(await CacheFolder.open(dataDir, blockSize, { system, faults }));

@@ -2,10 +2,14 @@
 type Field = Buffer | string | number;
 
 export function box(type: string, ...fields: Field[]): Buffer {
-  const body = fields.map((field) =>
-    typeof field === "number" ? word(field) : Buffer.from(field as string, "latin1"),
-  );
-  return Buffer.concat([word(body.reduce((sum, part) => sum + part.length, 8)), Buffer.from(type, "latin1"), ...body]);
+  const length = fields.reduce<number>((sum, field) => sum + (typeof field === "number" ? 4 : field.length), 8);
+  const bytes = Buffer.allocUnsafe(length);
+  let at = 0;
+  for (const field of [length, type, ...fields]) {
+    if (typeof field === "number") at = bytes.writeUInt32BE(field, at);
+    else at += typeof field === "string" ? bytes.write(field, at, "latin1") : field.copy(bytes, at);
+  }
+  return bytes;
 }
 
 export function word(value: number): Buffer {

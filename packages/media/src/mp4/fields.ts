@@ -30,7 +30,7 @@ export class Fields {
   }
 
   u8(): number {
-    return this.#bytes[this.#advance(1)];
+    return this.#bytes[this.#at < this.#bytes.length ? this.#at++ : this.#advance(1)];
   }
 
   u16(): number {

@@ -41,8 +41,15 @@ export class BlockNeeds {
 
   add(track: Track): void {
     const { count, offsets, sizes, decodeTimes } = track.samples;
-    for (let i = 0; i < count; i++)
-      if (sizes[i] > 0) this.#need(offsets[i], offsets[i] + sizes[i], secondsOf(track, decodeTimes[i]));
+    // Times only rise, so a sample that lies within the block of the one before it changes nothing.
+    let [blockStart, blockEnd] = [0, 0];
+    for (let i = 0; i < count; i++) {
+      const end = offsets[i] + sizes[i];
+      if (sizes[i] === 0 || (offsets[i] >= blockStart && end <= blockEnd)) continue;
+      this.#need(offsets[i], end, secondsOf(track, decodeTimes[i]));
+      blockEnd = Math.ceil(end / this.blockSize) * this.blockSize;
+      blockStart = blockEnd - this.blockSize;
+    }
   }
 
   order(firstFrameOffset: number): BlockOrder {

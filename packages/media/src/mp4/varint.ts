@@ -59,8 +59,13 @@ export class VarintWriter {
 
 export class VarintReader extends Fields {
   unsigned(): number {
-    let value = 0;
-    for (let scale = 1; scale < 2 ** 56; scale *= 128) {
+    // Most numbers take one byte or two, and whole-number arithmetic is enough for those.
+    const first = this.u8();
+    if (first < 128) return first;
+    const second = this.u8();
+    let value = (first & 127) | ((second & 127) << 7);
+    if (second < 128) return value;
+    for (let scale = 2 ** 14; scale < 2 ** 56; scale *= 128) {
       const byte = this.u8();
       value += (byte & 127) * scale;
       if (byte < 128) return value;
@@ -70,6 +75,7 @@ export class VarintReader extends Fields {
 
   signed(): number {
     const value = this.unsigned();
+    if (value < 2 ** 30) return (value >> 1) ^ -(value & 1);
     return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
   }
 

@@ -66,17 +66,17 @@ export function decodeHeader(bytes: Buffer): IndexHeader {
   const movie = readMovieInfo(input);
   let [samples, segments] = [0, 0];
   const tracks = input.list((): TrackOutline => {
-    const track = { ...readTrackInfo(input), ...readTotals(input) };
+    const track = Object.assign(readTrackInfo(input), readTotals(input));
     samples += track.sampleCount;
     checkLimit("samples", samples);
     const cuts = readCuts(input);
     segments += cuts.starts.length;
     checkLimit("HLS segments", segments);
-    return { ...track, cuts, pages: readPages(input, track.sampleCount) };
+    return { cuts, pages: readPages(input, track.sampleCount), ...track };
   }, "tracks");
   if (tracks.length === 0 || !tracks.every(isSound) || !Number.isFinite(movie.durationSeconds) || input.remaining > 0)
     throw new MediaError("malformed", `${SUBJECT} contradicts itself`);
-  return { ...movie, tracks, pageCount: numberPages(tracks) };
+  return { tracks, pageCount: numberPages(tracks), ...movie };
 }
 
 export function headerIn(pages: IndexPages): IndexHeader {

@@ -28,7 +28,7 @@ export function decodePage(track: TrackOutline, entry: PageEntry, bytes: Buffer,
   const input = expand(bytes, MAX_SAMPLE_BYTES * PAGE_SAMPLES, subject);
   const first = entry.place * PAGE_SAMPLES;
   const length = Math.min(PAGE_SAMPLES, track.sampleCount - first);
-  const samples = { ...(spare?.count === length ? spare : allocateSamples(length)), first };
+  const samples = { first, ...(spare?.count === length ? spare : allocateSamples(length)) };
   const { count, offsets, sizes, decodeTimes, compositionOffsets } = samples;
   const keys = input.blob();
   decodeTimes[0] = entry.startTicks;
@@ -41,9 +41,9 @@ export function decodePage(track: TrackOutline, entry: PageEntry, bytes: Buffer,
     offsets[0] === entry.offset &&
     decodeTimes[count] === entry.endTicks &&
     entry.keyTicks === (key < 0 ? undefined : decodeTimes[key] + compositionOffsets[key]);
+  const earliest = -track.cuts.compositionShift;
   for (let i = 0; i < count; i++)
-    isSound &&=
-      keys[i] <= 1 && (offsets[i] >= 0 || sizes[i] === 0) && compositionOffsets[i] >= -track.cuts.compositionShift;
+    isSound &&= keys[i] <= 1 && (offsets[i] >= 0 || sizes[i] === 0) && compositionOffsets[i] >= earliest;
   if (!isSound) throw new MediaError("malformed", `${subject} does not match the header`);
   samples.keys.set(keys);
   return withSamples(track, samples);
@@ -51,5 +51,5 @@ export function decodePage(track: TrackOutline, entry: PageEntry, bytes: Buffer,
 
 export function withSamples(track: TrackOutline, samples: Samples): Track {
   const { sampleCount, sampleBytes, keyBytes, largestSampleBytes, cuts, pages, ...info } = track;
-  return { ...info, samples };
+  return { samples, ...info };
 }

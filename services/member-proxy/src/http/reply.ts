@@ -264,7 +264,7 @@ class ReplySender {
     const { readPath } = this.parts;
     if (!pace || ranges.length === 0) return undefined;
     const blocks = [...readPath.blocksOf(ranges).keys()].slice(0, MAX_SEGMENT_BLOCKS);
-    return readPath.readAhead(this.title, blocks, () => ({ ...spanOf(ranges), pace }));
+    return readPath.readAhead(this.title, blocks, () => ({ pace, ...spanOf(ranges) }));
   }
 
   #sent(bytes: number, isMedia: boolean): void {

@@ -33,6 +33,8 @@ const MIB = 1024 * 1024;
 const [BATCH_PAGES, BATCHES_AT_ONCE] = [8, 8];
 /** The rest of an index leaves the link to a new viewer for this long. */
 const HEAD_START_MS = 10_000;
+/** Of the event loop's time. Working out play orders is the slowest step of storing indexes, and so paces the others. */
+const ORDERING_SHARE = 0.2;
 
 /** Anything that is larger than the whole cache is kept alone. */
 function cacheOf<T extends object>(maxSize: number, bytesOf: (value: T) => number): LRUCache<string, T> {
@@ -51,7 +53,7 @@ export class Indexes {
   readonly #decoding = new SingleFlight<MediaIndex>();
   readonly #keeping = new SingleFlight<void>();
   /** A whole index takes megabytes, so few are being fetched or converted at once. */
-  readonly #slots = { fetching: new Slots(4), converting: new Slots(2) };
+  readonly #slots = { fetching: new Slots(4), converting: new Slots(2), ordering: new Slots(1) };
 
   constructor(
     private readonly cache: Cache,
@@ -184,9 +186,8 @@ export class Indexes {
   }
 
   async #orderOf(title: Title, pages: IndexPages): Promise<PlayOrder> {
-    const order = await this.#convert(title, () =>
-      pagedPlayOrder(pages, title.sizeBytes, this.cache.blockSize, timeSlices()),
-    );
+    const work = () => pagedPlayOrder(pages, title.sizeBytes, this.cache.blockSize, timeSlices(ORDERING_SHARE));
+    const order = await this.#slots.ordering.run(() => this.#checked(title, work));
     this.cache.learnOrder(title, order);
     return order;
   }

@@ -20,7 +20,12 @@ async function gatherFrom(file: number, ranges: ByteRange[], pieceBytes: number)
       yield blockOf(at) % 2 ? { file, position: at, length } : film.subarray(at, at + length);
     }
   }
-  const readPath = { blockSize: BLOCK, read } as unknown as ReadPath;
+  function pieceAtHand(_: Title, start: number, end: number) {
+    if (blockOf(start) % 3 > 0 || blockOf(end - 1) > blockOf(start)) return undefined;
+    visited.push(blockOf(start));
+    return { file, position: start, length: end - start };
+  }
+  const readPath = { blockSize: BLOCK, read, pieceAtHand } as unknown as ReadPath;
   return { visited, results: await gather(readPath, Title.create(), ranges, new AbortController()) };
 }
 

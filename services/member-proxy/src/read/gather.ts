@@ -29,7 +29,7 @@ export async function gather(
     const last = endOfSweep(ranges, first, readPath.blockSize);
     let next = first;
     let at = ranges[first].start;
-    for await (const found of readPath.read(title, at, ranges[last].end, options)) {
+    const take = (found: Piece): void => {
       const piece = isReadWhole(found, last + 1 - next) ? readIntoScratch(found) : found;
       const pieceEnd = at + piece.length;
       for (; next <= last && ranges[next].start < pieceEnd; next++) {
@@ -39,7 +39,10 @@ export async function gather(
         if (end > pieceEnd) break;
       }
       at = pieceEnd;
-    }
+    };
+    const atHand = readPath.pieceAtHand(title, at, ranges[last].end, options);
+    if (atHand) take(atHand);
+    else for await (const found of readPath.read(title, at, ranges[last].end, options)) take(found);
     first = last + 1;
   }
   return results;

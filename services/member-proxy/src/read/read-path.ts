@@ -52,7 +52,7 @@ export class ReadPath {
   /** The bytes from `start` up to `end`, in order. A piece is good until the next one is asked for. */
   async *read(title: Title, start: number, end: number, options: ReadOptions): AsyncGenerator<Piece, void> {
     const need = { start, end, pace: options.pace ?? paceFor(options.urgency) };
-    const reading = { ...options, title, need, interests: new Map<number, Interest>() };
+    const reading = { title, need, interests: new Map<number, Interest>(), ...options };
     let release = (): void => {};
     try {
       for (let block = Math.floor(start / this.blockSize); Math.max(start, block * this.blockSize) < end; block++) {
@@ -76,6 +76,15 @@ export class ReadPath {
   /** The first step of `read` for a caller who cannot afford to wait: a block's file, to be used at once. */
   borrow(title: Title, block: number): number | undefined {
     return this.cache.borrow(title, block);
+  }
+
+  /** All that `read` would yield, to be used at once, if it lies in one block that can be borrowed. */
+  pieceAtHand(title: Title, start: number, end: number, { signal, onBlock }: ReadOptions): Piece | undefined {
+    const block = Math.floor(start / this.blockSize);
+    const file = end > (block + 1) * this.blockSize || signal.aborted ? undefined : this.borrow(title, block);
+    if (file === undefined) return undefined;
+    onBlock?.(block, end - start);
+    return { file, position: start - block * this.blockSize, length: end - start };
   }
 
   /** How many bytes some ranges take from each block, in the order that they touch them. */
