@@ -67,18 +67,19 @@ function tagsOf(renditions: readonly Located[], suffix: string): { variants: str
 
 /** Its segments are `N.m4s`, beside it and its init segments. All of a title's playlists have one target duration. */
 export function mediaPlaylist(rendition: Listed, all: readonly Listed[]): string {
-  const inits = rendition.starts.map((_, segment) => initNameOf(rendition, segment));
   const lines = [
     ...HEADER,
     `#EXT-X-TARGETDURATION:${Math.max(...all.map(lengthsOf).map(targetSeconds))}`,
     "#EXT-X-PLAYLIST-TYPE:VOD",
-    ...lengthsOf(rendition).flatMap((length, segment) => [
-      ...(inits[segment] === inits[segment - 1] ? [] : [`#EXT-X-MAP:URI="${inits[segment]}"`]),
-      `#EXTINF:${length.toFixed(6)},\n${segment}.m4s`,
-    ]),
-    "#EXT-X-ENDLIST",
   ];
-  return `${lines.join("\n")}\n`;
+  let lastInit: string | undefined;
+  for (const [segment, length] of lengthsOf(rendition).entries()) {
+    const init = initNameOf(rendition, segment);
+    if (init !== lastInit) lines.push(`#EXT-X-MAP:URI="${init}"`);
+    lines.push(`#EXTINF:${length.toFixed(6)},\n${segment}.m4s`);
+    lastInit = init;
+  }
+  return `${lines.join("\n")}\n#EXT-X-ENDLIST\n`;
 }
 
 /** Sound cannot bring its set-up in band, as a picture does, so a changed one has an init segment: `init-ENTRY.mp4`. */

@@ -15,6 +15,11 @@ export class Fields {
     return this.#bytes.length - this.#at;
   }
 
+  /** What is left, without taking it. */
+  protected get unread(): Buffer {
+    return this.#bytes.subarray(this.#at);
+  }
+
   /** Lets a table's stated length be checked before anything is allocated for it. */
   need(length: number): void {
     if (length > this.remaining) throw new MediaError("malformed", `${this.#subject} is too short for its contents`);
@@ -30,7 +35,7 @@ export class Fields {
   }
 
   u8(): number {
-    return this.#bytes[this.#at < this.#bytes.length ? this.#at++ : this.#advance(1)];
+    return this.#bytes[this.#advance(1)];
   }
 
   u16(): number {

@@ -1,6 +1,6 @@
 import { checkLimit } from "./limits.ts";
 import { allocateSamples, type MediaIndex, type Samples, type TrackInfo } from "./media-index.ts";
-import type { VarintReader, VarintWriter } from "./varint.ts";
+import { toSigned, type VarintReader, type VarintWriter } from "./varint.ts";
 
 // What both formats of a stored index write alike.
 
@@ -87,16 +87,19 @@ export const WRITE_COLUMNS: Column<VarintWriter>[] = [
 
 export const READ_COLUMNS: Column<VarintReader>[] = [
   (input, { sizes }, from, to) => {
-    for (let i = from; i < to; i++) sizes[i] = input.unsigned();
+    sizes.set(input.column(to - from), from);
   },
   (input, { offsets, sizes }, from, to) => {
-    for (let i = from; i < to; i++) offsets[i] = input.signed() + (i > 0 ? offsets[i - 1] + sizes[i - 1] : 0);
+    const gaps = input.column(to - from);
+    for (let i = from; i < to; i++) offsets[i] = toSigned(gaps[i - from]) + (i > 0 ? offsets[i - 1] + sizes[i - 1] : 0);
   },
   (input, { decodeTimes }, from, to) => {
-    for (let i = from; i < to; i++) decodeTimes[i + 1] = decodeTimes[i] + input.unsigned();
+    const durations = input.column(to - from);
+    for (let i = from; i < to; i++) decodeTimes[i + 1] = decodeTimes[i] + durations[i - from];
   },
   (input, { compositionOffsets }, from, to) => {
-    for (let i = from; i < to; i++) compositionOffsets[i] = input.signed();
+    const values = input.column(to - from);
+    for (let i = from; i < to; i++) compositionOffsets[i] = toSigned(values[i - from]);
   },
 ];
 

@@ -57,15 +57,17 @@ export class VarintWriter {
   }
 }
 
+const scratch = new Float64Array(4096);
+
+export function toSigned(value: number): number {
+  if (value < 2 ** 31) return (value >> 1) ^ -(value & 1);
+  return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
+}
+
 export class VarintReader extends Fields {
   unsigned(): number {
-    // Most numbers take one byte or two, and whole-number arithmetic is enough for those.
-    const first = this.u8();
-    if (first < 128) return first;
-    const second = this.u8();
-    let value = (first & 127) | ((second & 127) << 7);
-    if (second < 128) return value;
-    for (let scale = 2 ** 14; scale < 2 ** 56; scale *= 128) {
+    let value = 0;
+    for (let scale = 1; scale < 2 ** 56; scale *= 128) {
       const byte = this.u8();
       value += (byte & 127) * scale;
       if (byte < 128) return value;
@@ -74,9 +76,33 @@ export class VarintReader extends Fields {
   }
 
   signed(): number {
-    const value = this.unsigned();
-    if (value < 2 ** 30) return (value >> 1) ^ -(value & 1);
-    return value % 2 === 0 ? value / 2 : -(value + 1) / 2;
+    return toSigned(this.unsigned());
+  }
+
+  /** So many unsigned numbers, which are good until the next call on any reader. A film's index has millions. */
+  column(count: number): Float64Array {
+    const values = count <= scratch.length ? scratch.subarray(0, count) : new Float64Array(count);
+    const bytes = this.unread;
+    const catchUp = (to: number): this => this.skip(to - (bytes.length - this.remaining));
+    let at = 0;
+    for (let i = 0; i < count; i++) {
+      // Up to four bytes fit a small integer. The rest, and the end of the input, are left to `unsigned`.
+      let value = 0;
+      let length = 0;
+      let byte = 128;
+      for (; byte >= 128 && length < 4 && at + length < bytes.length; length++) {
+        byte = bytes[at + length];
+        value |= (byte & 127) << (7 * length);
+      }
+      if (byte < 128) at += length;
+      else {
+        value = catchUp(at).unsigned();
+        at = bytes.length - this.remaining;
+      }
+      values[i] = value;
+    }
+    catchUp(at);
+    return values;
   }
 
   /** A view of the input, not a copy. */
