@@ -25,6 +25,8 @@ interface RecentBlock {
   size: number;
   changedMs: number;
   usedMs: number;
+  /** When the page cache was last seen to have all of it. */
+  wholeMs: number;
   /** Set while it is kept open. */
   file?: number;
 }
@@ -102,7 +104,13 @@ export class OpenBlocks {
   }
 
   #isWarm(recent: RecentBlock | undefined, file: number, size: number): boolean {
-    if (recent && performance.now() - recent.usedMs < WARM_MS) return true;
+    const nowMs = performance.now();
+    if (!recent || nowMs - recent.wholeMs >= WARM_MS) {
+      // The kernel may have dropped the part of a block that nobody was reading.
+      if (this.system?.isPartlyCached(file, size)) return false;
+      if (recent) recent.wholeMs = nowMs;
+    }
+    if (recent && nowMs - recent.usedMs < WARM_MS) return true;
     return this.system?.isInPageCache(file, 0) === true && this.system.isInPageCache(file, size - 1);
   }
 
@@ -121,7 +129,8 @@ export class OpenBlocks {
 
   #remember(owner: Verified, block: number, { size, ctimeMs }: Stats): RecentBlock {
     if (this.#recent.size >= MAX_RECENT) this.#forget(this.#recent.values().next().value);
-    const recent = { owner, block, size, changedMs: ctimeMs, usedMs: Number.NEGATIVE_INFINITY, file: undefined };
+    const never = Number.NEGATIVE_INFINITY;
+    const recent = { owner, block, size, changedMs: ctimeMs, usedMs: never, wholeMs: never, file: undefined };
     owner.recent.set(block, recent);
     this.#recent.add(recent);
     return recent;

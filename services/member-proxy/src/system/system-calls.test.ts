@@ -1,7 +1,8 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { closeSync, openSync, statfsSync, writeSync } from "node:fs";
+import { appendFileSync, closeSync, openSync, statfsSync, truncateSync, writeSync } from "node:fs";
 import { type AddressInfo, connect, createServer } from "node:net";
+import { release } from "node:os";
 import { buffer } from "node:stream/consumers";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { noise, openForTest, scratchFile, systemCalls } from "../testing/fixtures.ts";
@@ -67,6 +68,21 @@ test("isInPageCache finds a byte just written, and none past the end", (context)
   const file = openForTest(path);
   expect(system.isInPageCache(file, 100)).toBe(true);
   expect(system.isInPageCache(file, 2 ** 32 + 100)).toBe(false);
+});
+
+test("isPartlyCached finds a file whose middle is not in the page cache", (context) => {
+  const system = systemCalls(context);
+  const [piece, size] = [noise(2 ** 16), 2 ** 24];
+  const path = scratchFile(piece);
+  const [major, minor] = release().split(".").map(Number);
+  if (MUTE_FILE_SYSTEMS.includes(statfsSync(path).type) || major + minor / 100 < 6.05)
+    context.skip("this kernel or temporary folder cannot tell what is cached");
+  const file = openForTest(path);
+  expect(system.isPartlyCached(file, piece.length)).toBe(false);
+  truncateSync(path, size - piece.length);
+  appendFileSync(path, piece);
+  expect([system.isInPageCache(file, 0), system.isInPageCache(file, size - 1)]).toEqual([true, true]);
+  expect(system.isPartlyCached(file, size)).toBe(true);
 });
 
 test("a lock lasts until its file closes", (context) => {

@@ -13,6 +13,8 @@ export interface SystemCalls {
   sendRanges: SendRanges;
   /** Whether the byte can be read without waiting for the disk. */
   isInPageCache(file: number, position: number): boolean;
+  /** Whether the page cache has some of a file and lacks some. False where the kernel cannot tell, as before Linux 6.5. */
+  isPartlyCached(file: number, size: number): boolean;
   /** Whether an open file still has this size and change time. It allocates nothing, unlike `fstat`. */
   isUnchanged(file: number, size: number, changedMs: number): boolean;
   /** While a TCP socket is corked it sends only full packets, or what has waited for 200 ms. */
@@ -38,6 +40,8 @@ export interface SystemCalls {
 }
 
 const RWF_NOWAIT = 8;
+/** The same on every architecture. */
+const SYS_CACHESTAT = 451;
 const [AT_EMPTY_PATH, STATX_CTIME_SIZE] = [0x1000, 0x280];
 const LOCK_EX_NB = 2 | 4;
 const [MSG_NOSIGNAL, MSG_MORE] = [0x4000, 0x8000];
@@ -62,6 +66,8 @@ function bind(koffi: typeof Koffi): SystemCalls {
   const sendfile = libc.func("long sendfile(int, int, uintptr_t, size_t)");
   const preadv2 = libc.func("long preadv2(int, void *, int, long, int)");
   const statx = libc.func("int statx(int, uintptr_t, int, int, uintptr_t)");
+  const cachestat = libc.func("long syscall(long, long, uintptr_t, uintptr_t, long)");
+  const pageBytes: number = libc.func("int getpagesize()")();
   const flock = libc.func("int flock(int, int)");
   const setsockopt = libc.func("int setsockopt(int, int, int, void *, int)");
   const send = libc.func("long send(int, void *, size_t, int)");
@@ -70,8 +76,8 @@ function bind(koffi: typeof Koffi): SystemCalls {
   // Each is a 64-bit number, or several, as pairs of words.
   const memory = Buffer.allocUnsafeSlow(512).fill(0);
   const [status, offset] = [new Uint32Array(memory.buffer, 0, 64), new Uint32Array(memory.buffer, 256, 2)];
-  // koffi takes an address more quickly than a buffer. The last is that of an empty string.
-  const [statusAt, offsetAt, noPath] = [0, 256, 264].map((at) => Number(koffi.address(memory)) + at);
+  // koffi takes an address more quickly than a buffer. Zeros stand for an empty path, and for all of a file.
+  const [statusAt, offsetAt, zerosAt] = [0, 256, 264].map((at) => Number(koffi.address(memory)) + at);
   const oneByteVector = new BigUint64Array([koffi.address(koffi.alloc("uint8_t", 1)), 1n]);
   const datagrams = new Datagrams((bytes) => Number(koffi.address(bytes)));
 
@@ -85,8 +91,10 @@ function bind(koffi: typeof Koffi): SystemCalls {
       return sent < 0 && koffi.errno() === EAGAIN ? 0 : undefined;
     },
     isInPageCache: (file, position) => preadv2(file, oneByteVector, 1, position, RWF_NOWAIT) === 1,
+    isPartlyCached: (file, size) =>
+      cachestat(SYS_CACHESTAT, file, zerosAt, statusAt, 0) === 0 && status[0] > 0 && status[0] * pageBytes < size,
     isUnchanged: (file, size, changedMs) =>
-      statx(file, noPath, AT_EMPTY_PATH, STATX_CTIME_SIZE, statusAt) === 0 &&
+      statx(file, zerosAt, AT_EMPTY_PATH, STATX_CTIME_SIZE, statusAt) === 0 &&
       status[10] === size &&
       Math.abs(1000 * status[24] + status[26] / 1e6 - changedMs) < 0.001,
     cork: (socket, isOn) => setsockopt(socket, SOL_TCP, TCP_CORK, isOn ? ON : OFF, 4),
