@@ -1,13 +1,14 @@
+import { spawn } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { setPriority, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { type MemberAddresses, type ServiceAddresses, startBehindLink, startCluster } from "../support/cluster.ts";
 import { metric } from "../support/covey.ts";
 import { bodyAt, FIRST_FRAME, openHls, putFeatureFilm } from "../support/feature-film.ts";
 import { ask, hlsUrl, mediaUrl, rtspUrl } from "../support/http.ts";
-import { cpuSeconds, dimension, type Figure, MIB, peakResidentBytes, report } from "./harness.ts";
+import { cpuSeconds, dimension, type Figure, MIB, median, peakResidentBytes, report } from "./harness.ts";
 import { Reception, startViewer } from "./viewer.ts";
 
 const FILMS = dimension("FILMS", 200);
@@ -69,13 +70,18 @@ test("many films at once", async () => {
   const flags = { "cache-size": "8GiB", "session-timeout": "1h", origin: origin.addresses.grpc };
   const { child, addresses: member } = await cluster.addMember("m1", flags, prefix);
   const pid = child.pid as number;
+  // A virtual machine may itself stand still, which a process with nothing to do shows.
+  const idleMeter = join(cluster.folder, "idle.cjs");
+  writeFileSync(idleMeter, `${PAUSE_METER}setInterval(() => {}, 1000);`);
+  const idle = spawn(process.execPath, [idleMeter]);
+  onTestFinished(() => void idle.kill());
   // The origin and the viewers stand for other machines, and must not take the member's cores from it.
   setPriority(19);
-  const longestPauseMs = async () => {
-    writeFileSync(`${meter}.ms`, "");
-    child.kill("SIGUSR2");
-    await expect.poll(() => readFileSync(`${meter}.ms`, "utf8")).not.toBe("");
-    return Number(readFileSync(`${meter}.ms`, "utf8"));
+  const longestPauseMs = async (of = child, script = meter) => {
+    writeFileSync(`${script}.ms`, "");
+    of.kill("SIGUSR2");
+    await expect.poll(() => readFileSync(`${script}.ms`, "utf8")).not.toBe("");
+    return Number(readFileSync(`${script}.ms`, "utf8"));
   };
   // The origin indexes its library first, so that the member does not wait for a core.
   await untilListed(member, paths[FILMS - 1]);
@@ -111,6 +117,7 @@ test("many films at once", async () => {
   let fewMs: number | undefined;
   for (const count of [4, Math.ceil(FILMS / 10), FILMS]) {
     await longestPauseMs();
+    await longestPauseMs(idle, idleMeter);
     for (const path of paths.slice(playing.length, count))
       playing.push({
         tracks: await openHls(member, path),
@@ -119,13 +126,15 @@ test("many films at once", async () => {
     // The rest of each index follows its first viewer after ten seconds. Meanwhile Node compiles.
     await Promise.all([sleep(11_000), fewMs ?? segmentMs()]);
     for (let before = -1; before < (await indexBytes()); await sleep(1000)) before = await indexBytes();
-    const ms = await segmentMs();
+    // The RTSP viewers fetch in waves, which can fall into one measurement.
+    const ms = median([await segmentMs(), await segmentMs(), await segmentMs()]);
     fewMs ??= ms;
     figures.push(
       { name: `${count} films: CPU for a segment`, value: ms, unit: "ms" },
       { name: `${count} films: over that with four`, value: ms / fewMs, unit: "times", under: 2 },
       { name: `${count} films: peak memory`, value: peakResidentBytes(pid) / MIB, unit: "MiB", under: 400 },
       { name: `${count} films: longest pause`, value: await longestPauseMs(), unit: "ms", under: 50 },
+      { name: `${count} films: that of an idle process`, value: await longestPauseMs(idle, idleMeter), unit: "ms" },
     );
   }
   figures.push(

@@ -182,7 +182,7 @@ export class ReadPath {
       }
       let bytes: Buffer;
       try {
-        bytes = Buffer.from(await transfer.read(position, Math.min(to, position + COPY_BYTES), signal));
+        bytes = await transfer.read(position, Math.min(to, position + COPY_BYTES), signal);
       } catch (error) {
         const isAway = failureOf(error) === "unavailable" || failureOf(error) === "silent";
         if (!isAway || !reading.isPatient?.() || performance.now() - waitingSinceMs > PATIENCE_MS) throw error;

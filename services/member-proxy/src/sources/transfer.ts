@@ -4,9 +4,11 @@ import { type Title, Urgency } from "@covey/proto";
 import { Notifier } from "@covey/runtime";
 import { Gaps } from "@covey/uplink";
 import type { Extent } from "../store/checked-file.ts";
+import { SpareBuffers } from "../system/spare-buffers.ts";
 import type { Pace } from "./pace.ts";
 
 const NOTHING = Buffer.alloc(0);
+const spares = new SpareBuffers(16);
 
 /** What one reader wants of a title. */
 export interface Need extends ByteRange {
@@ -109,7 +111,7 @@ export class Transfer {
     const at = position - this.start;
     for (const { start, end } of this.#gaps.fill(at, at + bytes.length)) {
       // Not before now, so that a transfer waiting in a queue costs no memory.
-      if (this.#bytes === NOTHING) this.#bytes = Buffer.allocUnsafeSlow(this.length);
+      if (this.#bytes === NOTHING) this.#bytes = spares.take(this.length);
       bytes.copy(this.#bytes, start, start - at, end - at);
     }
     this.changed.notify();
@@ -125,9 +127,7 @@ export class Transfer {
   /** Lets the bytes go, so that a slow reader does not keep them in memory. */
   markStored(): void {
     this.isStored = true;
-    // By now the buffer is old, and would wait for a full collection. Handed to a new object, it goes with the next small one.
-    const memory = this.#bytes.buffer as ArrayBuffer;
-    if (this.#bytes !== NOTHING) structuredClone(memory, { transfer: [memory] });
+    if (this.#bytes !== NOTHING) spares.giveBack(this.#bytes);
     this.#bytes = NOTHING;
   }
 
@@ -137,14 +137,14 @@ export class Transfer {
     this.changed.notify();
   }
 
-  /** Waits for the byte at `from`, and returns it with whatever has arrived behind it, up to `to`. */
+  /** Waits for the byte at `from`, and returns a copy of it with whatever has arrived behind it, up to `to`. */
   async read(from: number, to: number, signal: AbortSignal): Promise<Buffer> {
     while (this.#gaps.next(from) === from) {
       if (this.failure) throw this.failure;
       signal.throwIfAborted();
       await this.changed.next(signal);
     }
-    return this.#bytes.subarray(from, Math.min(to, this.#gaps.next(from)));
+    return Buffer.from(this.#bytes.subarray(from, Math.min(to, this.#gaps.next(from))));
   }
 
   async over(signal: AbortSignal): Promise<void> {
