@@ -13,9 +13,12 @@ const MAX_RANGES = 32;
  */
 export function parseRanges(header: string, size: number): ByteRange[] | undefined {
   // Nearly every request is of this form.
-  const [, from, to] = /^bytes=(\d+)-(\d*)$/.exec(header) ?? [];
-  const end = Math.min(size, to ? Number(to) + 1 : size);
-  if (Number(from) < end) return [{ start: Number(from), end }];
+  if (/^bytes=\d+-\d*$/.test(header)) {
+    const dash = header.indexOf("-");
+    const start = numberIn(header, "bytes=".length, dash);
+    const end = dash + 1 < header.length ? Math.min(size, numberIn(header, dash + 1, header.length) + 1) : size;
+    if (start < end) return [{ start, end }];
+  }
 
   const specs = /^bytes\s*=(.*)$/i
     .exec(header.trim())?.[1]
@@ -35,6 +38,13 @@ export function parseRanges(header: string, size: number): ByteRange[] | undefin
     if (start < end) ranges.push({ start, end });
   }
   return ranges.length > MAX_RANGES || overlap(ranges) ? [span(ranges)] : ranges;
+}
+
+/** Of digits alone. It makes no string, unlike `Number`. */
+function numberIn(text: string, from: number, to: number): number {
+  let number = 0;
+  for (let at = from; at < to; at++) number = 10 * number + (text.charCodeAt(at) - 48);
+  return number;
 }
 
 function overlap(ranges: readonly ByteRange[]): boolean {

@@ -39,18 +39,11 @@ function lengthOfPart(part: BodyPart): number {
 
 /** What is left to send of a body. */
 export class Unsent {
-  /** The next part is the last. Made when first needed, which for a segment sent from its copy is never. */
-  #left: BodyPart[] | undefined;
+  /** The next part is the last. */
+  readonly #parts: BodyPart[] = [];
 
-  constructor(private readonly body: readonly BodyPart[]) {}
-
-  get #parts(): BodyPart[] {
-    this.#left ??= this.body.filter((part) => lengthOfPart(part) > 0).reverse();
-    return this.#left;
-  }
-
-  clear(): void {
-    this.#left = [];
+  constructor(body: readonly BodyPart[]) {
+    for (let i = body.length - 1; i >= 0; i--) if (lengthOfPart(body[i]) > 0) this.#parts.push(body[i]);
   }
 
   get next(): BodyPart | undefined {
@@ -79,14 +72,14 @@ export class Unsent {
 
   /** The next range and its neighbours, for as long as they are short and begin in a region of the title. */
   partsWithin(from: number, to: number): ByteRange[] {
-    const partialBlocks: ByteRange[] = [];
+    const ranges: ByteRange[] = [];
     for (let [i, room] = [this.#parts.findLastIndex(isRange), BATCH_BYTES]; i >= 0 && room > 0; i--) {
       const part = this.#parts[i];
       if (!isRange(part) || lengthOfPart(part) >= SHORT_RANGE_BYTES || part.start < from || part.start >= to) break;
-      partialBlocks.push(part);
+      ranges.push(part);
       room -= lengthOfPart(part);
     }
-    return partialBlocks;
+    return ranges;
   }
 
   /** The next ranges as offsets from `base`, for as long as they ascend and begin before `to`, where the last is cut. */
@@ -101,17 +94,13 @@ export class Unsent {
     return ranges;
   }
 
-  /** Returns how many of these bytes were the title's. */
-  advance(bytes: number): number {
-    let titleBytes = 0;
+  advance(bytes: number): void {
     for (let left = bytes; left > 0; ) {
       const part = this.#parts.pop() as BodyPart;
       if (left < lengthOfPart(part))
         this.#parts.push(isRange(part) ? { start: part.start + left, end: part.end } : part.subarray(left));
-      if (isRange(part)) titleBytes += Math.min(left, lengthOfPart(part));
       left -= lengthOfPart(part);
     }
-    return titleBytes;
   }
 }
 

@@ -7,7 +7,8 @@ import { LRUCache } from "lru-cache";
 import { type BodyPart, lengthOf, sliceBody } from "./body.ts";
 import { failedPrecondition, rangeApplies, type Validators } from "./conditions.ts";
 import { COMMON_HEADERS, type Exchange, sendText, writeHead } from "./exchange.ts";
-import { type Content, type ReplyParts, sendReply } from "./reply.ts";
+import { sendReply } from "./reply.ts";
+import type { Content, ReplyParts } from "./reply-head.ts";
 
 /** What a URL stands for: a title, or something made from one version of it. */
 export interface Entity {
@@ -83,7 +84,7 @@ export function sendRanges(
   const { protocol, isOpening, segment } = entity;
   return sendReply(parts, exchange, title, {
     status: ranges ? 206 : 200,
-    fixedHeaders: describe(title, entity).flat,
+    fixedHeaders: fixedHeadersOf(describe(title, entity), (ranges?.length ?? 1) > 1 ? undefined : entity.contentType),
     headers,
     body,
     protocol,
@@ -94,7 +95,8 @@ export function sendRanges(
 
 interface About extends Validators {
   headers: Record<string, string>;
-  flat: string[];
+  /** By content type, of which a title has a few. */
+  flat: Map<string | undefined, string[]>;
 }
 
 /** Each title's, for the URLs that outlive its version and for those that name it. */
@@ -115,14 +117,19 @@ function describe(title: Title, { isImmutable = false, digest }: Entity): About 
     // A page in the library must not run as one of the member's own.
     ...(/html|xml|svg/.test(contentType) && { "Content-Security-Policy": "sandbox allow-scripts" }),
   };
-  const about = {
-    etag: headers.ETag,
-    modifiedMs,
-    headers,
-    flat: Object.entries({ ...COMMON_HEADERS, ...headers }).flat(),
-  };
+  const about = { etag: headers.ETag, modifiedMs, headers, flat: new Map() };
   if (!digest) abouts[Number(isImmutable)].set(title, about);
   return about;
+}
+
+function fixedHeadersOf({ headers, flat }: About, contentType: string | undefined): string[] {
+  let fixed = flat.get(contentType);
+  if (!fixed) {
+    fixed = Object.entries({ ...COMMON_HEADERS, ...headers }).flat();
+    if (contentType !== undefined) fixed.push("Content-Type", contentType);
+    flat.set(contentType, fixed);
+  }
+  return fixed;
 }
 
 /** By title key, since the catalogue may hold a new object for the same version. */
@@ -142,13 +149,8 @@ function shapeBody(
   ranges: readonly ByteRange[] | undefined,
 ): { headers: string[]; body: readonly BodyPart[] } {
   const nameOf = ({ start, end }: ByteRange): string => `bytes ${start}-${end - 1}/${lengthOf(body)}`;
-  if (!ranges) return { headers: ["Content-Type", contentType], body };
-  if (ranges.length === 1) {
-    return {
-      headers: ["Content-Type", contentType, "Content-Range", nameOf(ranges[0])],
-      body: sliceBody(body, ranges[0]),
-    };
-  }
+  if (!ranges) return { headers: [], body };
+  if (ranges.length === 1) return { headers: ["Content-Range", nameOf(ranges[0])], body: sliceBody(body, ranges[0]) };
   const boundary = randomUUID();
   const sections = ranges.flatMap((range) => [
     Buffer.from(`\r\n--${boundary}\r\nContent-Type: ${contentType}\r\nContent-Range: ${nameOf(range)}\r\n\r\n`),

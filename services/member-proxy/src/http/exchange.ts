@@ -17,8 +17,8 @@ export interface HttpResponse {
   /** Its head waits for the first bytes of the body, to share a packet with them. */
   readonly joinsHeadToBody?: boolean;
   setHeader(name: string, value: string): unknown;
-  /** Takes headers that other responses have had, from the same array, so that they are formatted only once. */
-  setFixedHeaders?(headers: readonly string[]): void;
+  /** `fixed` is an array that other responses have had, and is formatted only once. `own` is not checked. */
+  writeFixedHead?(status: number, fixed: readonly string[], own: readonly string[]): void;
   /** An array has names and values in turn. */
   writeHead(status: number, headers: OutgoingHttpHeaders | string[]): this;
   flushHeaders(): void;
@@ -64,14 +64,9 @@ export function writeHead(response: HttpResponse, status: number, headers: Outgo
   return response.writeHead(status, { ...COMMON_HEADERS, ...headers });
 }
 
-export function writeFixedHead(
-  response: HttpResponse,
-  status: number,
-  fixed: readonly string[],
-  own: string[],
-): HttpResponse {
-  response.setFixedHeaders?.(fixed);
-  return response.writeHead(status, response.setFixedHeaders ? own : fixed.concat(own));
+export function writeFixedHead(response: HttpResponse, status: number, fixed: readonly string[], own: string[]): void {
+  if (response.writeFixedHead) response.writeFixedHead(status, fixed, own);
+  else response.writeHead(status, fixed.concat(own));
 }
 
 export function sendText(response: HttpResponse, status: number, text: string, headers?: OutgoingHttpHeaders): void {

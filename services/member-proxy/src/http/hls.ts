@@ -31,6 +31,26 @@ const SEGMENTS_AHEAD = 6;
 
 export type HlsParts = MasterParts;
 
+type Version = Pick<Title, "path" | "version">;
+
+interface TrackFile extends Version {
+  trackId: number;
+  lateSeconds: number;
+  file: string;
+  /** NaN for a playlist or an init segment. */
+  segment: number;
+  /** The sample entry that an init segment's name asks for. */
+  entry: number;
+  /** Its body's key, as of the title that it last stood for. */
+  key: { title: string; body: string } | undefined;
+}
+
+/** A crowd asks for the same few files, and reading a URL would be a good part of a hit's cost. */
+const trackFiles = new LRUCache<string, TrackFile>({
+  maxSize: 2 * 1024 * 1024,
+  sizeCalculation: (_, address) => 512 + 4 * address.length,
+});
+
 /** Playlists, and the headers and ranges of segments. */
 const bodies = new LRUCache<string, BodyPart[]>({
   maxSize: 16 * 1024 * 1024,
@@ -39,17 +59,16 @@ const bodies = new LRUCache<string, BodyPart[]>({
 
 /** GET and HEAD of anything under /hls/. */
 export function serveHls(parts: HlsParts, exchange: Exchange, address: string): Promise<void> | undefined {
-  const withVersion = (path: string, version: string, use: (title: Title) => Promise<void> | undefined) =>
-    andThen(parts.admission.admit(exchange, path), (name) => andThen(findVersion(parts, name, version), use));
+  const withVersion = (named: Version, use: (title: Title) => Promise<void> | undefined) =>
+    andThen(parts.admission.admit(exchange, named.path), (name) => andThen(findVersion(parts, name, named), use));
   const subtitle = !address.endsWith(".m4s") && SUBTITLE_FILE.exec(address);
   if (subtitle) {
     const [, path, version, id, file] = subtitle;
-    return withVersion(path, version, (title) => serveSubtitleFile(parts, exchange, title, { id, file }));
+    return withVersion({ path, version }, (title) => serveSubtitleFile(parts, exchange, title, { id, file }));
   }
-  const [, path, version, late = 0, trackId, file] = TRACK_FILE.exec(address) ?? [];
-  if (file) {
-    const wanted = { trackId: Number(trackId), lateSeconds: Number(late) / 1e6, file };
-    return withVersion(path, version, (title) =>
+  const wanted = trackFileAt(address);
+  if (wanted) {
+    return withVersion(wanted, (title) =>
       andThen(offerAtHand(parts, title) ?? offerOf(parts, title), (offer) =>
         serveTrackFile(parts, exchange, title, offer, wanted),
       ),
@@ -57,6 +76,26 @@ export function serveHls(parts: HlsParts, exchange: Exchange, address: string): 
   }
   if (!address.endsWith(MASTER)) throw new LibraryError("not-found", "a title's playlist is /hls/PATH/index.m3u8");
   return serveMaster(parts, exchange, address.slice(0, -MASTER.length));
+}
+
+function trackFileAt(address: string): TrackFile | undefined {
+  const known = trackFiles.get(address);
+  if (known) return known;
+  const [, path, version, late = 0, trackId, file] = TRACK_FILE.exec(address) ?? [];
+  if (!file) return undefined;
+  const [segment, entry] = [Number.parseInt(file, 10), Number(/^init-(\d+)/.exec(file)?.[1] ?? 0)];
+  const parsed = {
+    path,
+    version,
+    trackId: Number(trackId),
+    lateSeconds: Number(late) / 1e6,
+    file,
+    segment,
+    entry,
+    key: undefined,
+  };
+  trackFiles.set(address, parsed);
+  return parsed;
 }
 
 /** As `await`, but it makes no promise for a value that is at hand, which keeps a cache hit cheap. */
@@ -69,17 +108,19 @@ function serveTrackFile(
   exchange: Exchange,
   title: Title,
   offer: Offer,
-  { trackId, lateSeconds, file }: { trackId: number; lateSeconds: number; file: string },
+  wanted: TrackFile,
 ): Promise<void> | undefined {
   const { index, renditions } = offer;
+  const { trackId, lateSeconds, file, segment, entry } = wanted;
   const rendition = renditions.find(({ track }) => track.id === trackId);
-  const segment = Number.parseInt(file, 10);
-  if (!rendition || segment >= rendition.starts.length - 1 || entryOf(file) >= rendition.sampleEntries.length) {
+  if (!rendition || segment >= rendition.starts.length - 1 || entry >= rendition.sampleEntries.length) {
     throw new LibraryError("not-found", `${title.path} has no ${file} in a track ${trackId}`);
   }
-  const key = `${trackId} ${lateSeconds} ${file} ${titleKey(title)}`;
+  if (wanted.key?.title !== titleKey(title))
+    wanted.key = { title: titleKey(title), body: `${trackId} ${lateSeconds} ${file} ${titleKey(title)}` };
+  const key = wanted.key.body;
   const make = async (): Promise<BodyPart[]> => {
-    const body = await bodyOf(offer, delayed(rendition, lateSeconds), file);
+    const body = await bodyOf(offer, delayed(rendition, lateSeconds), wanted);
     bodies.set(key, body);
     return body;
   };
@@ -109,10 +150,13 @@ function timingOf(index: TitleIndex, rendition: Offered, segment: number): Entit
   };
 }
 
-async function bodyOf({ index, renditions }: Offer, rendition: Offered, file: string): Promise<BodyPart[]> {
+async function bodyOf(
+  { index, renditions }: Offer,
+  rendition: Offered,
+  { file, segment, entry }: TrackFile,
+): Promise<BodyPart[]> {
   if (file === "index.m3u8") return [Buffer.from(mediaPlaylist(rendition, renditions))];
-  if (file.startsWith("init")) return [initSegment(rendition, entryOf(file))];
-  const segment = Number.parseInt(file, 10);
+  if (file.startsWith("init")) return [initSegment(rendition, entry)];
   const own = pagesFor(rendition, segment);
   const loading = index.pages(rendition.track, own);
   index.prefetch(rendition.track, pagesFor(rendition, segment, 1 + SEGMENTS_AHEAD).slice(own.length, own.length + 2));
@@ -120,25 +164,22 @@ async function bodyOf({ index, renditions }: Offer, rendition: Offered, file: st
   return [header, ...payload];
 }
 
-/** The sample entry that an init segment's name asks for. */
-function entryOf(file: string): number {
-  return Number(/^init-(\d+)/.exec(file)?.[1] ?? 0);
-}
-
 function pagesFor({ track, starts }: Offered, segment: number, count = 1): PageEntry[] {
   return pagesOf(track, starts[segment], starts[segment + count] ?? track.sampleCount);
 }
 
 /** A viewer may finish a replaced version for as long as we hold it. */
-function findVersion(parts: HlsParts, typed: string, version: string): Title | Promise<Title> {
+function findVersion(parts: HlsParts, typed: string, named: Version): Title | Promise<Title> {
   const path = parts.titles.spellings.resolve(typed);
   const isStrict = parts.titles.catalogue.get(path)?.freshness === Freshness.STRICT;
-  return (!isStrict && parts.cache.find({ path, version })) || askForVersion(parts, { path, version }, isStrict);
+  // The same object again has its key made already.
+  const wanted = path === named.path ? named : { path, version: named.version };
+  return (!isStrict && parts.cache.find(wanted)) || askForVersion(parts, wanted, isStrict);
 }
 
 async function askForVersion(
   { cache, titles }: HlsParts,
-  { path, version }: Pick<Title, "path" | "version">,
+  { path, version }: Version,
   isStrict: boolean,
 ): Promise<Title> {
   try {

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { closeSync, open, writeFile } from "node:fs";
+import { closeSync, constants, open, writeFile } from "node:fs";
 import { unlink } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -10,6 +10,7 @@ import type { ReadPath } from "../read/read-path.ts";
 import { copyPiece } from "../system/piece.ts";
 import { type BodyPart, isRange, lengthOf } from "./body.ts";
 
+const { O_RDWR, O_CREAT, O_EXCL, O_NOATIME = 0 } = constants;
 const MIB = 2 ** 20;
 const MAX_BYTES = 256 * MIB;
 const MAX_MAKING = 4;
@@ -19,13 +20,14 @@ const MAX_SEGMENT_BYTES = 16 * MIB;
 const HOT_REQUESTS = 4;
 export const HOT_SPELL_MS = 5000;
 
-/** A whole segment in one file. The file is good until the next wait. */
+/** A whole segment in one file. The file is good until the next wait, or while it has readers. */
 export interface SegmentCopy {
   file: number;
   length: number;
   /** How many of its bytes come from the title, and from each of its blocks. */
   titleBytes: number;
   blocks: ReadonlyMap<number, number>;
+  readers: number;
 }
 
 /**
@@ -44,25 +46,25 @@ export class HotSegments {
     private readonly folder: string,
   ) {}
 
-  /** Counts a request for a segment whose blocks are all here. It is known by its array of parts. */
-  note(title: Title, body: readonly BodyPart[]): void {
-    if (this.#copies.has(body)) return;
+  /** Counts a request for a segment whose blocks are all here, and gives any copy. It is known by its array of parts. */
+  borrow(title: Title, body: readonly BodyPart[]): SegmentCopy | undefined {
+    const copy = this.#copies.get(body);
+    if (copy) copy.isUsed = true;
+    else this.#count(title, body);
+    return copy;
+  }
+
+  #count(title: Title, body: readonly BodyPart[]): void {
     const requests = (this.#requests.get(body) ?? 0) + 1;
     this.#requests.set(body, requests % HOT_REQUESTS);
     if (requests === HOT_REQUESTS) void this.#copy(title, body);
-  }
-
-  borrow(body: readonly BodyPart[]): SegmentCopy | undefined {
-    const copy = this.#copies.get(body);
-    if (copy) copy.isUsed = true;
-    return copy;
   }
 
   /** To be called every `HOT_SPELL_MS`. Drops the copies that have not been used since the last call. */
   sweep(): void {
     this.#requests = new WeakMap();
     for (const [body, copy] of this.#copies) {
-      if (!copy.isUsed) {
+      if (!copy.isUsed && copy.readers === 0) {
         closeSync(copy.file);
         this.#copies.delete(body);
         this.#bytes -= copy.length;
@@ -81,12 +83,12 @@ export class HotSegments {
     try {
       const bytes = this.#assemble(title, body, length);
       const path = join(this.folder, `segment.${randomUUID()}${UNFINISHED_SUFFIX}`);
-      file = await promisify(open)(path, "wx+");
+      file = await promisify(open)(path, O_RDWR | O_CREAT | O_EXCL | O_NOATIME);
       await unlink(path);
       await promisify(writeFile)(file, bytes);
       const ranges = body.filter(isRange);
       const blocks = this.readPath.blocksOf(ranges);
-      this.#copies.set(body, { file, length, titleBytes: bytesIn(ranges), blocks, isUsed: true });
+      this.#copies.set(body, { file, length, titleBytes: bytesIn(ranges), blocks, readers: 0, isUsed: true });
     } catch {
       // The segment is sent from its blocks, which meets any fault in them or in the disk and deals with it.
       if (file !== undefined) closeSync(file);

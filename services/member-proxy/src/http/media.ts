@@ -6,7 +6,7 @@ import type { Admission } from "../viewing/admission.ts";
 import { type Entity, selectRanges, sendRanges } from "./entity.ts";
 import type { Exchange } from "./exchange.ts";
 import { redirector } from "./redirect.ts";
-import type { ReplyParts } from "./reply.ts";
+import type { ReplyParts } from "./reply-head.ts";
 
 /** A request for no more than this much of a title's opening is a player finding out what it is. */
 const PROBE_BYTES = 16 * 1024;

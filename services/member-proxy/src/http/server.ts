@@ -24,7 +24,9 @@ const ALLOWED = "GET, HEAD, OPTIONS";
 type HttpParts = HlsParts & ApiParts & ReceiveParts & SiteParts & { log: Log; accessLog: AccessLog | undefined };
 
 interface Connection {
-  closed: AbortController;
+  /** Aborts when it closes. */
+  signal: AbortSignal;
+  address: string;
   requests: number;
 }
 
@@ -44,7 +46,7 @@ export async function serveHttp(
     if (!connection || connection.requests >= MAX_PIPELINED) return void request.socket.destroy();
     connection.requests++;
     const target = targetOf(request.url ?? "");
-    const exchange = toExchange(request, response, target, connection.closed.signal);
+    const exchange = toExchange(request, response, target, connection);
     const logAccess = parts.accessLog && watchExchange(parts.accessLog, exchange);
     const finish = (): undefined => {
       logAccess?.();
@@ -59,7 +61,7 @@ export async function serveHttp(
   server.on(tls ? "secureConnection" : "connection", (socket: Socket) => {
     const closed = new AbortController();
     setMaxListeners(2 * MAX_PIPELINED, closed.signal, socket);
-    connections.set(socket, { closed, requests: 0 });
+    connections.set(socket, { signal: closed.signal, address: socket.remoteAddress ?? "", requests: 0 });
     socket.once("close", () => closed.abort());
   });
 
@@ -78,12 +80,17 @@ export async function serveHttp(
   };
 }
 
-function toExchange(request: HttpRequest, response: HttpResponse, target: Target, signal: AbortSignal): Exchange {
+function toExchange(
+  request: HttpRequest,
+  response: HttpResponse,
+  target: Target,
+  { address, signal }: Connection,
+): Exchange {
   const { signature, rawPath, query, titleQuery } = target;
   return {
     request,
     response,
-    address: request.socket.remoteAddress ?? "",
+    address,
     signature,
     rawPath,
     query,

@@ -12,6 +12,8 @@ const MAX_STAMP_BYTES = 64 * 2 ** 20;
 const TITLE_OVERHEAD_BYTES = 600;
 /** A block used this recently is taken to be in the page cache still. */
 const WARM_MS = 2000;
+/** A block that is used so many times with no pause has its file looked at only this often, and not at every use. */
+const [BUSY_USES, BUSY_CHECK_MS] = [64, 100];
 
 interface Verified {
   /** By block: the stamp that its file had when its checksum last held, or 0. */
@@ -25,6 +27,7 @@ interface RecentBlock {
   size: number;
   changedMs: number;
   usedMs: number;
+  uses: number;
   /** When the page cache was last seen to have all of it. */
   wholeMs: number;
   /** Set while it is kept open. */
@@ -76,10 +79,13 @@ export class OpenBlocks {
     const recent = verified.recent.get(block) ?? this.#reopen(folder, verified, block);
     if (!recent) return undefined;
     const file = recent.file ?? this.#keepOpen(recent, folder.openFile(block));
+    const nowMs = performance.now();
+    if (++recent.uses > BUSY_USES && nowMs - recent.usedMs < BUSY_CHECK_MS) return file;
     // A file that has been replaced or removed has a new change time too.
     if (!system.isUnchanged(file, recent.size, recent.changedMs) || !this.#isWarm(recent, file, recent.size))
       return void this.#forget(recent);
-    recent.usedMs = performance.now();
+    if (nowMs - recent.usedMs > 2 * BUSY_CHECK_MS) recent.uses = 0;
+    recent.usedMs = nowMs;
     return file;
   }
 
@@ -130,7 +136,7 @@ export class OpenBlocks {
   #remember(owner: Verified, block: number, { size, ctimeMs }: Stats): RecentBlock {
     if (this.#recent.size >= MAX_RECENT) this.#forget(this.#recent.values().next().value);
     const never = Number.NEGATIVE_INFINITY;
-    const recent = { owner, block, size, changedMs: ctimeMs, usedMs: never, wholeMs: never, file: undefined };
+    const recent = { owner, block, size, changedMs: ctimeMs, usedMs: never, uses: 0, wholeMs: never, file: undefined };
     owner.recent.set(block, recent);
     this.#recent.add(recent);
     return recent;

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { openSync, read, readFileSync, type Stats } from "node:fs";
+import { constants, openSync, read, readFileSync, type Stats } from "node:fs";
 import { mkdir, open, readFile, rm, stat, unlink } from "node:fs/promises";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -96,7 +96,7 @@ export class TitleFolder {
 
   openFile(block: number): number {
     try {
-      return openSync(`${this.path}/${block}`, "r");
+      return openToSend(`${this.path}/${block}`);
     } catch (error) {
       if (isMissing(error)) this.#exists = false;
       throw damageIfMissing(error);
@@ -242,4 +242,14 @@ function readSmallFile(path: string, identity: string): Buffer {
 
 function damageIfMissing(error: unknown): unknown {
   return isMissing(error) ? new DamagedError("its file is missing", { cause: error }) : error;
+}
+
+/** `sendfile` would look at the access time for every 64 KiB. Only a file's owner may turn that off. */
+function openToSend(path: string): number {
+  try {
+    return openSync(path, constants.O_RDONLY | (constants.O_NOATIME ?? 0));
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EPERM") throw error;
+    return openSync(path, "r");
+  }
 }

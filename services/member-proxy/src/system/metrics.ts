@@ -1,6 +1,6 @@
 import { Metrics } from "@covey/runtime";
 
-export const SOURCES = ["local", "peer", "origin"] as const;
+const SOURCES = ["local", "peer", "origin"] as const;
 export type Source = (typeof SOURCES)[number];
 
 const OUTCOMES = ["local", "redirected", "relayed"] as const;

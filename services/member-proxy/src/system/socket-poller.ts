@@ -1,6 +1,7 @@
 import { closeSync } from "node:fs";
 import { constants } from "node:os";
 import { loadKoffi } from "@covey/net";
+import { lastAddress } from "./addresses.ts";
 
 /** Reads sockets that Node has accepted but is not reading, with no stream and no object for each call. */
 export interface SocketPoller {
@@ -25,14 +26,16 @@ export function pollSockets(onReadable: (socket: number) => void): SocketPoller 
   if (!koffi) return undefined;
   const libc = koffi.load(null);
   const control = libc.func("int epoll_ctl(int, int, int, void *)");
-  const wait = libc.func("int epoll_wait(int, void *, int, int)");
-  const recv = libc.func("long recv(int, void *, size_t, int)");
+  const wait = libc.func("int epoll_wait(int, uintptr_t, int, int)");
+  const recv = libc.func("long recv(int, uintptr_t, size_t, int)");
   const epoll: number = libc.func("int epoll_create1(int)")(EPOLL_CLOEXEC);
   if (epoll < 0) return undefined;
 
   const [event, events] = [new Int32Array(EVENT_WORDS), new Int32Array(BATCH * EVENT_WORDS)];
+  const eventsAt = Number(koffi.address(events));
+  const addressOf = lastAddress(koffi);
   const handle = koffi.node.poll(epoll, { readable: true }, () => {
-    const count: number = wait(epoll, events, BATCH, 0);
+    const count: number = wait(epoll, eventsAt, BATCH, 0);
     for (let i = 0; i < count; i++) onReadable(events[i * EVENT_WORDS + DATA_WORD]);
   });
   return {
@@ -43,7 +46,7 @@ export function pollSockets(onReadable: (socket: number) => void): SocketPoller 
     },
     forget: (socket) => control(epoll, EPOLL_CTL_DEL, socket, event),
     receive(socket, into) {
-      const bytes: number = recv(socket, into, into.length, 0);
+      const bytes: number = recv(socket, addressOf(into), into.length, 0);
       if (bytes > 0) return bytes;
       return bytes < 0 && [EAGAIN, EINTR].includes(koffi.errno()) ? 0 : undefined;
     },

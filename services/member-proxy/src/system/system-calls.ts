@@ -3,6 +3,7 @@ import { isIPv4 } from "node:net";
 import { constants } from "node:os";
 import { loadKoffi } from "@covey/net";
 import type * as Koffi from "koffi";
+import { lastAddress } from "./addresses.ts";
 import { Datagrams, type Packets, SOL_UDP, UDP_SEGMENT } from "./datagrams.ts";
 import { bindSendRanges, type SendRanges } from "./range-writer.ts";
 
@@ -70,7 +71,7 @@ function bind(koffi: typeof Koffi): SystemCalls {
   const pageBytes: number = libc.func("int getpagesize()")();
   const flock = libc.func("int flock(int, int)");
   const setsockopt = libc.func("int setsockopt(int, int, int, void *, int)");
-  const send = libc.func("long send(int, void *, size_t, int)");
+  const send = libc.func("long send(int, uintptr_t, size_t, int)");
   const sendmmsg = libc.func("int sendmmsg(int, void *, unsigned int, int)");
 
   // Each is a 64-bit number, or several, as pairs of words.
@@ -79,6 +80,7 @@ function bind(koffi: typeof Koffi): SystemCalls {
   // koffi takes an address more quickly than a buffer. Zeros stand for an empty path, and for all of a file.
   const [statusAt, offsetAt, zerosAt] = [0, 256, 264].map((at) => Number(koffi.address(memory)) + at);
   const oneByteVector = new BigUint64Array([koffi.address(koffi.alloc("uint8_t", 1)), 1n]);
+  const addressOf = lastAddress(koffi);
   const datagrams = new Datagrams((bytes) => Number(koffi.address(bytes)));
 
   return {
@@ -102,7 +104,7 @@ function bind(koffi: typeof Koffi): SystemCalls {
     lock: (file) => flock(file, LOCK_EX_NB) === 0 || koffi.errno() !== EAGAIN,
     canSegment: (socket) => setsockopt(socket, SOL_UDP, UDP_SEGMENT, OFF, 4) === 0,
     send: (socket, bytes, length, hasMore) =>
-      Math.max(0, send(socket, bytes, length, MSG_NOSIGNAL | (hasMore ? MSG_MORE : 0))),
+      Math.max(0, send(socket, addressOf(bytes), length, MSG_NOSIGNAL | (hasMore ? MSG_MORE : 0))),
     sendDatagrams(socket, packets, from, to, address, isSegmenting) {
       const sent: number = sendmmsg(
         socket,

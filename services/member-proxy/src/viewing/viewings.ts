@@ -9,7 +9,7 @@ import type { AdminState } from "../plan/admin-state.ts";
 import type { Visits } from "../read/visits.ts";
 import type { ActiveReads } from "../store/active-reads.ts";
 import type { Cache } from "../store/cache.ts";
-import { type MemberMetrics, type Protocol, SOURCES } from "../system/metrics.ts";
+import type { MemberMetrics, Protocol } from "../system/metrics.ts";
 import { Audience } from "./audience.ts";
 import type { UsageReporter } from "./usage-reporter.ts";
 
@@ -106,9 +106,11 @@ export class Viewings {
   /** Counts media bytes that went to a viewer. */
   sent(title: Title, bytes: number): void {
     const { activeReads, usage, metrics } = this.parts;
-    const bySource = activeReads.charge(title, bytes);
-    for (const source of SOURCES) metrics.served(source, bySource[source]);
-    usage.add(title, { watchedBytes: bytes, uplinkBytes: bySource.origin });
+    const { local, peer, origin } = activeReads.charge(title, bytes);
+    metrics.served("local", local);
+    if (peer > 0) metrics.served("peer", peer);
+    if (origin > 0) metrics.served("origin", origin);
+    usage.add(title, { watchedBytes: bytes, uplinkBytes: origin });
   }
 
   #betterHolder(title: Title): Peer | undefined {

@@ -6,6 +6,7 @@ import type { HttpRequest, HttpResponse } from "../exchange.ts";
 
 const BAD_VALUE = /[^\t\x20-\x7e\x80-\xff]/;
 const KEEP_ALIVE = `Connection: keep-alive\r\nKeep-Alive: timeout=${WEB_LIMITS.keepAliveTimeout / 1000}\r\n\r\n`;
+const STATUS_LINES = Array.from({ length: 600 }, (_, status) => `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n`);
 const CLOSE = "Connection: close\r\n\r\n";
 
 /** Used only between two waits, so one serves every response. */
@@ -41,25 +42,24 @@ export class DirectResponse implements HttpResponse {
     this.#head += this.#line(name, value);
   }
 
-  setFixedHeaders(headers: readonly string[]): void {
-    let lines = fixedLines.get(headers);
-    if (lines === undefined) {
-      // Joined, and so one flat string, which is quicker to copy than a chain of pieces.
-      lines = headers.map((name, i) => (i % 2 === 0 ? this.#line(name, headers[i + 1]) : "")).join("");
-      fixedLines.set(headers, lines);
-    }
-    this.#head += lines;
-  }
-
   writeHead(status: number, headers: OutgoingHttpHeaders | string[]): this {
-    let head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${this.#head}`;
+    let head = "";
     if (Array.isArray(headers))
       for (let i = 0; i < headers.length; i += 2) head += this.#line(headers[i], headers[i + 1]);
     else for (const [name, value] of Object.entries(headers)) head += this.#line(name, `${value}`);
-    this.#head = head + dateLine();
-    this.statusCode = status;
-    this.headersSent = true;
+    this.#endHead(status, head);
     return this;
+  }
+
+  writeFixedHead(status: number, fixed: readonly string[], own: readonly string[]): void {
+    let lines = fixedLines.get(fixed);
+    if (lines === undefined) {
+      // Joined, and so one flat string, which is quicker to copy than a chain of pieces.
+      lines = fixed.map((name, i) => (i % 2 === 0 ? this.#line(name, fixed[i + 1]) : "")).join("");
+      fixedLines.set(fixed, lines);
+    }
+    for (let i = 0; i < own.length; i += 2) lines += this.#uncheckedLine(own[i], own[i + 1]);
+    this.#endHead(status, lines);
   }
 
   flushHeaders(): void {
@@ -94,8 +94,18 @@ export class DirectResponse implements HttpResponse {
     return this.req.method !== "HEAD" && this.statusCode !== 204 && this.statusCode !== 304;
   }
 
+  #endHead(status: number, lines: string): void {
+    this.#head = STATUS_LINES[status] + this.#head + lines + dateLine();
+    this.statusCode = status;
+    this.headersSent = true;
+  }
+
   #line(name: string, value: string): string {
     if (BAD_VALUE.test(value)) throw new Error(`the ${name} header has a character that HTTP does not allow`);
+    return this.#uncheckedLine(name, value);
+  }
+
+  #uncheckedLine(name: string, value: string): string {
     // It is written last, by `flushHeaders`.
     if (name === "Connection") {
       this.isLast ||= value === "close";
