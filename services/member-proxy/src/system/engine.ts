@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 
-/** The flag is that of Node 20's V8. Later versions lack it, and would complain. */
-const HAS_FLAG = process.versions.v8.startsWith("11.3.");
+/** The flags are those of Node 20's V8. Later versions lack them, and would complain. */
+const HAS_FLAGS = process.versions.v8.startsWith("11.3.");
 /** How much bytecode a function runs before V8 considers optimizing it. */
 const [USUAL_BUDGET, PACED_BUDGET] = [67_584, 1_000_000];
 
@@ -11,5 +11,10 @@ const [USUAL_BUDGET, PACED_BUDGET] = [67_584, 1_000_000];
  */
 export function tuneEngineForPacing(isPacing: boolean): void {
   // Deferred, so that no viewer's first packet waits for it.
-  if (HAS_FLAG) setImmediate(setFlagsFromString, `--interrupt-budget=${isPacing ? PACED_BUDGET : USUAL_BUDGET}`);
+  if (HAS_FLAGS) setImmediate(setFlagsFromString, `--interrupt-budget=${isPacing ? PACED_BUDGET : USUAL_BUDGET}`);
+}
+
+/** When the heap falls quiet V8 compacts it up to three times, though the first frees nearly all that there is to free. */
+export function compactOnlyOnce(): void {
+  if (HAS_FLAGS) setFlagsFromString("--memory-reducer-single-gc");
 }

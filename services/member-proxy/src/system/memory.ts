@@ -2,6 +2,7 @@ import { PerformanceObserver } from "node:perf_hooks";
 import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
 import { loadKoffi } from "@covey/net";
 import type { Lifetime } from "@covey/runtime";
+import { compactOnlyOnce } from "./engine.ts";
 
 const MIB = 1024 * 1024;
 const [M_TRIM_THRESHOLD, M_MMAP_THRESHOLD] = [-1, -3];
@@ -16,6 +17,7 @@ const YOUNG_BYTES = 8 * MIB;
 export function keepMemoryTight(life: Lifetime): void {
   // On a machine with much memory, V8 lets its heap grow fourfold between collections.
   setFlagsFromString("--heap-growing-percent=45");
+  compactOnlyOnce();
   limitYoungGeneration(life);
   const malloc = glibcMalloc();
   if (!malloc) return;
