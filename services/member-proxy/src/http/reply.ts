@@ -38,6 +38,6 @@ export function sendReply(
 
 /** For a whole segment that is hot, and all of which is here. */
 function copyOf(parts: ReplyParts, title: Title, { segment, status, body }: Content): SegmentCopy | undefined {
-  if (!segment || status !== 200 || cacheStatusOf(parts, title, body) !== "hit") return undefined;
+  if (!segment || !parts.system || status !== 200 || cacheStatusOf(parts, title, body) !== "hit") return undefined;
   return parts.hotSegments.borrow(title, body);
 }

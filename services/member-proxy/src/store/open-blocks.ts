@@ -61,9 +61,12 @@ export class OpenBlocks {
       const stats = fstatSync(file);
       const stamp = stampOf(stats);
       const verified = this.#titles.get(folder);
-      if (verified?.stamps[block] !== stamp || !this.#isWarm(verified.recent.get(block), file, stats.size))
+      if (verified?.stamps[block] === stamp && this.#isWarm(verified.recent.get(block), file, stats.size)) {
+        this.#noteUse(folder, block, stats);
+      } else {
         await this.#checks.run(`${folder.name} ${block} ${stamp}`, () => folder.verify(block, file, stats.size));
-      this.noteVerified(folder, block, stats);
+        this.noteVerified(folder, block, stats);
+      }
       return file;
     } catch (error) {
       closeSync(file);
@@ -91,12 +94,18 @@ export class OpenBlocks {
 
   /** The file has just been checked or written. */
   noteVerified(folder: TitleFolder, block: number, stats: Stats): void {
+    this.#noteUse(folder, block, stats).wholeMs = performance.now();
+  }
+
+  #noteUse(folder: TitleFolder, block: number, stats: Stats): RecentBlock {
     const verified = this.#titles.get(folder) ?? { stamps: new Uint32Array(folder.blockCount), recent: new Map() };
     this.#titles.set(folder, verified);
     const stamp = stampOf(stats);
     if (verified.stamps[block] !== stamp) this.close(folder, block);
     verified.stamps[block] = stamp;
-    (verified.recent.get(block) ?? this.#remember(verified, block, stats)).usedMs = performance.now();
+    const recent = verified.recent.get(block) ?? this.#remember(verified, block, stats);
+    recent.usedMs = performance.now();
+    return recent;
   }
 
   /** One block of a title, or all of them. An open file would keep a deleted block's room on the disk. */
