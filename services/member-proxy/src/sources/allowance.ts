@@ -4,7 +4,7 @@ import { LibraryError } from "@covey/library";
 import { WireMeter } from "@covey/net";
 import { type LinkState, lowerRate, rateAt } from "@covey/policy";
 import type { LinkCounts } from "@covey/proto";
-import type { Lifetime } from "@covey/runtime";
+import { type Lifetime, Notifier } from "@covey/runtime";
 import { type BudgetSettings, budgetOf } from "@covey/settings";
 import type { AdminState } from "../plan/admin-state.ts";
 import type { SavedState } from "../store/saved-state.ts";
@@ -31,6 +31,9 @@ export class Allowance {
   readonly #account: LinkAccount;
   /** What is under way, and must end if the quota does; with the budget that each began under, if it can resume. */
   readonly #running = new Map<AbortController, { limit: number | undefined } | undefined>();
+  readonly #ended = new Notifier();
+  /** What the fetches under way have asked for. */
+  #askedBytes = 0;
   #countedBytes = 0;
   #uncountedBytes = 0;
   #savedBytes = 0;
@@ -73,11 +76,26 @@ export class Allowance {
     return this.#account.state.viewersStopped;
   }
 
+  /** The fetches under way would spend the quota. A further one would arrive too, however soon it was stopped. */
+  get isSpokenFor(): boolean {
+    const { quotaBytes, stopsAtQuota } = this.parts.adminState.linkRules;
+    if (quotaBytes === 0 || !stopsAtQuota || this.#askedBytes === 0) return false;
+    return this.#account.state.usedBytes + this.#askedBytes >= quotaBytes;
+  }
+
+  /** Resolves when a fetch ends, or the signal aborts. */
+  nextEnd(signal: AbortSignal): Promise<void> {
+    return this.#ended.next(signal);
+  }
+
   /**
    * Lets a fetch begin, or throws the reason why not. Its work is to go by the signal returned, which also aborts when
    * the quota runs out or, if it can resume, when the budget changes. It calls `end` afterwards.
    */
-  admit(caller: AbortSignal, { isFill = false, canResume = false } = {}): { signal: AbortSignal; end(): void } {
+  admit(
+    caller: AbortSignal,
+    { isFill = false, canResume = false, bytes = 0 } = {},
+  ): { signal: AbortSignal; end(): void } {
     caller.throwIfAborted();
     const { state } = this.#account;
     if (state.viewersStopped || (isFill && state.fillsStopped)) throw this.#refusal(state);
@@ -85,9 +103,11 @@ export class Allowance {
     const follow = (): void => stop.abort(caller.reason);
     caller.addEventListener("abort", follow);
     this.#running.set(stop, canResume ? { limit: this.limit } : undefined);
+    this.#askedBytes += bytes;
     const end = (): void => {
       caller.removeEventListener("abort", follow);
-      this.#running.delete(stop);
+      if (this.#running.delete(stop)) this.#askedBytes -= bytes;
+      this.#ended.notify();
     };
     return { signal: stop.signal, end };
   }

@@ -1,5 +1,6 @@
 import type { Roster } from "@covey/cluster";
 import {
+  bytesIn,
   type Found,
   type Library,
   LibraryClient,
@@ -137,8 +138,9 @@ export class Uplink implements Omit<Library, "readRange" | "readIndex"> {
       allowance.noteReceived(bytes.length);
     };
     for (let { request } = fetch; !missing.isEmpty; request = withRanges(request, missing.all)) {
+      while (allowance.isSpokenFor && !fetch.signal.aborted) await allowance.nextEnd(fetch.signal);
       const isFill = (fetch.urgency?.() ?? request.urgency) === Urgency.FILL;
-      const { signal, end } = allowance.admit(fetch.signal, { isFill, canResume: true });
+      const { signal, end } = allowance.admit(fetch.signal, { isFill, canResume: true, bytes: bytesIn(missing.all) });
       try {
         return await this.downloads.track(this.#forSite({ ...fetch, request, put, signal }), (each) =>
           this.#upstream(this.#link).fetch(each),
