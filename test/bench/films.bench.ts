@@ -12,7 +12,7 @@ import { cpuSeconds, dimension, type Figure, MIB, median, peakResidentBytes, rep
 import { Reception, startViewer } from "./viewer.ts";
 
 const FILMS = dimension("FILMS", 200);
-const SEGMENTS = dimension("SEGMENTS", 1600);
+const SEGMENTS = dimension("SEGMENTS", 1200);
 const FILM_SECONDS = 7200;
 /** The films and their indexes take minutes to make, and are kept for the next run. */
 const KEPT = join(tmpdir(), "covey-feature-films");

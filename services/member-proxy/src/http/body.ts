@@ -1,3 +1,4 @@
+import { spanOf } from "@covey/library";
 import type { ByteRange } from "@covey/media";
 
 /** Ranges shorter than this, such as one track's share of an interleaved file, are cheaper read together than singly. */
@@ -9,6 +10,7 @@ export type BodyPart = ByteRange | Buffer;
 
 /** A segment has hundreds of parts, and is measured several times for each request. */
 const lengths = new WeakMap<readonly BodyPart[], number>();
+const spans = new WeakMap<readonly BodyPart[], ByteRange>();
 
 export function lengthOf(body: readonly BodyPart[]): number {
   if (body.length === 1) return lengthOfPart(body[0]);
@@ -18,6 +20,17 @@ export function lengthOf(body: readonly BodyPart[]): number {
     lengths.set(body, length);
   }
   return length;
+}
+
+/** The stretch of the title that holds all of a body's ranges. It is empty if there are none. */
+export function spanOfBody(body: readonly BodyPart[]): ByteRange {
+  if (body.length === 1 && isRange(body[0])) return body[0];
+  let span = spans.get(body);
+  if (span === undefined) {
+    span = body.some(isRange) ? spanOf(body.filter(isRange)) : { start: 0, end: 0 };
+    spans.set(body, span);
+  }
+  return span;
 }
 
 export function sliceBody(body: readonly BodyPart[], { start, end }: ByteRange): BodyPart[] {

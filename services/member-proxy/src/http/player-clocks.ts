@@ -41,7 +41,13 @@ interface Viewing {
 
 /** HTTP says nothing of a player's clock, so this keeps one for each viewer, from what it has been sent and when. */
 export class PlayerClocks {
-  readonly #viewings = new LRUCache<string, Viewing>({ max: 16_384, ttl: 120_000, updateAgeOnGet: true });
+  /** At the default resolution, a busy cache sets a timer every millisecond. */
+  readonly #viewings = new LRUCache<string, Viewing>({
+    max: 16_384,
+    ttl: 120_000,
+    ttlResolution: 1000,
+    updateAgeOnGet: true,
+  });
 
   constructor(private readonly indexes: Pick<Indexes, "atHand">) {}
 

@@ -5,7 +5,7 @@ import type { Cache } from "../store/cache.ts";
 import type { MemberMetrics } from "../system/metrics.ts";
 import type { SystemCalls } from "../system/system-calls.ts";
 import type { Viewings } from "../viewing/viewings.ts";
-import { type BodyPart, isRange, lengthOf } from "./body.ts";
+import { type BodyPart, isRange, lengthOf, spanOfBody } from "./body.ts";
 import { type Exchange, writeFixedHead } from "./exchange.ts";
 import type { HotSegments } from "./hot-segments.ts";
 import type { PlayerClocks, Segment } from "./player-clocks.ts";
@@ -54,6 +54,9 @@ export function cacheStatusOf(
   body: readonly BodyPart[],
 ): "hit" | "fwd=partial" | "fwd=miss" {
   if (cache.coverage(title) === "all") return "hit";
+  // One look settles most hits in a film that is partly here, and spares one for each of a segment's ranges.
+  const span = spanOfBody(body);
+  if (cache.coverage(title, span.start, span.end) === "all") return "hit";
   const coverages = body.filter(isRange).map(({ start, end }) => cache.coverage(title, start, end));
   if (coverages.every((coverage) => coverage === "all")) return "hit";
   return coverages.every((coverage) => coverage === "none") ? "fwd=miss" : "fwd=partial";

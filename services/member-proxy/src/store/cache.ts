@@ -158,7 +158,8 @@ export class Cache extends EventEmitter<CacheEvents> {
     const blocks = this.#folderOf(title)?.blocks;
     if (start >= end || blocks?.size === Math.ceil(title.sizeBytes / this.blockSize)) return "all";
     if (!blocks) return "none";
-    const [first, last] = [start, end - 1].map((offset) => Math.floor(offset / this.blockSize));
+    const first = Math.floor(start / this.blockSize);
+    const last = Math.floor((end - 1) / this.blockSize);
     let held = 0;
     for (let block = first; block <= last; block++) if (blocks.has(block)) held++;
     return held === 0 ? "none" : held > last - first ? "all" : "some";
