@@ -10,7 +10,7 @@ const MAX_RECENT = 4096;
 /** Enough for every block of a 10 TB disk. A title that is forgotten has its checksums checked again. */
 const MAX_STAMP_BYTES = 64 * 2 ** 20;
 const TITLE_OVERHEAD_BYTES = 600;
-/** A block used this recently is taken to be in the page cache still. */
+/** A block used this recently is taken to be in the page cache still, unless the kernel says that it is not. */
 const WARM_MS = 2000;
 /** A block that is used so many times with no pause has its file looked at only this often, and not at every use. */
 const [BUSY_USES, BUSY_CHECK_MS] = [64, 100];
@@ -120,9 +120,9 @@ export class OpenBlocks {
 
   #isWarm(recent: RecentBlock | undefined, file: number, size: number): boolean {
     const nowMs = performance.now();
-    if (!recent || nowMs - recent.wholeMs >= WARM_MS) {
-      // The kernel may have dropped the part of a block that nobody was reading.
-      if (this.system?.isPartlyCached(file, size)) return false;
+    if (!recent || nowMs - recent.wholeMs >= BUSY_CHECK_MS) {
+      // Short of memory, the kernel drops even what was read a moment ago.
+      if (this.system?.lacksPages(file, size)) return false;
       if (recent) recent.wholeMs = nowMs;
     }
     if (recent && nowMs - recent.usedMs < WARM_MS) return true;

@@ -70,7 +70,7 @@ test("isInPageCache finds a byte just written, and none past the end", (context)
   expect(system.isInPageCache(file, 2 ** 32 + 100)).toBe(false);
 });
 
-test("isPartlyCached finds a file whose middle is not in the page cache", (context) => {
+test("lacksPages finds a file whose middle, or all of which, is not in the page cache", (context) => {
   const system = systemCalls(context);
   const [piece, size] = [noise(2 ** 16), 2 ** 24];
   const path = scratchFile(piece);
@@ -78,11 +78,14 @@ test("isPartlyCached finds a file whose middle is not in the page cache", (conte
   if (MUTE_FILE_SYSTEMS.includes(statfsSync(path).type) || major + minor / 100 < 6.05)
     context.skip("this kernel or temporary folder cannot tell what is cached");
   const file = openForTest(path);
-  expect(system.isPartlyCached(file, piece.length)).toBe(false);
+  expect(system.lacksPages(file, piece.length)).toBe(false);
   truncateSync(path, size - piece.length);
   appendFileSync(path, piece);
   expect([system.isInPageCache(file, 0), system.isInPageCache(file, size - 1)]).toEqual([true, true]);
-  expect(system.isPartlyCached(file, size)).toBe(true);
+  expect(system.lacksPages(file, size)).toBe(true);
+  truncateSync(path, 0);
+  truncateSync(path, size);
+  expect(system.lacksPages(file, size)).toBe(true);
 });
 
 test("a lock lasts until its file closes", (context) => {

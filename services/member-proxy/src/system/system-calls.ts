@@ -14,8 +14,8 @@ export interface SystemCalls {
   sendRanges: SendRanges;
   /** Whether the byte can be read without waiting for the disk. */
   isInPageCache(file: number, position: number): boolean;
-  /** Whether the page cache has some of a file and lacks some. False where the kernel cannot tell, as before Linux 6.5. */
-  isPartlyCached(file: number, size: number): boolean;
+  /** Whether the page cache lacks some of a file. False where the kernel cannot tell, as before Linux 6.5. */
+  lacksPages(file: number, size: number): boolean;
   /** Whether an open file still has this size and change time. It allocates nothing, unlike `fstat`. */
   isUnchanged(file: number, size: number, changedMs: number): boolean;
   /** While a TCP socket is corked it sends only full packets, or what has waited for 200 ms. */
@@ -82,6 +82,8 @@ function bind(koffi: typeof Koffi): SystemCalls {
   const oneByteVector = new BigUint64Array([koffi.address(koffi.alloc("uint8_t", 1)), 1n]);
   const addressOf = lastAddress(koffi);
   const datagrams = new Datagrams((bytes) => Number(koffi.address(bytes)));
+  // Some file systems, such as overlayfs, count no pages for any file.
+  let hasCountedPages = false;
 
   return {
     sendRanges: bindSendRanges(koffi),
@@ -93,8 +95,11 @@ function bind(koffi: typeof Koffi): SystemCalls {
       return sent < 0 && koffi.errno() === EAGAIN ? 0 : undefined;
     },
     isInPageCache: (file, position) => preadv2(file, oneByteVector, 1, position, RWF_NOWAIT) === 1,
-    isPartlyCached: (file, size) =>
-      cachestat(SYS_CACHESTAT, file, zerosAt, statusAt, 0) === 0 && status[0] > 0 && status[0] * pageBytes < size,
+    lacksPages(file, size) {
+      if (cachestat(SYS_CACHESTAT, file, zerosAt, statusAt, 0) !== 0) return false;
+      hasCountedPages ||= status[0] > 0;
+      return hasCountedPages && status[0] * pageBytes < size;
+    },
     isUnchanged: (file, size, changedMs) =>
       statx(file, zerosAt, AT_EMPTY_PATH, STATX_CTIME_SIZE, statusAt) === 0 &&
       status[10] === size &&
