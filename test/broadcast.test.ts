@@ -188,6 +188,26 @@ test.concurrent("a viewer with a prefix to play still takes the broadcast of an 
   expect(await metric(member, "covey_broadcast_bytes_total", { way: "channel" })).toBeGreaterThan(sizeOf() / 8);
 });
 
+test.concurrent("a viewer whom a silent origin has stalled does not fetch what is being repaired", async () => {
+  const origin = { ...SCHEDULE, "broadcast-transport": "nats" };
+  const cluster = await startCluster({ "film.mp4": film() }, { members: 1, member: smallDisk(), origin });
+  const [member] = cluster.members;
+  await holdsPrefix(member, sizeOf() / 4 + 16 * 1024);
+  const plainBytes = async () =>
+    (await cluster.originSent()) -
+    (await metric(cluster.origin, "covey_origin_broadcast_bytes_total")) -
+    (await metric(member, "covey_broadcast_bytes_total", { way: "repair" })) -
+    (await metric(member, "covey_uplink_bytes_total", { purpose: "fill" }));
+
+  const viewing = watch(member, "film.mp4");
+  await expect.poll(() => metric(member, "covey_broadcast_bytes_total", { way: "channel" })).toBeGreaterThan(0);
+  cluster.originProcess.child.kill("SIGSTOP");
+  await sleep(7000);
+  cluster.originProcess.child.kill("SIGCONT");
+  expect(hash(await viewing)).toBe(hash(readFileSync(film())));
+  await expect.poll(plainBytes).toBeLessThan(2 * 16 * 1024);
+});
+
 test.concurrent("the most viewed title comes to be broadcast, and every member is given its prefix", async () => {
   const flags = {
     "broadcast-top": 1,

@@ -63,6 +63,14 @@ export class Listener {
     return this.#repairing.has(place) || this.#hearingsOf(place).length > 0;
   }
 
+  /** How long until a missing byte is sent. At most 0 if it is overdue, and infinite if it is not on its way. */
+  secondsUntil(position: number): number {
+    const place = this.timetable.placeOf(position);
+    if (this.#repairing.has(place)) return 0;
+    const zeroAt = this.#hearingsOf(place).reduce((first, each) => Math.min(first, each.zeroAt), Infinity);
+    return zeroAt + this.timetable.times[place] - nowSeconds();
+  }
+
   /** Whether a reader of a missing byte has played up to it, and so can wait. One who has jumped ahead cannot. */
   isInTime(position: number, isAtHand: (range: ByteRange) => boolean): boolean {
     const { timetable } = this;

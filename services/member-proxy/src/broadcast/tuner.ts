@@ -121,7 +121,10 @@ export class Tuner {
         if (transfer.received === length) return;
         const position = start + transfer.received;
         listener ??= [...station.listeners.values()].find((each) => each.isInTime(position, isAtHand));
-        if (!listener?.expects(position) || transfer.holdsUpSeek(performance.now())) return;
+        if (!listener?.expects(position)) return;
+        // What a stalled player lacks is being repaired or is about to come, and a fetch would bring it twice.
+        if (transfer.holdsUpSeek(performance.now()) && 1000 * listener.secondsUntil(position) > PATIENCE_MS.least)
+          return;
         await listener.changed.next(station.deserted.signal);
       }
     } finally {
