@@ -51,6 +51,21 @@ test.each<[string, number, (i: number) => string | number]>([
   expect(leadOn(titleAt)).toBeGreaterThan(least);
 });
 
+test.each([
+  [8, 9, 10, 20],
+  [8, 9, 10, 200],
+])(
+  "a new cache keeps %d titles, each viewed %d times, in room for %d, through %d others",
+  (count, viewings, room, others) => {
+    const disk = diskOf(4 * room);
+    const titles = Array.from({ length: count + others }, (_, i) => new Layout(`${i}`, 4, 1));
+    for (let i = 0; i < count * viewings; i++) watch(disk, titles[i % count]);
+    for (const title of titles.slice(count)) watch(disk, title);
+    const held = titles.slice(0, count).reduce((sum, { key }) => sum + disk.heldBytes(key), 0);
+    expect(held).toBe(4 * count);
+  },
+);
+
 test("blocks that are read ahead of their viewer are kept as if they had been watched", () => {
   const disk = diskOf(40);
   const [old, fresh] = ["old", "fresh"].map((key) => new Layout(key, 40, 1));

@@ -11,8 +11,8 @@ const STEP = 1 / 8;
 const SAFE_MULTIPLE = 30;
 /** Each predictor keeps this much weight, from which it can recover when the traffic changes. */
 const LEAST_WEIGHT = 4e-6;
-/** A new cache is close to LRU, and counts have to prove their use. */
-const FIRST_WEIGHTS = { last: 0.1, counts: 0.005 };
+/** Half goes to counts, or a scan would clear a new cache of its favourites before any return could teach it. */
+const FIRST_WEIGHTS = { last: 0.055, counts: 0.0275 };
 /** These keep every rate finite and above zero. */
 const [LEAST_TOTAL, MAX_AGE] = [1e-9, 50_000_000];
 
