@@ -59,8 +59,7 @@ export class Listener {
 
   /** Whether a missing byte is on its way. */
   expects(position: number): boolean {
-    const place = this.timetable.placeOf(position);
-    return this.#repairing.has(place) || this.#hearingsOf(place).length > 0;
+    return this.secondsUntil(position) < Infinity;
   }
 
   /** How long until a missing byte is sent. At most 0 if it is overdue, and infinite if it is not on its way. */

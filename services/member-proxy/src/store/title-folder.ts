@@ -6,7 +6,7 @@ import { promisify } from "node:util";
 import { titleKey } from "@covey/library";
 import { BitSet, type PlayOrder } from "@covey/policy";
 import { SavedPlayOrder, Title } from "@covey/proto";
-import { isMissing, replaceFile, UNFINISHED_SUFFIX } from "@covey/runtime";
+import { codeOf, isMissing, replaceFile, UNFINISHED_SUFFIX } from "@covey/runtime";
 import { SpareBuffers } from "../system/spare-buffers.ts";
 import { decodeWhole, encodeWhole } from "./checked-file.ts";
 import { DamagedError } from "./faults.ts";
@@ -249,7 +249,7 @@ function openToSend(path: string): number {
   try {
     return openSync(path, constants.O_RDONLY | (constants.O_NOATIME ?? 0));
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== "EPERM") throw error;
+    if (codeOf(error) !== "EPERM") throw error;
     return openSync(path, "r");
   }
 }
