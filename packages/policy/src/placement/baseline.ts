@@ -13,6 +13,8 @@ const RIVALS = [
 const MAX_ENTRIES = 500_000;
 /** The lead is a mean over about this many of the latest viewings, and over this many periods at least. */
 const MEMORY = { viewings: 10_000, periods: 10 };
+/** A lag is spread over this many viewings at least, so that a few misses do not undo the plan. */
+const LEAST_VIEWINGS = 1000;
 /** A greater lead or lag is not carried forward, so that a change in the traffic soon shows. */
 const MAX_LEAD = 0.02;
 /**
@@ -36,15 +38,26 @@ export class Baseline {
   #homeOf = homesAmong(this.#members);
   /** Until a cache has evicted, its misses are those of a cold start, and prove nothing. */
   #isWarm = false;
+  /** Since it became warm. */
+  #viewings = 0;
   #period = emptyPeriod();
 
   /** The saving that may be spent on copies, as a share of the bytes watched. It is negative if the cluster lags. */
   get lead(): number {
-    return Math.min(...this.#rivals.map(({ lead, kept }) => Math.max(lead - kept, Math.min(0, lead))));
+    const lead = Math.min(...this.#rivals.map(({ lead, kept }) => Math.max(lead - kept, Math.min(0, lead))));
+    return within(MAX_LEAD, lead / this.#maturityFor(lead));
   }
 
   set lead(lead: number) {
-    for (const rival of this.#rivals) rival.lead = within(MAX_LEAD, lead);
+    for (const rival of this.#rivals) rival.lead = within(MAX_LEAD, lead) * this.#maturityFor(lead);
+  }
+
+  /**
+   * The mean starts from zero, so it understates until its memory is full, which takes a quiet site months. A lag is
+   * corrected for that. A lead is not, because spending one that is only chance would cost uplink.
+   */
+  #maturityFor(lead: number): number {
+    return lead < 0 ? Math.min(1, Math.max(LEAST_VIEWINGS, this.#viewings) / MEMORY.viewings) : 1;
   }
 
   /** A member that stays keeps its caches. */
@@ -87,6 +100,7 @@ export class Baseline {
   closePeriod(): void {
     const { viewings, watchedBytes, begunBytes, uplinkBytes } = this.#period;
     if (viewings === 0 || watchedBytes === 0) return;
+    this.#viewings += viewings;
     const weight = Math.min(viewings / MEMORY.viewings, 1 / MEMORY.periods);
     const keptShare = Math.min(KEPT.most, KEPT.perUnwatched * Math.max(0, 1 - watchedBytes / begunBytes));
     for (const rival of this.#rivals) {

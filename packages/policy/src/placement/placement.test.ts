@@ -140,6 +140,21 @@ test("a cluster that only matches LRU lags the baseline where SIEVE does better"
   expect(baseline.lead).toBeLessThan(-0.005);
 });
 
+test("a quiet site's lag shows at its true size long before ten thousand viewings", () => {
+  const baseline = new Baseline();
+  baseline.setMembers(disks(30));
+  for (const other of "abcd") baseline.add(title(other, 1), 10);
+  for (let viewing = 0; viewing < 2000; viewing++) {
+    baseline.add(title("hit", 1), viewing % 100 === 0 ? 10 : 0);
+    baseline.closePeriod();
+  }
+  expect(baseline.lead).toBeCloseTo(-0.009, 3);
+});
+
+test.each([-0.02, -0.001, 0, 0.015])("a lead of %d is the same after a head's restart", (lead) => {
+  expect(Object.assign(new Baseline(), { lead }).lead).toBeCloseTo(lead, 9);
+});
+
 test("the history sums exactly the last periods that had viewings", () => {
   const period = fc.array(fc.tuple(fc.constantFrom("a", "b", "c"), fc.integer({ min: 1, max: 9 })), { maxLength: 4 });
   fc.assert(
