@@ -14,6 +14,8 @@ export class FeedTrial {
   #backloggedMs = 0;
   /** What the feed delivers while it is backlogged, in bytes a second. */
   #feedRate = 0;
+  #drainMs = 0;
+  #drainedMs = 0;
   #trial = { measureFromMs: 0, endMs: 0, bytes: 0 };
 
   /** To be told of each interval in which the feed had the link to itself, and more to send than it could. */
@@ -25,7 +27,12 @@ export class FeedTrial {
     // The first half is TCP's slow start.
     const halfMs = Math.max(750, 6 * rttMs);
     this.#trial = { measureFromMs: nowMs + halfMs, endMs: nowMs + 2 * halfMs, bytes: 0 };
-    [this.way, this.#backloggedMs] = ["both", 0];
+    [this.way, this.#backloggedMs, this.#drainMs] = ["both", 0, halfMs];
+  }
+
+  /** Whether the feed has the link to itself. TCP's queue outlasts a trial, and would be taken for a slower link. */
+  isAlone(nowMs: number): boolean {
+    return this.way === "packets" && nowMs >= this.#drainedMs;
   }
 
   noteTcpBytes(bytes: number, nowMs: number): void {
@@ -39,5 +46,6 @@ export class FeedTrial {
     this.#waitMs = this.way === "both" ? Math.min(LONGEST_WAIT_MS, 4 * this.#waitMs) : FIRST_WAIT_MS;
     this.way = hasTcpWon ? "tcp" : "packets";
     this.#trial.endMs = nowMs + TCP_TERM_MS;
+    this.#drainedMs = nowMs + this.#drainMs;
   }
 }

@@ -87,6 +87,14 @@ test.each([
   expect(ways).toEqual(["packets", "both", way]);
 });
 
+test("the feed is not alone again until the queue of a trial that TCP lost has had time to drain", () => {
+  const trial = new FeedTrial();
+  trial.noteBacklog(8000, 100_000, 40, 8000);
+  expect(trial.isAlone(9000)).toBe(false);
+  trial.advance(9500);
+  expect([trial.way, trial.isAlone(10_000), trial.isAlone(10_250)]).toEqual(["packets", false, true]);
+});
+
 function runBrake({ link, carry }, leastRttMs, standingMs = 0) {
   const brake = new Brake();
   const seen = [];

@@ -65,7 +65,7 @@ export class SiteFeed {
     const queueMs = Math.min(step.queueMs, this.#lastQueueMs) - Math.min(100, leastRttMs / 8);
     const sentRate = (1000 * (bytes + lostBytes)) / Math.max(1, news.sentMs - first.sentMs);
     const rttMs = Math.max(1, news.rttMs);
-    if (this.trial.way === "packets") {
+    if (this.trial.isAlone(nowMs)) {
       this.control.step({ ...step, deliveredRate, sentRate, queueMs, rttMs, wasBacklogged }, nowMs);
       this.limit.rate = this.control.rate;
     }
