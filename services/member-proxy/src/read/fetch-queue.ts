@@ -12,7 +12,7 @@ interface Limits {
 
 const FROM_DISKS: Limits = { viewers: 24, readAhead: 10, fills: 2, hasScheduler: false };
 /** The sender decides the order, so it should know of every fetch. These only bound the memory. */
-export const ACROSS_THE_UPLINK: Limits = { viewers: 160, readAhead: 64, fills: 8, hasScheduler: true };
+export const ACROSS_THE_UPLINK: Limits = { viewers: 96, readAhead: 64, fills: 8, hasScheduler: true };
 
 interface Job {
   readonly urgency: Urgency;
