@@ -5,6 +5,8 @@ import { type Range, startingAt } from "../gaps.ts";
 import type { RateLimit } from "./rate-limit.ts";
 
 const PRESSING_MS = 6000;
+/** A first read that takes longer is not worth an idle link. */
+const OPENING_MS = 250;
 
 export interface Piece {
   position: number;
@@ -39,6 +41,7 @@ export class Job implements Requester, Candidate {
   #bytesInHand = 0;
   readonly #repeats: Piece[] = [];
   #reading = new AbortController();
+  #openingUntilMs = 0;
   readonly #taken = new Notifier();
 
   constructor(
@@ -70,6 +73,11 @@ export class Job implements Requester, Candidate {
   /** Set once the bytes that were read before the failure have gone. */
   get failure(): { error: unknown } | undefined {
     return this.hasBytes ? undefined : this.#failure;
+  }
+
+  /** Whether its first bytes are being read, and are likely to be in hand soon. */
+  isOpening(nowMs: number): boolean {
+    return nowMs < this.#openingUntilMs && !this.hasBytes;
   }
 
   /** Whether its viewer is short of film. */
@@ -133,6 +141,7 @@ export class Job implements Requester, Candidate {
   }
 
   async #read(signal: AbortSignal): Promise<void> {
+    this.#openingUntilMs = performance.now() + OPENING_MS;
     try {
       // Whoever makes the job has it in place before it is heard from.
       await undefined;
@@ -141,6 +150,7 @@ export class Job implements Requester, Candidate {
         for await (const { data } of this.parts.read({ ...range }, signal, this)) {
           if (signal.aborted) return;
           if (data.length === 0) continue;
+          this.#openingUntilMs = 0;
           this.#inHand.push({ position: range.start, bytes: data });
           this.#bytesInHand += data.length;
           range.start += data.length;

@@ -88,8 +88,13 @@ export class Site {
     let waitMs = Number.POSITIVE_INFINITY;
     for (const outlet of this.outlets) {
       const jobs: Job[] = [];
+      const openings = openingsOf(outlet, nowMs);
       for (const job of outlet.jobs) {
         if (!job.hasBytes || job.deadline.priority === "paused") continue;
+        if (job.deadline.from > (openings.get(job.deadline.reader) ?? Number.POSITIVE_INFINITY)) {
+          waitMs = Math.min(waitMs, HELD_POLL_MS);
+          continue;
+        }
         const limitedMs = job.limits.reduce((most, limit) => Math.max(most, limit.waitMs(nowMs)), 0);
         if (limitedMs > 0) waitMs = Math.min(waitMs, limitedMs);
         else jobs.push(job);
@@ -110,4 +115,17 @@ export class Site {
     for (const limit of job.limits) limit.take(sent, nowMs);
     return 0;
   }
+}
+
+/**
+ * By reader, the first position to be played that is still being read from the library. Later blocks wait for it: were
+ * one read sooner, it would fill an idle connection's small window, and the viewer would lose a round trip.
+ */
+function openingsOf({ jobs }: Outlet, nowMs: number): Map<number, number> {
+  const openings = new Map<number, number>();
+  for (const job of jobs) {
+    const { priority, reader, from } = job.deadline;
+    if (priority === "play" && job.isOpening(nowMs)) openings.set(reader, Math.min(from, openings.get(reader) ?? from));
+  }
+  return openings;
 }
