@@ -6,6 +6,8 @@ export const SPARE_TURN = 16;
 export const STARVED_MS = 2000;
 /** A request is held back only for one that is due this much sooner. */
 const HOLD_MARGIN_MS = 1000;
+/** Deadlines are rounded and timed one by one on their way here, so those this close may have been equal. */
+const JITTER_MS = 50;
 const MAX_READERS = 8192;
 
 /** A request that has bytes to send. */
@@ -89,5 +91,6 @@ function compare(a: Ranked<Candidate>, b: Ranked<Candidate>): number {
   const order = a.tier === Tier.DUE ? a.dueMs - b.dueMs : a.served.turn - b.served.turn;
   // Equals keep the order that they came in, unless they are one reader's.
   const isOneReader = a.candidate.deadline.reader === b.candidate.deadline.reader;
-  return order || (isOneReader ? a.candidate.position - b.candidate.position : 0);
+  const isTie = order === 0 || (a.tier === Tier.DUE && Math.abs(order) < JITTER_MS);
+  return isOneReader && isTie ? a.candidate.position - b.candidate.position : order;
 }

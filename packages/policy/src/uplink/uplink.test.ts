@@ -150,3 +150,9 @@ test("later film is never due sooner, nor further off than its distance from the
     }),
   );
 });
+
+test("a viewer's first block goes before its second, though rounding made the second due a moment sooner", () => {
+  const [first, second] = [-2, -3].map((dueMs, i) => ({ deadline: flatDeadline("play", dueMs, 7), position: i }));
+  expect(new Scheduler().next([first, second], 0)).toBe(first);
+  expect(new Scheduler().next([second, first], 0)).toBe(first);
+});
