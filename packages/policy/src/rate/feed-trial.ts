@@ -14,20 +14,19 @@ export class FeedTrial {
   #backloggedMs = 0;
   /** What the feed delivers while it is backlogged, in bytes a second. */
   #feedRate = 0;
-  #drainMs = 0;
   #drainedMs = 0;
-  #trial = { measureFromMs: 0, endMs: 0, bytes: 0 };
+  #trial = { measureFromMs: 0, endMs: 0, drainMs: 0, bytes: 0 };
 
-  /** To be told of each interval in which the feed had the link to itself, and more to send than it could. */
+  /** To be told of each interval in which the feed had no rival, and more to send than it could. */
   noteBacklog(ms: number, deliveredRate: number, rttMs: number, nowMs: number): void {
-    if (this.way !== "packets") return;
+    if (!this.isAlone(nowMs)) return;
     this.#feedRate += (deliveredRate - this.#feedRate) * Math.min(1, ms / AVERAGE_MS);
     this.#backloggedMs += ms;
     if (this.#backloggedMs < Math.max(this.#waitMs, 50 * rttMs)) return;
     // The first half is TCP's slow start.
     const halfMs = Math.max(750, 6 * rttMs);
-    this.#trial = { measureFromMs: nowMs + halfMs, endMs: nowMs + 2 * halfMs, bytes: 0 };
-    [this.way, this.#backloggedMs, this.#drainMs] = ["both", 0, halfMs];
+    this.#trial = { measureFromMs: nowMs + halfMs, endMs: nowMs + 2 * halfMs, drainMs: halfMs, bytes: 0 };
+    [this.way, this.#backloggedMs] = ["both", 0];
   }
 
   /** Whether the feed has the link to itself. TCP's queue outlasts a trial, and would be taken for a slower link. */
@@ -40,12 +39,12 @@ export class FeedTrial {
   }
 
   advance(nowMs: number): void {
-    const { measureFromMs, endMs, bytes } = this.#trial;
+    const { measureFromMs, endMs, drainMs, bytes } = this.#trial;
     if (this.way === "packets" || nowMs < endMs) return;
     const hasTcpWon = this.way === "both" && (1000 * bytes) / (endMs - measureFromMs) > CLEARLY_MORE * this.#feedRate;
     this.#waitMs = this.way === "both" ? Math.min(LONGEST_WAIT_MS, 4 * this.#waitMs) : FIRST_WAIT_MS;
     this.way = hasTcpWon ? "tcp" : "packets";
     this.#trial.endMs = nowMs + TCP_TERM_MS;
-    this.#drainedMs = nowMs + this.#drainMs;
+    this.#drainedMs = nowMs + drainMs;
   }
 }

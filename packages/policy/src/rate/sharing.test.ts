@@ -95,6 +95,17 @@ test("the feed is not alone again until the queue of a trial that TCP lost has h
   expect([trial.way, trial.isAlone(10_000), trial.isAlone(10_250)]).toEqual(["packets", false, true]);
 });
 
+test("what the feed delivers while a trial's queue drains does not count towards the next trial", () => {
+  const trial = new FeedTrial();
+  trial.noteBacklog(8000, 100_000, 40, 8000);
+  trial.advance(9500);
+  trial.noteBacklog(600, 20_000, 40, 10_100);
+  trial.noteBacklog(31_500, 100_000, 40, 42_000);
+  expect(trial.way).toBe("packets");
+  trial.noteBacklog(500, 100_000, 40, 42_500);
+  expect(trial.way).toBe("both");
+});
+
 function runBrake({ link, carry }, leastRttMs, standingMs = 0) {
   const brake = new Brake();
   const seen = [];
