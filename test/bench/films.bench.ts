@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { setPriority, tmpdir } from "node:os";
+import { availableParallelism, setPriority, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
@@ -70,11 +70,14 @@ test("many films at once", async () => {
   const flags = { "cache-size": "8GiB", "session-timeout": "1h", origin: origin.addresses.grpc };
   const { child, addresses: member } = await cluster.addMember("m1", flags, prefix);
   const pid = child.pid as number;
-  // A virtual machine may itself stand still, which a process with nothing to do shows.
-  const idleMeter = join(cluster.folder, "idle.cjs");
-  writeFileSync(idleMeter, `${PAUSE_METER}setInterval(() => {}, 1000);`);
-  const idle = spawn(process.execPath, [idleMeter]);
-  onTestFinished(() => void idle.kill());
+  // A virtual machine's cores may each stand still, which a process with nothing to do shows.
+  const idlers = Array.from({ length: availableParallelism() }, (_, core) => {
+    const script = join(cluster.folder, `idle-${core}.cjs`);
+    writeFileSync(script, `${PAUSE_METER}setInterval(() => {}, 1000);`);
+    const idle = spawn("taskset", ["-c", `${core}`, process.execPath, script]);
+    onTestFinished(() => void idle.kill());
+    return { idle, script };
+  });
   // The origin and the viewers stand for other machines, and must not take the member's cores from it.
   setPriority(19);
   const longestPauseMs = async (of = child, script = meter) => {
@@ -83,6 +86,8 @@ test("many films at once", async () => {
     await expect.poll(() => readFileSync(`${script}.ms`, "utf8")).not.toBe("");
     return Number(readFileSync(`${script}.ms`, "utf8"));
   };
+  const idlePauseMs = async () =>
+    Math.max(...(await Promise.all(idlers.map(({ idle, script }) => longestPauseMs(idle, script)))));
   // The origin indexes its library first, so that the member does not wait for a core.
   await untilListed(member, paths[FILMS - 1]);
   const originPid = origin.child.pid as number;
@@ -117,7 +122,7 @@ test("many films at once", async () => {
   let fewMs: number | undefined;
   for (const count of [4, Math.ceil(FILMS / 10), FILMS]) {
     await longestPauseMs();
-    await longestPauseMs(idle, idleMeter);
+    await idlePauseMs();
     for (const path of paths.slice(playing.length, count))
       playing.push({
         tracks: await openHls(member, path),
@@ -134,7 +139,7 @@ test("many films at once", async () => {
       { name: `${count} films: over that with four`, value: ms / fewMs, unit: "times", under: 2 },
       { name: `${count} films: peak memory`, value: peakResidentBytes(pid) / MIB, unit: "MiB", under: 400 },
       { name: `${count} films: longest pause`, value: await longestPauseMs(), unit: "ms", under: 50 },
-      { name: `${count} films: that of an idle process`, value: await longestPauseMs(idle, idleMeter), unit: "ms" },
+      { name: `${count} films: that of an idle process`, value: await idlePauseMs(), unit: "ms" },
     );
   }
   figures.push(
